@@ -1,0 +1,1 @@
+"""Files in and out: rasters, vectors, tables, wind formats and the working grid."""

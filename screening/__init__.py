@@ -1,0 +1,1 @@
+"""The project file and the stages that lead from it to ranked sites."""

@@ -1,0 +1,24 @@
+"""The `[area]` table."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from .base import RASTER, InputPath, LayerOrPath, Settings
+
+
+class AreaSettings(Settings):
+    """The ground to screen, and the working grid."""
+
+    dem: InputPath | tuple[InputPath, ...] = Field(json_schema_extra=RASTER)
+    """The elevation model: a file, a list of tiles, or a pattern such as `tiles/*.tif`."""
+    boundary: LayerOrPath | None = None
+    """Polygons round the land to screen. By default, all land in the DEM."""
+    cell_m: float | None = Field(None, gt=0)
+    """The side of a working cell. By default, the DEM's."""
+    crs: str | None = None
+    """The working CRS. By default the DEM's if it is true to scale, or else a local metric one."""
+    dem_crs: str | None = None
+    """The DEM's CRS, where the file states none or a wrong one."""
+    dem_unit: Literal["m", "ft", "us-ft"] | None = None
+    """The unit of the DEM's heights. By default what the file states, or else metres."""

@@ -1,0 +1,40 @@
+"""The whole project file."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from .area import AreaSettings
+from .base import Settings
+from .energy import EnergySettings, TurbineSettings
+from .evidence import EvidenceSettings
+from .land import ExclusionSettings, GridSettings, RoadSettings, SiteSettings
+from .ranking import CostSettings, RankingSettings
+from .siting import LayoutSettings, MastSettings
+from .terrain import LandCoverSettings, ObstacleSettings, TerrainSettings
+from .wind import WindSettings
+
+
+class Project(Settings):
+    """An island's layers and the choices to screen it by. A DEM and a wind direction are enough."""
+
+    format: Literal[1] = 1
+    """The version of the project file's format."""
+    name: str = "Untitled"
+    """The name on maps and reports. By default, that of the project file's folder."""
+    area: AreaSettings
+    land_cover: LandCoverSettings = Field(default_factory=LandCoverSettings)
+    wind: WindSettings
+    turbine: TurbineSettings = Field(default_factory=TurbineSettings)
+    exclusions: tuple[ExclusionSettings, ...] = ()
+    obstacles: tuple[ObstacleSettings, ...] = ()
+    grid: GridSettings | None = None
+    roads: RoadSettings | None = None
+    sites: SiteSettings = Field(default_factory=SiteSettings)
+    terrain: TerrainSettings = Field(default_factory=TerrainSettings)
+    energy: EnergySettings = Field(default_factory=EnergySettings)
+    layout: LayoutSettings = Field(default_factory=LayoutSettings)
+    masts: MastSettings = Field(default_factory=MastSettings)
+    costs: CostSettings = Field(default_factory=CostSettings)
+    ranking: RankingSettings = Field(default_factory=RankingSettings)
+    evidence: tuple[EvidenceSettings, ...] = ()

@@ -1,0 +1,1 @@
+"""Arrays to arrays: flatness, landforms, roughness, obstacle wakes and flow."""

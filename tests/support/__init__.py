@@ -1,0 +1,1 @@
+"""Made-up inputs and slow, obvious checks that several test files share."""

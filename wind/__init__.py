@@ -1,0 +1,1 @@
+"""Numbers without a map: climates, profiles, turbines, energy and mast statistics."""
