@@ -1,0 +1,29 @@
+"""The Weibull distribution of wind speed, with scale A in m/s and shape k."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gamma
+
+_SHAPES = np.geomspace(50, 0.5, 2000)
+_LOG_PATTERN_FACTORS = np.log(gamma(1 + 3 / _SHAPES) / gamma(1 + 1 / _SHAPES) ** 3)
+
+
+def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int = 1) -> np.ndarray:
+    """The mean of speed to a power: A^n Γ(1 + n/k)."""
+    return np.asarray(weibull_a, float) ** order * gamma(1 + order / np.asarray(weibull_k, float))
+
+
+def scale_for_mean(mean_ms: ArrayLike, weibull_k: ArrayLike) -> np.ndarray:
+    """The A that gives a mean speed."""
+    return np.asarray(mean_ms, float) / moment(1.0, weibull_k)
+
+
+def fit_moments(mean_ms: ArrayLike, mean_cube: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """The A and k that keep both the mean speed and the mean power density.
+
+    k follows from the energy pattern factor, mean(u³) / mean(u)³ = Γ(1 + 3/k) / Γ(1 + 1/k)³.
+    """
+    mean = np.maximum(np.asarray(mean_ms, float), 1e-6)
+    pattern_factor = np.maximum(np.asarray(mean_cube, float) / mean**3, 1.0)
+    weibull_k = np.interp(np.log(pattern_factor), _LOG_PATTERN_FACTORS, _SHAPES)
+    return scale_for_mean(mean, weibull_k), weibull_k
