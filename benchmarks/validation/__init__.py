@@ -1,0 +1,1 @@
+"""One module a topic. Each has `sections(data: Path) -> list[Section]`."""
