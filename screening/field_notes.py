@@ -1,0 +1,161 @@
+"""The way back from the field: what a filled `field.gpkg` adds to the next screening."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import raise_together, warn
+from ..layers.field import COVER_ROUGHNESS_M, FORMS, REFUSED_RADIUS_M, Form, read_forms
+from ..layers.grid import Grid
+from ..layers.outputs import Outputs
+
+DEFAULT_HEIGHT_M = 10.0
+DEFAULT_POROSITY_PCT = 40.0
+NEARBY_M = 20_000
+
+
+@dataclass(frozen=True)
+class FieldNotes:
+    """A team's findings, in the grid's CRS. Any of them may be empty."""
+
+    obstacles: gpd.GeoDataFrame
+    """Footprints and shelterbelts: `kind`, `height_m`, `porosity_pct`."""
+    lines: gpd.GeoDataFrame
+    """Power lines that a farm could connect to; low-voltage ones are left out."""
+    roads: gpd.GeoDataFrame
+    """Roads that a vehicle can use."""
+    refused: gpd.GeoDataFrame
+    """Points, each with the `radius_m` within which no mast may stand."""
+    cover_fixes: gpd.GeoDataFrame
+    """Polygons with their true `roughness_m`."""
+    trees: gpd.GeoDataFrame
+    """`griggs_putnam`, `deformation_ratio`, `lean_from_deg`, `species` and `note`."""
+    notes: gpd.GeoDataFrame
+    """Every entry in words: `form`, `answers`, `note`, `photo`, `observer`, `observed`."""
+
+    def outputs(self) -> Outputs:
+        if self.notes.empty:
+            return Outputs()
+        used = ("obstacles", "lines", "roads", "refused", "cover_fixes", "trees", "notes")
+        counts = {name: len(getattr(self, name)) for name in used}
+        return Outputs(vectors={"field_notes": self.notes}, summary={"field": counts})
+
+
+def read_field_notes(path: Path, grid: Grid) -> FieldNotes:
+    """Read a `field.gpkg`, passing over the mast places that nobody has judged yet."""
+    forms = {
+        name: _filled_in(frame, name, path, grid)
+        for name, frame in read_forms(path, grid.crs).items()
+    }
+    raise_together([text for name, frame in forms.items() for text in _faults(frame, name, path)])
+    verdicts, lines, roads = forms["mast_verdicts"], forms["lines"], forms["roads"]
+    refused = verdicts[verdicts.verdict == "refused"]
+    cover = forms["land_cover"].dropna(subset="cover")
+    notes = [_in_words(frame, FORMS[name], path) for name, frame in forms.items()]
+    return FieldNotes(
+        obstacles=_obstacles(forms["obstacles"], forms["shelterbelts"], path),
+        lines=lines.loc[lines.kind != "low voltage", ["geometry"]],
+        roads=roads.loc[roads.access != "on foot", ["geometry"]],
+        refused=refused[["geometry"]].assign(radius_m=refused.radius_m.fillna(REFUSED_RADIUS_M)),
+        cover_fixes=cover[["geometry"]].assign(roughness_m=cover.cover.map(COVER_ROUGHNESS_M)),
+        trees=forms["trees"],
+        notes=pd.concat(notes, ignore_index=True),
+    )
+
+
+def join_field_notes(teams: Sequence[FieldNotes]) -> FieldNotes:
+    """The findings of one or more files as one."""
+    return FieldNotes(
+        *(
+            pd.concat([getattr(team, part.name) for team in teams], ignore_index=True)
+            for part in fields(FieldNotes)
+        )
+    )
+
+
+def _filled_in(frame: gpd.GeoDataFrame, name: str, path: Path, grid: Grid) -> gpd.GeoDataFrame:
+    if name == "mast_verdicts":
+        frame = frame[frame.drop(columns=["place", "geometry"]).notna().any(axis=1)]
+    nearby = frame.intersects(shapely.box(*grid.bounds).buffer(NEARBY_M))
+    if not nearby.all():
+        warn(
+            f"{path.name}: {(~nearby).sum()} entries in {name} have no position or lie far from "
+            "the area, and were not used."
+        )
+    return frame[nearby]
+
+
+def _faults(frame: gpd.GeoDataFrame, name: str, path: Path) -> list[str]:
+    """Answers that the form would not have allowed, as can be typed into a table."""
+    faults = []
+    for question in FORMS[name].own:
+        given = frame[question.name].dropna()
+        if question.choices:
+            wrong = given[~given.isin(list(question.choices))]
+            allowed = "one of " + ", ".join(map(str, question.choices))
+        elif question.limits:
+            wrong = given[~given.between(*question.limits)]
+            allowed = "from {:g} to {:g}".format(*question.limits)
+        else:
+            continue
+        faults += [
+            f"{path}: {question.name} is {value!r} in feature {fid} of {name}. Make it {allowed}."
+            for fid, value in wrong.head(5).items()
+        ]
+    return faults
+
+
+def _obstacles(points: gpd.GeoDataFrame, belts: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
+    """A point becomes a round footprint, as wide as it is high unless its width was given."""
+    if unmeasured := int(points.height_m.isna().sum() + belts.height_m.isna().sum()):
+        warn(
+            f"{path.name}: {unmeasured} obstacles have no height, and were taken to be "
+            f"{DEFAULT_HEIGHT_M:g} m high."
+        )
+    height_m = points.height_m.fillna(DEFAULT_HEIGHT_M)
+    footprints = shapely.buffer(points.geometry.array, points.width_m.fillna(height_m).array / 2)
+    return gpd.GeoDataFrame(
+        {
+            "kind": [*points.kind.fillna("building"), *["shelterbelt"] * len(belts)],
+            "height_m": np.r_[height_m, belts.height_m.fillna(DEFAULT_HEIGHT_M)],
+            "porosity_pct": np.r_[
+                np.zeros(len(points)), belts.porosity_pct.fillna(DEFAULT_POROSITY_PCT)
+            ],
+        },
+        geometry=[*footprints, *belts.geometry],
+        crs=points.crs,
+    )
+
+
+def _in_words(frame: gpd.GeoDataFrame, form: Form, path: Path) -> gpd.GeoDataFrame:
+    asked = [question for question in form.own if question.kind != "fixed"]
+    answers = [
+        "; ".join(
+            f"{question.label}: {value if isinstance(value, str) else format(value, 'g')}"
+            for question in asked
+            if pd.notna(value := entry[question.name])
+        )
+        for entry in frame.to_dict("records")
+    ]
+    words = frame[["note", "observer", "observed", "geometry"]]
+    photos = [_find_photo(name, path) for name in frame.photo]
+    return words.assign(form=form.title, answers=answers, photo=photos).astype(
+        dict.fromkeys(["form", "answers", "photo"], object)
+    )
+
+
+def _find_photo(name: str | None, path: Path) -> str | None:
+    """Look beside the file and no farther, also for a photo saved with the device's own path."""
+    if pd.isna(name) or name is None:
+        return None
+    folder, given = path.resolve().parent, Path(name.replace("\\", "/"))
+    for place in (folder / given, folder / "DCIM" / given.name, folder / given.name):
+        if place.is_file() and place.resolve().is_relative_to(folder):
+            return str(place.resolve())
+    warn(f"{path.name}: the photo {name} is missing. Copy the DCIM folder along with the file.")
+    return None
