@@ -1,0 +1,35 @@
+"""From cells to polygons."""
+
+from itertools import chain
+
+import numpy as np
+import shapely
+from affine import Affine
+from rasterio.features import shapes
+
+from .grid import Grid
+
+
+def outline_classes(classes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """A polygon along the cell edges of each patch of equal, non-zero integers, and its value."""
+    wanted = classes != 0
+    rows, cols = np.flatnonzero(wanted.any(axis=1)), np.flatnonzero(wanted.any(axis=0))
+    if not rows.size:
+        return np.empty(0, object), np.empty(0, int)
+    window = np.s_[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1]
+    values = classes[window].astype(np.uint8 if classes.dtype in (bool, np.uint8) else np.int32)
+    transform = grid.transform * Affine.translation(cols[0], rows[0])
+    found = list(shapes(values, mask=wanted[window], transform=transform))
+    rings = [ring for polygon, _ in found for ring in polygon["coordinates"]]
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
+    ring_starts = np.cumsum([0, *map(len, rings)])
+    polygon_starts = np.cumsum([0, *(len(polygon["coordinates"]) for polygon, _ in found)])
+    polygons = shapely.from_ragged_array(
+        shapely.GeometryType.POLYGON, points, (ring_starts, polygon_starts)
+    )
+    return polygons, np.array([value for _, value in found], int)
+
+
+def outline(mask: np.ndarray, grid: Grid) -> np.ndarray:
+    """A polygon for each patch of true cells."""
+    return outline_classes(mask, grid)[0]

@@ -1,0 +1,121 @@
+"""Which cell centres lie within a true distance of geometries.
+
+Nothing is rasterised first, so a house smaller than a cell keeps its exact setback, and features
+beyond the grid reach into it. Work is in cell units: x along the columns, y down the rows, and the
+centre of cell (row, col) at (col, row).
+"""
+
+import numpy as np
+import shapely
+from numba import njit, prange
+
+_BAND_ROWS = 64
+"""Each thread fills bands of this many rows, so that no two write to one cell."""
+
+
+def cells_within(
+    geometries: np.ndarray,
+    distance_m: float,
+    west: float,
+    north: float,
+    cell_m: float,
+    shape: tuple[int, int],
+) -> np.ndarray:
+    """True where a cell's centre is inside a geometry or at most `distance_m` from one."""
+    parts = _single_parts(np.asarray(geometries, dtype=object))
+    is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
+    marked = np.zeros(shape, bool)
+
+    def segments(paths: np.ndarray) -> np.ndarray:
+        points, path = shapely.get_coordinates(paths, return_index=True)
+        return _segments((points - (west, north)) / (cell_m, -cell_m) - 0.5, path)
+
+    # The reach of its edges covers the whole of a polygon that is narrower than twice that reach.
+    bounds = shapely.bounds(parts)
+    narrow = (bounds[:, 2:] - bounds[:, :2]).min(axis=1, initial=np.inf) <= 2 * distance_m
+    needs_rings = is_polygon & (~narrow | (shapely.get_num_interior_rings(parts) > 0))
+    edges = segments(shapely.get_rings(shapely.orient_polygons(parts[needs_rings])))
+    if len(edges):
+        _mark_insides(marked, edges)
+    if distance_m > 0:
+        _mark_near(marked, np.vstack([edges, segments(parts[~needs_rings])]), distance_m / cell_m)
+    return marked
+
+
+def _single_parts(geometries: np.ndarray) -> np.ndarray:
+    multiple = shapely.get_type_id(geometries) >= shapely.GeometryType.MULTIPOINT
+    if not multiple.any():
+        return geometries
+    nested = _single_parts(shapely.get_parts(geometries[multiple]))
+    return np.concatenate([geometries[~multiple], nested])
+
+
+def _segments(points: np.ndarray, path: np.ndarray) -> np.ndarray:
+    """Rows of x0, y0, x1, y1. A path of one point is a segment of no length."""
+    joined = path[1:] == path[:-1]
+    alone = points[np.bincount(path)[path] == 1]
+    return np.vstack([np.hstack([points[:-1], points[1:]])[joined], np.hstack([alone, alone])])
+
+
+@njit(cache=True, parallel=True)
+def _mark_insides(marked: np.ndarray, edges: np.ndarray) -> None:
+    """Fill oriented rings by their winding number, so that overlapping polygons unite."""
+    rows, cols = marked.shape
+    for band in prange(-(-rows // _BAND_ROWS)):
+        top = band * _BAND_ROWS
+        bottom = min(top + _BAND_ROWS, rows)
+        steps = np.empty((bottom - top, cols + 1), np.int32)
+        steps.fill(0)
+        for edge in range(len(edges)):
+            x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
+            first, stop = max(np.ceil(min(y0, y1)), top), min(np.ceil(max(y0, y1)), bottom)
+            for row in range(int(first), int(stop)):
+                x = np.ceil(x0 + (row - y0) * (x1 - x0) / (y1 - y0))
+                steps[row - top, int(min(max(x, 0), cols))] += 1 if y1 > y0 else -1
+        for row in range(top, bottom):
+            winding = 0
+            for col in range(cols):
+                winding += steps[row - top, col]
+                marked[row, col] = winding != 0
+
+
+@njit(cache=True, parallel=True)
+def _mark_near(marked: np.ndarray, segments: np.ndarray, reach: float) -> None:
+    """Fill the span that each row cuts from each segment's capsule: two discs and two sides."""
+    rows, cols = marked.shape
+    for band in prange(-(-rows // _BAND_ROWS)):
+        top = band * _BAND_ROWS
+        bottom = min(top + _BAND_ROWS, rows)
+        # The farthest end of the spans that start at each cell; spans are filled once, at the end.
+        ends = np.empty((bottom - top, cols), np.int32)
+        ends.fill(-1)
+        for index in range(len(segments)):
+            y0, y1 = segments[index, 1], segments[index, 3]
+            if min(y0, y1) - reach >= bottom or max(y0, y1) + reach < top:
+                continue
+            x0, x1 = segments[index, 0], segments[index, 2]
+            dx, dy = x1 - x0, y1 - y0
+            scale = reach / max(np.sqrt(dx * dx + dy * dy), 1e-300) if dy else 0.0
+            side_x, side_y, run = dy * scale, -dx * scale, dx / dy if dy else 0.0
+            first = int(max(np.ceil(min(y0, y1) - reach), top))
+            last = int(min(np.floor(max(y0, y1) + reach), bottom - 1))
+            for row in range(first, last + 1):
+                left, right = np.inf, -np.inf
+                for x, y in ((x0, y0), (x1, y1)):
+                    square = reach * reach - (row - y) ** 2
+                    if square >= 0:
+                        half = np.sqrt(square)
+                        left, right = min(left, x - half), max(right, x + half)
+                for sign in (-1.0, 1.0):
+                    down = row - y0 - sign * side_y
+                    if down * (dy - down) > 0:
+                        x = x0 + sign * side_x + down * run
+                        left, right = min(left, x), max(right, x)
+                if left <= cols - 1 and right >= 0:
+                    start = int(np.ceil(max(left, 0)))
+                    ends[row - top, start] = max(ends[row - top, start], int(min(right, cols)))
+        for row in range(top, bottom):
+            end = -1
+            for col in range(cols):
+                end = max(end, ends[row - top, col])
+                marked[row, col] |= col <= end
