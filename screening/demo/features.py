@@ -1,0 +1,55 @@
+"""What people have built or protected on the synthetic island."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from scipy.interpolate import make_interp_spline
+from shapely.geometry.base import BaseGeometry
+
+from .land import GRID, PASS, VILLAGE, to_map
+
+_ROADS = {
+    "Pass Road": [VILLAGE, (8.2, 6.2), (9.3, 6.45), PASS, (11.5, 7.1), (12.7, 7.2), (13.9, 8.0)],
+    "Plain Road": [VILLAGE, (6.9, 5.3), (6.2, 4.5), (4.9, 4.5), (3.4, 4.3), (2.4, 3.8)],
+    "South Road": [(6.9, 5.3), (8.0, 4.3), (9.4, 3.5), (10.6, 2.8), (12.0, 2.9), (13.0, 3.5)],
+    "Hill Road": [(12.7, 7.2), (12.7, 6.2), (12.5, 5.0), (12.6, 4.1), (13.0, 3.5)],
+}
+_POWER_LINE = [(5.0, 4.8), (7.6, 5.7), (10.3, 6.7), (12.6, 7.0)]
+_SHELTERBELTS = [[(8.75, 5.5), (9.05, 4.6)], [(4.35, 4.1), (4.6, 3.4)]]
+_FARMS = [(8.6, 5.0), (4.25, 3.7), (12.4, 6.3)]
+_RESERVE = [(7.4, 7.6), (8.9, 7.3), (9.2, 8.6), (10.4, 9.6), (10.6, 11.6), (8.6, 11.2), (7.0, 9.3)]
+
+
+def _layer(geometry: list[BaseGeometry], **columns: object) -> gpd.GeoDataFrame:
+    return gpd.GeoDataFrame(columns, geometry=geometry, crs=GRID.crs)
+
+
+def _winding(places_km: list[tuple[float, float]]) -> shapely.LineString:
+    curve = make_interp_spline(np.linspace(0, 1, len(places_km)), to_map(places_km), k=2)
+    return shapely.LineString(curve(np.linspace(0, 1, 8 * (len(places_km) - 1) + 1)))
+
+
+def _buildings(rng: np.random.Generator) -> gpd.GeoDataFrame:
+    """Houses on the plots of a street plan, and a few barns."""
+    plots = np.mgrid[-330:331:55, -240:241:60].reshape(2, -1).T
+    plots = plots[np.hypot(*(plots / [340, 250]).T) < rng.uniform(0.6, 1.1, len(plots))]
+    centres = np.vstack([to_map(VILLAGE) + plots + rng.normal(0, 6, plots.shape), to_map(_FARMS)])
+    barn = np.arange(len(centres)) >= len(plots)
+    half_m = rng.uniform(4, 8, centres.shape) * np.where(barn, 2, 1)[:, None]
+    return _layer(
+        list(shapely.box(*(centres - half_m).T, *(centres + half_m).T)),
+        use=np.where(barn, "barn", "house"),
+        height_m=np.where(barn, 11, rng.integers(4, 9, len(centres))),
+    )
+
+
+def draw_features(rng: np.random.Generator) -> dict[str, gpd.GeoDataFrame]:
+    """The island's vector layers, by name."""
+    belts = [shapely.LineString(to_map(belt)) for belt in _SHELTERBELTS]
+    return {
+        "buildings": _buildings(rng),
+        "shelterbelts": _layer(belts, height_m=[18, 15]),
+        "roads": _layer([_winding(road) for road in _ROADS.values()], name=list(_ROADS)),
+        "power_line": _layer([shapely.LineString(to_map(_POWER_LINE))], voltage_kv=[33]),
+        "reserve": _layer([shapely.Polygon(to_map(_RESERVE))], name=["North Woods Reserve"]),
+    }
