@@ -1,58 +1,20 @@
-"""Narrow the land, rule by rule, to where a turbine may stand.
-
-A rule is judged at each cell's centre by the true distance to the geometry. Turbines and masts
-stand on cell centres, so they keep every setback exactly, and no area is inflated to whole cells.
-"""
+"""Narrow the land, rule by rule, to where a turbine may stand, and account for the rest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum
 
 import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, warn
 from ..layers.grid import Grid
 from ..layers.outlines import outline
 from ..layers.outputs import Classes, Outputs, Raster
-from ..layers.rasters import class_polygons, is_raster
-from ..layers.vectors import read_vector
-from ..terrain.distance import cells_within
+from .exclusions import Rule, RuleKind, cells_near
 from .ground import Ground
-from .settings.land import ExclusionSettings
 
 _COLOURS = ("#cc6677", "#332288", "#ddcc77", "#88ccee", "#882255", "#44aa99", "#999933", "#aa4499")
-
-
-class RuleKind(Enum):
-    EXCLUSION = "exclusion"
-    LIMIT = "limit"
-
-
-@dataclass(frozen=True)
-class Exclusion:
-    """An `[[exclusions]]` table with its features read."""
-
-    name: str
-    geometries: np.ndarray
-    setback_m: float
-    no_go: bool | None
-
-
-@dataclass(frozen=True)
-class Rule:
-    """The cells that a rule takes. An exclusion also has its features and the land's outline."""
-
-    name: str
-    taken: np.ndarray
-    exclusion: Exclusion | None = None
-    outline: shapely.MultiPolygon | None = None
-
-    @property
-    def kind(self) -> RuleKind:
-        return RuleKind.LIMIT if self.exclusion is None else RuleKind.EXCLUSION
 
 
 @dataclass(frozen=True)
@@ -145,45 +107,6 @@ class Land:
                 "exclusions": [vars(take) | {"kind": take.kind.value} for take in self.takes],
             },
         )
-
-
-def read_exclusion(settings: ExclusionSettings, grid: Grid, tip_m: float) -> Exclusion:
-    """Read the features whose setback can reach the grid, from inside it or beyond."""
-    setback_m = settings.setback_m or (settings.setback_tip_heights or 0) * tip_m
-    if is_raster(settings.path):
-        geometries = class_polygons(settings.path, settings.values, grid, setback_m, settings.crs)
-    elif settings.values is not None:
-        raise InputError(
-            f"{settings.path} is a vector file, but the exclusion {settings.name!r} has `values`, "
-            "which are for rasters. Pick features with `where`."
-        )
-    else:
-        geometries = read_vector(settings, grid, setback_m).geometry.to_numpy()
-    geometries = np.asarray(geometries, dtype=object)
-    if not setback_m and (thin := np.count_nonzero(shapely.get_dimensions(geometries) < 2)):
-        warn(
-            f"The exclusion {settings.name!r} has {thin:,} points or lines but no setback, so they "
-            "take no land. Give it `setback_m`."
-        )
-    return Exclusion(settings.name, geometries, setback_m, settings.no_go)
-
-
-def cells_near(geometries: np.ndarray, distance_m: float, grid: Grid) -> np.ndarray:
-    """True where a cell's centre is inside a geometry or at most `distance_m` from one."""
-    return cells_within(geometries, distance_m, grid.west, grid.north, grid.cell_m, grid.shape)
-
-
-def apply_exclusion(exclusion: Exclusion, ground: Ground) -> Rule:
-    taken = cells_near(exclusion.geometries, exclusion.setback_m, ground.grid)
-    on_land = taken & ground.area
-    if not on_land.any():
-        warn(
-            f"The exclusion {exclusion.name!r} takes no land here. If it should, check its file, "
-            "`where`, `values` and `crs`."
-        )
-    return Rule(
-        exclusion.name, taken, exclusion, shapely.MultiPolygon(list(outline(on_land, ground.grid)))
-    )
 
 
 def narrow_land(ground: Ground, rules: Sequence[Rule]) -> Land:
