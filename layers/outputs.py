@@ -1,8 +1,8 @@
 """What a stage hands over for saving: rasters with their units and looks, vectors and figures."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import geopandas as gpd
 import numpy as np
@@ -24,6 +24,18 @@ class Ramp:
     high: float | None = None
 
 
+class Values(Protocol):
+    """An array, or bands that are made one at a time because all together would be too large."""
+
+    @property
+    def dtype(self) -> np.dtype: ...
+    @property
+    def ndim(self) -> int: ...
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Any]: ...
+    def __getitem__(self, index: Any, /) -> Any: ...
+
+
 @dataclass(frozen=True)
 class Raster:
     """Values on the working grid, as (rows, cols) or (bands, rows, cols).
@@ -31,7 +43,7 @@ class Raster:
     Cells outside the land are saved as nodata, unless `over_sea` is set.
     """
 
-    values: np.ndarray
+    values: Values
     title: str
     unit: str
     style: Classes | Ramp

@@ -39,6 +39,14 @@ class Destination:
         recover(self.folder)
         self._check(names, _read_register(self.folder))
 
+    def is_free(self, names: Collection[str]) -> bool:
+        """Whether these files can be saved without overwriting another's."""
+        try:
+            self._check(names, _read_register(self.folder))
+        except InputError:
+            return False
+        return True
+
     @contextmanager
     def saving(self) -> Iterator[Path]:
         """Yield an empty folder to write into. Its files replace the earlier ones on success."""

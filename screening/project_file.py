@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -56,8 +56,15 @@ def validated(
     raise InputError(f"{origin} is not valid.")
 
 
-def settings_in(settings: BaseModel, prefix: str = "") -> Iterator[tuple[str, Any, bool]]:
-    """Each dotted key, its value, and whether the user gave it."""
+class Setting(NamedTuple):
+    key: str
+    value: Any
+    given: bool
+    help: str
+
+
+def settings_in(settings: BaseModel, prefix: str = "") -> Iterator[Setting]:
+    """Every value in the settings under its dotted key, and whether the user gave it."""
     for name, value in settings:
         if isinstance(value, BaseModel):
             yield from settings_in(value, f"{prefix}{name}.")
@@ -65,14 +72,15 @@ def settings_in(settings: BaseModel, prefix: str = "") -> Iterator[tuple[str, An
             for index, item in enumerate(value):
                 yield from settings_in(item, f"{prefix}{name}.{index}.")
         else:
-            yield prefix + name, value, name in settings.model_fields_set
+            help_text = " ".join((type(settings).model_fields[name].description or "").split())
+            yield Setting(prefix + name, value, name in settings.model_fields_set, help_text)
 
 
 def named_paths(settings: BaseModel) -> list[tuple[str, Path]]:
     """Each path in the settings, with its key."""
     return [
         (key, item)
-        for key, value, _ in settings_in(settings)
+        for key, value, *_ in settings_in(settings)
         for item in (value if isinstance(value, tuple) else [value])
         if isinstance(item, Path)
     ]

@@ -22,6 +22,8 @@ class Project(Settings):
     """The version of the project file's format."""
     name: str = "Untitled"
     """The name on maps and reports. By default, that of the project file's folder."""
+    credits: str | None = None
+    """The makers of the data, as maps and reports should name them. By default, the files."""
     area: AreaSettings
     land_cover: LandCoverSettings = Field(default_factory=LandCoverSettings)
     wind: WindSettings
