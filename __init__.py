@@ -5,13 +5,72 @@ QGIS imports this file with none of the engine's packages installed, so the API 
 
 from __future__ import annotations
 
-from typing import Any
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+from . import terrain
+from .errors import InputError, WindwardWarning
+
+if TYPE_CHECKING:
+    from .api import assess, batch, demo, doctor, init, measure, resource, screen, survey
+    from .screening.project_file import load_project
+    from .screening.results import Results, open_results
+    from .screening.settings.project import Project
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "Project",
+    "Results",
+    "WindwardWarning",
+    "assess",
+    "batch",
+    "demo",
+    "doctor",
+    "init",
+    "load_project",
+    "measure",
+    "open_results",
+    "resource",
+    "screen",
+    "survey",
+    "terrain",
+]
+
+_OUTSIDE_API = {
+    "Project": ".screening.settings.project",
+    "Results": ".screening.results",
+    "load_project": ".screening.project_file",
+    "open_results": ".screening.results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_OUTSIDE_API.get(name, ".api"), __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+class _CallablePackage(ModuleType):
+    """`windward.terrain` names both a package and a command, so calling the package runs it."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Results:
+        return self.__wrapped__(*args, **kwargs)
+
+    @property
+    def __wrapped__(self) -> Any:
+        return __getattr__("terrain")
+
+
+terrain.__class__ = _CallablePackage
 
 
 def classFactory(iface: Any) -> Any:
     """Give QGIS the plugin."""
-    from .plugin.main import WindwardPlugin
-
-    return WindwardPlugin(iface)
+    return import_module(".plugin.main", __name__).WindwardPlugin(iface)

@@ -1,0 +1,274 @@
+"""The `windward` command. It imports the engine only once a command runs, so help is instant."""
+
+import io
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from . import __version__, api
+from .console import Console, ProgressStyle, print_sensors, print_sites
+
+if TYPE_CHECKING:
+    from .screening.results import Results
+
+app = typer.Typer(
+    help="Wind-site screening for islands. Start with `windward demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to save into.")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Override a key, such as sites.max_slope_pct=20."
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+Progress = Annotated[
+    ProgressStyle, typer.Option("--progress", help="`json` prints one event a line.")
+]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"windward {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(
+    out: Out = Path("windward-demo"),
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Make a synthetic island with every kind of layer, and screen it."""
+    with Console(as_json, progress).running() as console:
+        results = api.demo(out, overrides=overrides or (), progress=console.progress)
+        console.finish(results.summary, results.folder, lambda: _print_screening(results))
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(help="The folder that holds your downloads.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Where to save the draft; FOLDER/project.toml if unset."),
+    ] = None,
+    layers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--layer",
+            metavar="PATH[|layername=NAME]",
+            help="Draft from these layers, in place of the folder's files.",
+        ),
+    ] = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Look at the files in a folder, and draft a commented project file."""
+    with Console(as_json, progress).running() as console:
+        path = api.init(folder, out, layers=layers or ())
+        advice = f'Check each guess in the draft, then: windward screen "{path}" --out results'
+        console.finish({"project": str(path)}, path, lambda: print(advice))
+
+
+@app.command()
+def screen(
+    project: ProjectFile,
+    out: Out,
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Find, lay out and rank the sites, with a map and a report."""
+    with Console(as_json, progress).running() as console:
+        results = api.screen(project, out, overrides=overrides or (), progress=console.progress)
+        console.finish(results.summary, results.folder, lambda: _print_screening(results))
+
+
+@app.command()
+def terrain(
+    project: ProjectFile,
+    out: Out,
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Map flatness, landforms, roughness, obstacle wakes and suitability."""
+    with Console(as_json, progress).running() as console:
+        results = api.terrain(project, out, overrides=overrides or (), progress=console.progress)
+        console.finish(results.summary, results.folder, lambda: _print_rasters(results))
+
+
+@app.command()
+def resource(
+    project: ProjectFile,
+    out: Out,
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Map the wind at hub height."""
+    with Console(as_json, progress).running() as console:
+        results = api.resource(project, out, overrides=overrides or (), progress=console.progress)
+        console.finish(results.summary, results.folder, lambda: _print_rasters(results))
+
+
+@app.command()
+def assess(
+    project: ProjectFile,
+    points: Annotated[Path, typer.Argument(help="A point layer, or a table with coordinates.")],
+    out: Out,
+    crs: Annotated[
+        str | None, typer.Option(help="The CRS of the points, where their file states none.")
+    ] = None,
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Judge your own points or layout, into points.csv."""
+    with Console(as_json, progress).running() as console:
+        results = api.assess(
+            project, points, out, crs=crs, overrides=overrides or (), progress=console.progress
+        )
+        console.finish(results.summary, results.folder, lambda: _print_points(results))
+
+
+@app.command()
+def survey(
+    results: Annotated[Path, typer.Argument(help="The folder that `screen` saved into.")],
+    top: Annotated[int, typer.Option(min=1, help="How many of the best sites to cover.")] = 5,
+    paper: Annotated[
+        Literal["a4", "letter"], typer.Option(case_sensitive=False, help="The paper size.")
+    ] = "a4",
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Write the field pack into RESULTS/survey."""
+    with Console(as_json, progress).running() as console:
+        folder = api.survey(results, top, paper=paper, progress=console.progress)
+        files = sorted(path.name for path in folder.iterdir() if not path.name.startswith("."))
+        console.finish({"files": files}, folder, lambda: print(", ".join(files)))
+
+
+@app.command()
+def measure(
+    record: Annotated[Path, typer.Argument(help="A time series of wind readings.")],
+    out: Out,
+    height_m: Annotated[
+        float | None,
+        typer.Option(
+            "--height", metavar="M", help="The anemometer's height, if the file has none."
+        ),
+    ] = None,
+    metadata: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The mast's IEA Task 43 description.")
+    ] = None,
+    bad_periods: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of periods to leave out.")
+    ] = None,
+    reference: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A longer record, for the long-term mean.")
+    ] = None,
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Check and summarise a wind record, with a report."""
+    with Console(as_json, progress).running() as console:
+        console.progress("Checking the record", 0)
+        found = api.measure(
+            record,
+            out,
+            height_m=height_m,
+            metadata=metadata,
+            bad_periods=bad_periods,
+            reference=reference,
+            overrides=overrides or (),
+        )
+        console.finish(found.summary, found.folder, lambda: print_sensors(found.summary["sensors"]))
+
+
+@app.command()
+def batch(
+    projects: Annotated[list[Path], typer.Argument(metavar="PROJECT...", help="Project files.")],
+    out: Out,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="A Dask scheduler; a local cluster if unset."),
+    ] = None,
+    overrides: Set = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Screen many islands or scenarios, and rank all their sites together."""
+    with Console(as_json, progress).running() as console:
+        ranking = api.batch(
+            projects, out, scheduler=scheduler, overrides=overrides or (), progress=console.progress
+        )
+        console.finish(ranking.summary, ranking.folder, lambda: print_sites(ranking.sites))
+
+
+@app.command()
+def doctor(as_json: Json = False, progress: Progress = ProgressStyle.AUTO) -> None:
+    """Say whether this installation works."""
+    with Console(as_json, progress).running() as console:
+        found = api.doctor()
+        lines = [
+            f"Windward {found['version']} on {found['python']}",
+            *(
+                f"{'ok' if c['ok'] else 'FAILED':7}{c['name']}: {c['detail']}"
+                for c in found["checks"]
+            ),
+        ]
+        console.finish(found, None, lambda: print("\n".join(lines)))
+    raise typer.Exit(0 if found["ok"] else 1)
+
+
+def _print_screening(results: "Results") -> None:
+    summary = results.summary
+    print(
+        f"{summary['name']}: {summary['eligible_km2']:,.1f} of {summary['land_km2']:,.1f} km² "
+        "of land is eligible."
+    )
+    if results.sites.empty:
+        print(summary["no_sites_reason"])
+    else:
+        print_sites(results.sites)
+
+
+def _print_rasters(results: "Results") -> None:
+    for name, raster in results.summary["rasters"].items():
+        print(f"rasters/{name}.tif: {raster['title']}")
+
+
+def _print_points(results: "Results") -> None:
+    points = results.points
+    print(f"{len(points):,} points judged; `reasons` in points.csv gives the account of each.")
+    if crowded := int(points["spacing_ok"].eq(False).sum()):
+        print(f"{crowded:,} stand too close to another.")
+
+
+def main() -> None:
+    """The console script."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    app(prog_name="windward")

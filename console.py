@@ -1,0 +1,172 @@
+"""What the command line shows: progress, tables, warnings and errors, for people or as JSON."""
+
+import json
+import math
+import signal
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, Self
+
+from .errors import InputError, collect_warnings
+
+TOP_SITES = 10
+_SITE_COLUMNS = {
+    "rank": ("Rank", ",.0f"),
+    "project": ("Project", ""),
+    "name": ("Site", ""),
+    "turbines": ("Turbines", ",.0f"),
+    "capacity_mw": ("MW", ",.1f"),
+    "wind_speed_ms": ("Wind m/s", ".1f"),
+    "net_mwh": ("Net MWh/yr", ",.0f"),
+    "lcoe": ("Cost/MWh", ",.0f"),
+    "complexity": ("Terrain", ""),
+}
+_SENSOR_COLUMNS = {
+    "name": ("Sensor", ""),
+    "height_m": ("Height m", "g"),
+    "raw_mean_ms": ("Raw m/s", ".2f"),
+    "mean_ms": ("Checked m/s", ".2f"),
+    "recovery_pct": ("Recovery %", ".1f"),
+    "weibull_a": ("Weibull A", ".2f"),
+    "weibull_k": ("k", ".2f"),
+}
+
+
+class ProgressStyle(StrEnum):
+    AUTO = "auto"
+    JSON = "json"
+    NONE = "none"
+
+
+@dataclass
+class Console:
+    """Results go to standard output and all else to standard error, but for JSON events."""
+
+    as_json: bool
+    style: ProgressStyle
+    _bar: Any = None
+    _done: dict[str, Any] | None = None
+
+    @contextmanager
+    def running(self) -> Iterator[Self]:
+        """Turn what goes wrong into a message and an exit status."""
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            with collect_warnings() as warnings:
+                try:
+                    yield self
+                finally:
+                    self._stop_bar()
+                    for message in warnings:
+                        self._tell("warning", message)
+        except InputError as error:
+            self._tell("error", str(error))
+            sys.exit(2)
+        except KeyboardInterrupt:
+            self._tell("error", "Cancelled. Earlier results are unchanged.")
+            sys.exit(130)
+        except MemoryError:
+            self._tell("error", "Out of memory. Raise `area.cell_m`, or set a smaller boundary.")
+            sys.exit(1)
+        except Exception as error:
+            traceback.print_exc()
+            self._tell(
+                "error",
+                f"Windward failed ({type(error).__name__}: {error}). This is a fault of ours, not "
+                "of your input. `windward doctor` checks the installation.",
+            )
+            sys.exit(1)
+        if self._done:
+            _emit(event="done", **self._done)
+
+    def progress(self, stage: str, fraction: float) -> None:
+        if self.style is ProgressStyle.JSON:
+            _emit(event="progress", stage=stage, fraction=round(fraction, 3))
+        elif self.style is ProgressStyle.AUTO and not sys.stderr.isatty():
+            print(f"[{fraction:4.0%}] {stage}", file=sys.stderr, flush=True)
+        elif self.style is ProgressStyle.AUTO:
+            self._bar = self._bar or _start_bar()
+            self._bar.update(self._bar.task_ids[0], description=stage, completed=fraction)
+
+    def finish(
+        self, summary: Mapping[str, Any], out: Path | None, for_people: Callable[[], None]
+    ) -> None:
+        self._stop_bar()
+        if self.style is ProgressStyle.JSON:
+            self._done = {"out": out and str(out)} | ({"summary": summary} if self.as_json else {})
+        elif self.as_json:
+            print(json.dumps(summary, indent=2))
+        else:
+            for_people()
+            if out:
+                print(f"Saved in {out}")
+
+    def _tell(self, event: str, message: str) -> None:
+        if self.style is ProgressStyle.JSON:
+            _emit(event=event, message=message)
+        if self.style is not ProgressStyle.JSON or event == "error":
+            print(f"{event.capitalize()}: {message}", file=sys.stderr)
+
+    def _stop_bar(self) -> None:
+        if self._bar:
+            self._bar.stop()
+
+
+def print_sites(sites: Any) -> None:
+    """The best sites of a frame in rank order, as a table."""
+    top = sites.head(TOP_SITES).to_dict("records")
+    caption = f"The best {len(top)} of {len(sites):,} sites. All figures are estimates."
+    _print_table(top, _SITE_COLUMNS, caption)
+
+
+def print_sensors(sensors: Sequence[Mapping[str, Any]]) -> None:
+    _print_table(sensors, _SENSOR_COLUMNS, "report.html has the checks and the plots.")
+
+
+def _print_table(
+    rows: Sequence[Mapping[str, Any]], looks: Mapping[str, tuple[str, str]], caption: str
+) -> None:
+    """`looks` gives each key its heading and number format. Empty columns are left out."""
+    from rich import box
+    from rich.console import Console as RichConsole
+    from rich.table import Table
+    from rich.text import Text
+
+    looks = {key: look for key, look in looks.items() if any(_known(row.get(key)) for row in rows)}
+    table = Table(box=box.SIMPLE_HEAD, caption=caption)
+    for heading, number in looks.values():
+        table.add_column(heading, justify="right" if number else "left")
+    for row in rows:
+        cells = (format(row[k], n) if _known(row[k]) else "-" for k, (_, n) in looks.items())
+        table.add_row(*map(Text, cells))
+    RichConsole(width=None if sys.stdout.isatty() else 120).print(table)
+
+
+def _known(value: Any) -> bool:
+    return value is not None and not (isinstance(value, float) and math.isnan(value))
+
+
+def _emit(**event: Any) -> None:
+    print(json.dumps(event), flush=True)
+
+
+def _start_bar() -> Any:
+    from rich import progress
+    from rich.console import Console as RichConsole
+
+    bar = progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+        console=RichConsole(stderr=True),
+        transient=True,
+    )
+    bar.add_task("", total=1)
+    bar.start()
+    return bar

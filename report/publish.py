@@ -1,0 +1,76 @@
+"""Write a job's results into its folder: rasters, layers, tables, the map and the report."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import warn
+from ..layers.geopackage import write_geopackage
+from ..layers.geotiff import encode_geotiff
+from ..layers.qml import raster_qml
+from ..layers.saving import Destination
+from ..layers.tables import write_csv
+from ..screening.job import Job, Step
+from ..screening.results import Results
+from ..screening.stages import Findings
+from ..screening.summary import ranking_table, write_summary
+from .styles import vector_qml
+
+_MAP_JOBS = ("terrain", "resource")
+"""Their results are part of a screening's, so any of the three may replace them."""
+_FILES = {
+    "screen": ("summary.json", "results.gpkg", "ranking.csv", "map.png", "report.html"),
+    "terrain": ("summary.json", "results.gpkg"),
+    "resource": ("summary.json", "results.gpkg"),
+    "assess": ("points.csv",),
+}
+
+
+def claim_folder(folder: Path, command: str, inputs: Collection[Path]) -> Destination:
+    """Refuse, before the long work, a folder in which the job would cost the user a file."""
+    replaces = () if command == "assess" else _MAP_JOBS
+    destination = Destination(folder.absolute(), command, replaces, inputs)
+    destination.check(_FILES[command])
+    return destination
+
+
+def publish(results: Results, findings: Findings, destination: Destination, job: Job) -> Results:
+    job.begin(Step.SAVING)
+    with destination.saving() as staged:
+        if destination.job == "assess":
+            write_csv(results.points.drop(columns="geometry"), staged / "points.csv")
+        # Beside another job's results, `assess` adds its table and leaves theirs in charge.
+        if destination.job != "assess" or destination.is_free(["summary.json", "results.gpkg"]):
+            _write_rasters(results, findings, staged / "rasters", job)
+            write_geopackage(staged / "results.gpkg", results.layers, vector_qml)
+            write_summary(results.summary, staged)
+        if findings.resource:
+            from ..screening.wind_export import export_wind
+
+            export_wind(findings.resource, findings.ground, staged)
+        if destination.job == "screen":
+            _write_ranking(results, staged, job)
+    if destination.job == "screen" and (destination.folder / "survey" / "dossier.pdf").exists():
+        warn("The field pack in survey/ shows the earlier results. Run `windward survey` again.")
+    return replace(results, folder=destination.folder)
+
+
+def _write_rasters(results: Results, findings: Findings, folder: Path, job: Job) -> None:
+    """Each raster with its QGIS style beside it."""
+    folder.mkdir()
+    for name, raster in findings.outputs.rasters.items():
+        path = folder / f"{name}.tif"
+        path.write_bytes(job.cache.call(encode_geotiff, raster, results.grid, findings.ground.land))
+        ramp = results.summary["rasters"][name].get("ramp", {})
+        qml = raster_qml(raster, ramp.get("low", 0), ramp.get("high", 1))
+        path.with_suffix(".qml").write_text(qml, encoding="utf-8")
+
+
+def _write_ranking(results: Results, folder: Path, job: Job) -> None:
+    from .html import write_report
+    from .island_map import draw_map
+
+    write_csv(ranking_table(results.sites), folder / "ranking.csv")
+    job.begin(Step.REPORT)
+    draw_map(results, folder / "map.png")
+    write_report(results, folder / "report.html")

@@ -1,0 +1,147 @@
+"""The jobs, each a short list of stages. A stage takes values and returns a frozen one."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..layers.outputs import Outputs
+from .evidence import Evidence
+from .evidence_moves import trace_moves
+from .evidence_wind import correct_wind
+from .exclusions import apply_exclusion, distance_limit, ground_limits, site_limits
+from .fetch import trace_fetch
+from .ground import Ground
+from .inputs import Inputs, read_inputs
+from .job import Job, Step
+from .land import Land, narrow_land
+from .layout import Layout, lay_out_sites
+from .masts import plan_masts
+from .ranking import rank_sites, site_ranks
+from .reading import Terrain
+from .relief import read_relief
+from .resource import Resource, map_wind
+from .routes import route_sites
+from .settings.project import Project
+from .shelter import cast_wakes
+from .suitability import judge_suitability
+from .summary import merge
+from .wear import judge_wear
+from .yields import estimate_yields
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a job has found, ready to be saved."""
+
+    ground: Ground
+    outputs: Outputs
+    resource: Resource | None = None
+
+
+def map_terrain(project: Project, job: Job) -> Findings:
+    inputs = read_inputs(project, job, for_siting=False)
+    terrain = read_terrain(project, inputs, job)
+    return Findings(inputs.ground, merge([inputs.outputs(), terrain.outputs(full=True)]))
+
+
+def map_resource(project: Project, job: Job) -> Findings:
+    inputs = read_inputs(project, job, for_siting=False)
+    terrain = read_terrain(project, inputs, job)
+    wind = correct_wind(model_wind(inputs, terrain, job), inputs.evidence, inputs.wind, terrain)
+    parts = [inputs.outputs(), wind.resource.outputs(full=True), wind.outputs()]
+    return Findings(inputs.ground, merge(parts), wind.resource)
+
+
+def screen_island(project: Project, job: Job) -> Findings:
+    inputs = read_inputs(project, job)
+    terrain = read_terrain(project, inputs, job)
+    modelled = model_wind(inputs, terrain, job)
+    wind = correct_wind(modelled, inputs.evidence, inputs.wind, terrain)
+    resource, turbine = wind.resource, inputs.turbine
+    land = find_land(project, inputs, terrain, resource, job)
+
+    job.begin(Step.LAYOUT)
+    settings = project.sites, project.layout, project.energy
+    given = inputs.existing_turbines, inputs.candidates
+    layout = job.cache.call(lay_out_sites, land, terrain, resource, turbine, *settings, *given)
+
+    job.begin(Step.MASTS)
+    given = inputs.roads, inputs.existing_masts, inputs.refused
+    masts = job.cache.call(
+        plan_masts, layout, land, terrain, resource, turbine, project.masts, *given
+    )
+
+    job.begin(Step.RANKING)
+    routes = job.cache.call(
+        route_sites, layout, inputs.ground, land, inputs.grid_lines, inputs.roads, project.costs
+    )
+
+    def merits(evidence: Evidence, resource: Resource) -> tuple:
+        yields = _yields(project, inputs, layout, resource)
+        wear = judge_wear(layout.turbines, evidence, terrain, resource)
+        return layout, yields, masts, routes, wear, terrain, resource, project
+
+    def ranks_with(evidence: Evidence) -> pd.Series:
+        corrected = correct_wind(modelled, evidence, inputs.wind, terrain).resource
+        return site_ranks(*merits(evidence, corrected))
+
+    ranking = rank_sites(*merits(inputs.evidence, resource))
+    parts = [
+        inputs.outputs(),
+        terrain.outputs(full=False),
+        resource.outputs(full=False),
+        *(stage.outputs() for stage in (wind, land, layout, masts, routes, ranking)),
+        trace_moves(inputs.evidence, ranks_with),
+    ]
+    return Findings(inputs.ground, merge(parts))
+
+
+def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
+    ground, cover, climate = inputs.ground, inputs.cover, inputs.wind.climate
+    settings = inputs.turbine_settings, project.terrain
+    job.begin(Step.RELIEF)
+    relief = job.cache.call(read_relief, ground, climate, project.terrain)
+    job.begin(Step.SHELTER)
+    shelter = job.cache.call(cast_wakes, inputs.obstacles, ground, cover, climate, *settings)
+    suitability = job.cache.call(
+        judge_suitability, ground, cover, relief, shelter, climate, *settings
+    )
+    fetch = trace_fetch(ground, cover, inputs.turbine_settings)
+    return Terrain(ground, cover, relief, shelter, fetch, suitability)
+
+
+def model_wind(inputs: Inputs, terrain: Terrain, job: Job) -> Resource:
+    job.begin(Step.WIND)
+    surface = terrain.ground, terrain.cover, terrain.shelter, terrain.relief.rix_pct
+    return job.cache.call(map_wind, inputs.wind, *surface, inputs.turbine.hub_m)
+
+
+def find_land(
+    project: Project, inputs: Inputs, terrain: Terrain, resource: Resource, job: Job
+) -> Land:
+    job.begin(Step.LAND)
+    ground = inputs.ground
+    exclusions = [job.cache.call(apply_exclusion, each, ground) for each in inputs.exclusions]
+    speed_ms = resource.speed_ms if resource.has_speed else None
+    reaches = (
+        ("the grid", project.grid, inputs.grid_lines),
+        ("a road", project.roads, inputs.roads),
+    )
+    rules = [
+        *exclusions,
+        *site_limits(project.sites, ground.slope_pct, speed_ms),
+        *(
+            distance_limit(what, features, settings.max_distance_m, ground.grid)
+            for what, settings, features in reaches
+            if settings and settings.max_distance_m
+        ),
+        *ground_limits(terrain.cover.water, terrain.shelter.disturbed, exclusions, ground.area),
+    ]
+    return narrow_land(ground, rules)
+
+
+def _yields(project: Project, inputs: Inputs, layout: Layout, resource: Resource) -> pd.DataFrame:
+    grid, existing = inputs.ground.grid, inputs.existing_turbines
+    return estimate_yields(
+        layout.turbines, existing, grid, resource, inputs.turbine, project.energy
+    )

@@ -1,0 +1,143 @@
+"""Write what is derived from the settings and the command line, so that each is declared once.
+
+    python scripts/make_reference.py
+
+It writes `plugin/schema.json`, from which the QGIS forms are built, and `docs/project-file.md`.
+"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from typer.main import get_command
+
+from windward.cli import app
+from windward.screening.settings.project import Project
+
+ROOT = Path(__file__).resolve().parents[1]
+
+INTRODUCTION = """\
+# The project file
+
+<!-- Written by scripts/make_reference.py from screening/settings/. -->
+
+A project is one TOML file. A DEM and a wind direction are enough, and the report states each
+default that was assumed:
+
+```toml
+format = 1
+name = "My island"
+
+[area]
+dem = "dem.tif"
+
+[wind]
+direction_deg = 60
+```
+
+- Paths start from the project file's folder, and may use either kind of slash.
+- Units are in the names. Heights are above ground. Directions are where the wind comes from,
+  clockwise from true north.
+- A *layer* is a path, or a table of `path` with optional `layer`, `where` and `crs`:
+  `boundary = { path = "admin.gpkg", layer = "islands" }`.
+- An unknown key is an error that suggests the near one.
+- `--set KEY=VALUE` overrides a key for one run, and `--set KEY=` removes it. An item of a list goes
+  by its name or its number from 0: `--set exclusions.parks.setback_m=300`.
+- `plugin/schema.json` holds the same as JSON Schema, under `project`.
+"""
+
+Schema = dict[str, Any]
+
+
+def commands() -> Schema:
+    """Each command's help and parameters."""
+    group: Any = get_command(app)
+    return {
+        name: {"help": command.help, "parameters": [_parameter(p) for p in command.params]}
+        for name, command in group.commands.items()
+    }
+
+
+def _parameter(parameter: Any) -> Schema:
+    is_option = parameter.param_type_name == "option"
+    return {
+        "name": parameter.name,
+        "flag": parameter.opts[0] if is_option else None,
+        "help": parameter.help,
+        "type": parameter.type.name,
+        "required": parameter.required,
+        "default": parameter.default,
+        "choices": list(getattr(parameter.type, "choices", ())),
+        "multiple": parameter.multiple or parameter.nargs == -1,
+    }
+
+
+def reference_page(schema: Schema) -> str:
+    tables = {name: _table(entry, schema) for name, entry in schema["properties"].items()}
+    top = {name: schema["properties"][name] for name, table in tables.items() if not table}
+    sections = [INTRODUCTION, "## Top level\n", *_rows({"properties": top}, schema)]
+    for name, table in tables.items():
+        if table:
+            is_list = schema["properties"][name].get("type") == "array"
+            heading = f"[[{name}]]" if is_list else f"[{name}]"
+            sections += [f"\n## `{heading}`\n", _one_line(table["description"]) + "\n"]
+            sections += _rows(table, schema)
+    return "\n".join(sections) + "\n"
+
+
+def _table(entry: Schema, schema: Schema) -> Schema | None:
+    for option in entry.get("anyOf", [entry.get("items", entry)]):
+        if "$ref" in option:
+            found = schema["$defs"][option["$ref"].rpartition("/")[2]]
+            return found if found.get("type") == "object" else None
+    return None
+
+
+def _rows(table: Schema, schema: Schema) -> Iterator[str]:
+    yield "| Key | Value | Default | Meaning |\n|---|---|---|---|"
+    nested = []
+    for key, entry in table["properties"].items():
+        inner = _table(entry, schema)
+        if inner and inner["title"] != "Layer":
+            nested += [(f"{key}.{name}", item) for name, item in inner["properties"].items()]
+        else:
+            yield _row(key, entry, schema, key in table.get("required", ()))
+    yield from (_row(key, entry, schema, False) for key, entry in nested)
+
+
+def _row(key: str, entry: Schema, schema: Schema, required: bool) -> str:
+    given = entry.get("default")
+    default = "required" if required else "" if given is None else f"`{json.dumps(given)}`"
+    return f"| `{key}` | {_kind(entry, schema)} | {default} | {_one_line(entry['description'])} |"
+
+
+def _kind(entry: Schema, schema: Schema) -> str:
+    if "anyOf" in entry:
+        kinds = (_kind(item, schema) for item in entry["anyOf"] if item.get("type") != "null")
+        return " or ".join(dict.fromkeys(kinds))
+    if "$ref" in entry:
+        found = schema["$defs"][entry["$ref"].rpartition("/")[2]]
+        return "layer" if found["title"] == "Layer" else _kind(found, schema)
+    if "enum" in entry or "const" in entry:
+        return ", ".join(f"`{value}`" for value in entry.get("enum", [entry.get("const")]))
+    names = {"string": "text", "array": "list", "object": "table", "boolean": "true or false"}
+    return entry.get("format") or names.get(entry["type"], entry["type"])
+
+
+def _one_line(text: str) -> str:
+    return " ".join(text.split()).replace("|", "\\|")
+
+
+def derived_files() -> dict[Path, str]:
+    schema = Project.model_json_schema()
+    both = {"project": schema, "commands": commands()}
+    return {
+        ROOT / "plugin" / "schema.json": json.dumps(both, indent=1, default=str) + "\n",
+        ROOT / "docs" / "project-file.md": reference_page(schema),
+    }
+
+
+if __name__ == "__main__":
+    for path, text in derived_files().items():
+        path.write_text(text, encoding="utf-8")
