@@ -17,9 +17,9 @@ _LONG_RECORD = 200
 
 def read_values(table: pd.DataFrame, column: Column) -> np.ndarray:
     """One column's readings. A speed with no unit is taken for m/s."""
-    values = np.array(numbers(table, column.name, strict=False))
     if column.quantity is Quantity.DIRECTION:
-        return _directions(table[column.name], values)
+        return read_directions(table, column.name)
+    values = np.array(numbers(table, column.name, strict=False))
     if column.quantity is Quantity.SPEED:
         if np.isnan(values).any():
             values[table[column.name].astype("str").str.lower() == "calm"] = 0
@@ -45,7 +45,9 @@ def _unit_by_size(column: Column, values: np.ndarray) -> str:
     return "K" if usual >= 200 else "F" if usual > 45 else "C"
 
 
-def _directions(cells: pd.Series, values: np.ndarray) -> np.ndarray:
+def read_directions(table: pd.DataFrame, name: str) -> np.ndarray:
+    """Degrees, from numbers or compass points."""
+    cells, values = table[name], np.array(numbers(table, name, strict=False))
     if np.isnan(values).any():
         points = {cell: _compass_deg(str(cell)) for cell in cells[np.isnan(values)].unique()}
         values = np.where(np.isnan(values), cells.map(points).to_numpy(float), values)

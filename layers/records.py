@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..errors import InputError, warn
 from ..wind.sensors import Quantity, Sensor, measuring, nearest
-from .columns import numbers, require_column
+from .columns import find_column, numbers, require_column
 from .iea43 import read_iea43
 from .record_columns import Column, Statistic, describe, describe_all, gather_sensors, words
 from .record_formats import Sheet, Station, open_sheet
@@ -214,8 +214,9 @@ def _timed(
     """The readings by time, oldest first and without repeats."""
     station = sheet.station
     columns = time_columns([name for name in sheet.table.columns if name not in data])
-    if not columns:
-        return data.reset_index(drop=True), station, Calendar.NONE
+    if (clock := _undated_clock(sheet.table, columns)) is not None:
+        data = data.set_axis(clock)
+        return data[clock.notna()].groupby(level=0).first(), station, Calendar.NONE
     times, offset_h = read_times(sheet.table, columns, path.name, options and options.date_order)
     lost = times.isna() & data.notna().any(axis=1)
     if lost.any():
@@ -234,6 +235,16 @@ def _timed(
     if offset_h is not None:
         station = replace(station, utc_offset_h=offset_h)
     return data, station, Calendar.TYPICAL if station.typical_year else Calendar.ACTUAL
+
+
+def _undated_clock(table: pd.DataFrame, columns: dict[str, str]) -> pd.DatetimeIndex | None:
+    """Stand-in times for a table that counts seconds, or has no times and is taken for hourly."""
+    seconds = find_column(table, "seconds", "time_s", "elapsed_s", "elapsed", "t_s")
+    if columns and list(columns.values()) != [seconds]:
+        return None
+    since_s = numbers(table, seconds, strict=False) if seconds else 3600.0 * np.arange(len(table))
+    since = pd.to_timedelta(np.where(np.abs(since_s) < 4e9, since_s, np.nan), unit="s")
+    return pd.DatetimeIndex(pd.Timestamp(_TYPICAL_YEAR, 1, 1) + since, name="time").as_unit("ns")
 
 
 def _in_one_year(times: pd.Series) -> pd.Series:

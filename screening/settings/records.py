@@ -1,10 +1,13 @@
 """The keys that say how to read a wind record, wherever one is named."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from .base import Settings
+from .base import FILE, InputPath, Settings, layer_from_path
+
+Longitude = Annotated[float, Field(ge=-180, le=360)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
 
 
 class RecordFormat(Settings):
@@ -20,3 +23,31 @@ class RecordFormat(Settings):
     """How to read a date such as 03/04/2020, where the record's own dates do not settle it."""
     direction_offset_deg: float = Field(0, ge=-360, le=360)
     """Added to the record's directions to make them true, such as an easterly declination."""
+
+
+class Reference(RecordFormat):
+    """A long record from nearby, such as an airport's or a reanalysis."""
+
+    path: InputPath = Field(json_schema_extra=FILE)
+    """The time series."""
+    shift_h: float | None = Field(None, ge=-26, le=26)
+    """Hours to add to its clock to get the record's. By default, from the two time zones."""
+
+
+class MastRecord(RecordFormat):
+    """What goes with a record that is to be checked and corrected to the long term."""
+
+    height_m: float | None = Field(None, gt=0, le=1000)
+    """The height above ground of the readings; among several, the one to use. By default, the
+    highest that the file names."""
+    location: tuple[Longitude, Latitude] | None = None
+    """Where it was measured, as `[longitude, latitude]`. By default, where the file says."""
+    metadata: InputPath | None = Field(None, json_schema_extra=FILE)
+    """The mast's IEA Task 43 data model, which gives each column's sensor, height and boom."""
+    bad_periods: InputPath | None = Field(None, json_schema_extra=FILE)
+    """A table of periods to leave out: `start`, `stop` and, unless all are meant, `sensor`."""
+    reference: Annotated[Reference, BeforeValidator(layer_from_path)] | None = None
+    """A long record that overlaps this one, to correct its mean to the long term."""
+    method: Literal["ratio", "regression", "variance-ratio", "parametric"] | None = None
+    """The long-term correction. By default, regression; parametric for a week or less; and ratio
+    where the correlation is under 0.6."""

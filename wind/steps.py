@@ -1,0 +1,46 @@
+"""The time steps of a series: their length, how many were recovered, and means over periods."""
+
+import numpy as np
+import pandas as pd
+
+HOUR = pd.Timedelta(hours=1)
+DAY = pd.Timedelta(days=1)
+YEAR = pd.Timedelta(days=365.25)
+LEAST_COVERAGE = 0.9
+
+
+def usual_step(times: pd.Index) -> pd.Timedelta:
+    """The commonest time between readings; an hour if there is only one reading."""
+    gaps = times.to_series().diff().dropna()
+    return gaps.mode().iloc[0] if len(gaps) else HOUR
+
+
+def recovery_pct(valid: pd.Series) -> float:
+    """The share of the steps from first to last reading that hold a valid one."""
+    steps = np.floor((valid.index - valid.index[0]) / usual_step(valid.index) + 0.5).to_numpy()
+    return 100 * len(np.unique(steps[valid.to_numpy()])) / float(steps[-1] + 1)
+
+
+def period_means(values: pd.Series, period: pd.Timedelta) -> pd.Series:
+    """Means by the period's start, for the periods that hold 90 % of their readings."""
+    groups = values.groupby(values.index.floor(period))
+    expected = max(period // usual_step(values.index), 1)
+    return groups.mean()[groups.count() >= LEAST_COVERAGE * expected]
+
+
+def period_directions(direction_deg: pd.Series, period: pd.Timedelta) -> pd.Series:
+    """The mean direction of each period, so that 350° and 10° give north."""
+    angle = np.radians(direction_deg)
+    parts = pd.DataFrame({"east": np.sin(angle), "north": np.cos(angle)})
+    means = parts.groupby(parts.index.floor(period)).mean()
+    return np.degrees(np.arctan2(means.east, means.north)) % 360
+
+
+def earlier(values: pd.Series, lag: pd.Timedelta) -> pd.Series:
+    """Each reading's predecessor by exactly `lag`, or NaN."""
+    return values.reindex(values.index - lag).set_axis(values.index)
+
+
+def runs(values: pd.Series) -> pd.Series:
+    """A number for each run of equal values. A missing value is a run of its own."""
+    return values.ne(values.shift()).cumsum()
