@@ -60,8 +60,7 @@ def archive_members(path: Path) -> list[zipfile.ZipInfo]:
             "Unpack it and name the file that you need."
         )
     unpacked = sum(member.file_size for member in members)
-    plausible = max(limits.MAX_ARCHIVE_RATIO * path.stat().st_size, limits.MAX_TEXT_BYTES)
-    if unpacked > min(plausible, limits.MAX_ARCHIVE_BYTES):
+    if unpacked > limits.unpacked_allowance(path.stat().st_size):
         raise InputError(
             f"{path} would expand to {size_text(unpacked)}; the limit is "
             f"{limits.MAX_ARCHIVE_RATIO} times an archive's size, and "

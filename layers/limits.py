@@ -3,6 +3,9 @@
 MAX_GRID_CELLS = 100_000_000
 """Cells of the working grid, sea included. Oahu at 30 m has 4.6 million."""
 
+MAX_SPAN_DEG = 18
+"""The working grid's longer side, in degrees of a great circle. No flat map is true beyond it."""
+
 MAX_SOURCE_CELLS = 2_000_000_000
 """Cells of an input raster that lie on the working grid."""
 
@@ -25,7 +28,7 @@ MAX_TABLE_COLUMNS = 20_000
 """Columns of a table."""
 
 MAX_XML_BYTES = 200_000_000
-"""A KML, GPX or workbook part, unpacked: each is held in memory whole."""
+"""A KML or VRT file or a workbook, unpacked: each is held in memory whole."""
 
 MAX_ARCHIVE_BYTES = 20_000_000_000
 """All members of an archive, unpacked."""
@@ -39,8 +42,16 @@ MAX_ARCHIVE_MEMBERS = 10_000
 MAX_NESTING = 3
 """VRT files within VRT files. Archives within archives are not opened at all."""
 
+MAX_XML_ELEMENTS = 3_000_000
+"""Elements of a KML or VRT file."""
+
 MAX_XML_DEPTH = 100
 """Elements within elements of an XML file."""
+
+
+def unpacked_allowance(packed_bytes: int) -> int:
+    """How large an archive of this size may be when unpacked."""
+    return min(max(MAX_ARCHIVE_RATIO * packed_bytes, MAX_TEXT_BYTES), MAX_ARCHIVE_BYTES)
 
 
 def size_text(size_bytes: float) -> str:

@@ -22,3 +22,5 @@ class AreaSettings(Settings):
     """The DEM's CRS, where the file states none or a wrong one."""
     dem_unit: Literal["m", "ft", "us-ft"] | None = None
     """The unit of the DEM's heights. By default what the file states, or else metres."""
+    sea: Literal["zero", "nodata", "below-zero", "none"] | None = None
+    """How the DEM shows the sea, or `none` if all of it is land. By default this is worked out."""
