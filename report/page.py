@@ -1,10 +1,12 @@
 """Filling templates. Whatever is put into one is escaped, so users' text stays text."""
 
 import math
+import re
 from functools import cache
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, Undefined
+from markupsafe import Markup
 
 MISSING = "–"
 
@@ -29,6 +31,14 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def with_code(text: str) -> Markup:
+    """A message, escaped, with what stands between backquotes set as code."""
+    parts = re.split("`([^`]+)`", text)
+    return Markup("").join(
+        Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in enumerate(parts)
+    )
+
+
 def render_page(template: str, **values: Any) -> str:
     """Fill one of `report/templates`. A page extends `base.html.j2` and is given a `title`."""
     return _environment().get_template(template).render(**values)
@@ -39,6 +49,6 @@ def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters.update(number=number, plural=plural)
+    environment.filters.update(number=number, plural=plural, with_code=with_code)
     environment.tests.update(known=known)
     return environment

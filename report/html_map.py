@@ -1,0 +1,163 @@
+"""The maps of `report.html`, as parts of an SVG in metres from the grid's north-west corner."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..layers.grid import Grid
+from ..screening.results import Results
+from .account import Site, layer
+from .html_pictures import data_address
+from .island_map import land_bounds
+from .outlines import crop, points_of, round_step, single_parts, trace, trace_contours
+from .palette import EXCLUDED
+from .relief import Bounds, paint_relief, tint
+
+RELIEF_PX = 1800
+CARD_PX = 320
+MOST_VERTICES = 120_000
+"""A layer is generalised until it has no more, which keeps the page light."""
+
+# The layer in the results, its class in the style sheet, its title, and whether it is on at first.
+_FEATURES = (
+    ("wake_zones", "wakes", "Obstacle wake zones", False),
+    ("parcels", "parcels", "Parcels", False),
+    ("ridges", "ridges", "Ridge lines", False),
+    ("cliffs", "cliffs", "Cliff edges", False),
+    ("passes", "passes", "Passes", False),
+    ("roads", "roads", "Roads", True),
+    ("grid", "grid", "Power grid", True),
+    ("existing_turbines", "existing_turbines", "Existing turbines", True),
+    ("evidence", "evidence", "Field evidence", True),
+)
+_ROUTES = {"road": "Proposed access roads", "grid": "Proposed connections"}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A layer as the data of two paths: its lines and outlines, and its points as dots."""
+
+    name: str
+    title: str
+    lines: str
+    dots: str
+    shown: bool = True
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A map's ground and what is drawn on it. `box` is left, top, width and height."""
+
+    box: tuple[float, float, float, float]
+    relief: str
+    drawings: list[Drawing]
+
+
+@dataclass(frozen=True)
+class Pen:
+    """Turns geometries into SVG's coordinates."""
+
+    grid: Grid
+
+    def place(self, x: float, y: float) -> tuple[float, float]:
+        return round(x - self.grid.west, 1), round(self.grid.north - y, 1)
+
+    def box(self, bounds: Bounds) -> tuple[float, float, float, float]:
+        west, south, east, north = map(float, bounds)
+        return *self.place(west, north), round(east - west, 1), round(north - south, 1)
+
+    def lines(self, geometries: Any) -> str:
+        vertices, starts = trace(geometries)
+        xy = self._whole_metres(vertices)
+        moves = np.where(starts[:, None], xy, np.diff(xy, axis=0, prepend=xy[:1])).tolist()
+        return "".join(
+            f"{'M' if is_start else 'l'}{x} {y}"
+            for (x, y), is_start in zip(moves, starts.tolist(), strict=True)
+        )
+
+    def dots(self, geometries: Any) -> str:
+        return "".join(f"M{x} {y}h0" for x, y in self._whole_metres(points_of(geometries)).tolist())
+
+    def _whole_metres(self, xy: np.ndarray) -> np.ndarray:
+        return np.rint((xy - (self.grid.west, self.grid.north)) * (1, -1)).astype(int)
+
+    def top(self, site: Site) -> tuple[float, float]:
+        """The northernmost point of a site's outline, above which its number stands."""
+        xy = shapely.get_coordinates(site.row["geometry"])
+        return self.place(*xy[xy[:, 1].argmax()].tolist())
+
+    def around(self, site: Site) -> tuple[float, float, float, float]:
+        return self.box(_square_round(site, self.grid))
+
+
+def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
+    grid = results.grid
+    west, south, east, north = land_bounds(results, elevation_m)
+    margin_m = 0.03 * max(east - west, north - south)
+    bounds = west - margin_m, south - margin_m, east + margin_m, north + margin_m
+    sides_m = np.subtract(bounds[2:], bounds[:2])
+    pixel_m = max(sides_m.max() / RELIEF_PX, grid.cell_m / 4)
+    width, height = np.ceil(sides_m / pixel_m).astype(int).tolist()
+    relief = paint_relief(elevation_m, grid, bounds, (width, height))
+    drawings = _drawings(results, bounds, grid.cell_m / 4, every=True)
+    return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
+
+
+def site_picture(results: Results, site: Site, elevation_m: np.ndarray, barred: np.ndarray) -> Picture:
+    """A site from close by, with contours and a wash over `barred`, the land that is not eligible."""
+    grid, bounds = results.grid, _square_round(site, results.grid)
+    pixel_m = (bounds[2] - bounds[0]) / CARD_PX
+    relief = paint_relief(elevation_m, grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
+    tint(relief, barred, grid, bounds, EXCLUDED, 0.22)
+    interval_m, levels = trace_contours(elevation_m, grid, bounds, 9 * pixel_m)
+    contours = [shapely.LineString(line) for lines in levels.values() for line in lines]
+    lines = Pen(grid).lines(crop(contours, bounds, pixel_m / 3))
+    drawings = [Drawing("contours", f"Contours every {interval_m:g} m", lines, "")]
+    drawings += _drawings(results, bounds, pixel_m / 3, every=False, site=site)
+    return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
+
+
+def bar_length_m(width_m: float) -> float:
+    """A round length for the scale bar of a map this wide."""
+    return round_step(width_m / 8)
+
+
+def _square_round(site: Site, grid: Grid) -> Bounds:
+    west, south, east, north = site.bounds
+    half_m = max(0.65 * (east - west), 0.65 * (north - south), 15 * grid.cell_m)
+    x, y = (west + east) / 2, (south + north) / 2
+    return x - half_m, y - half_m, x + half_m, y + half_m
+
+
+def _drawings(
+    results: Results, bounds: Bounds, tolerance_m: float, every: bool, site: Site | None = None
+) -> list[Drawing]:
+    found = [
+        (layer(results, source).geometry.to_numpy(), name, title, shown)
+        for source, name, title, shown in _FEATURES
+        if shown or every
+    ]
+    if len(routes := layer(results, "routes")):
+        routes = routes if site is None else routes[routes.site_id == site.row["site_id"]]
+        for kind, title in _ROUTES.items():
+            found.append((routes.geometry[routes.kind == kind].to_numpy(), f"{kind}_route", title, True))
+    pen, drawings = Pen(results.grid), []
+    for geometries, name, title, shown in found:
+        parts = _generalise(crop(geometries, bounds, tolerance_m), tolerance_m)
+        if name == "grid":  # A substation's yard is too small to see.
+            parts = np.where(shapely.get_dimensions(parts) == 2, shapely.centroid(parts), parts)
+        if len(parts):
+            drawings.append(Drawing(name, title, pen.lines(parts), pen.dots(parts), shown))
+    return drawings
+
+
+def _generalise(geometries: np.ndarray, tolerance_m: float) -> np.ndarray:
+    """Coarser, and in the end without the shortest parts, until within `MOST_VERTICES`."""
+    parts = single_parts(geometries)
+    if shapely.get_num_coordinates(parts).sum() <= MOST_VERTICES:
+        return parts
+    parts = single_parts(shapely.simplify(parts, 4 * tolerance_m, preserve_topology=False))
+    parts = parts[np.argsort(-shapely.length(parts), kind="stable")]
+    return parts[: max(1, np.searchsorted(shapely.get_num_coordinates(parts).cumsum(), MOST_VERTICES))]

@@ -1,0 +1,179 @@
+"""The island at a glance: `map.png`, and the first map of the dossier."""
+
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ..screening.results import Results
+from .account import SYNTHETIC, credits, headline, layer, turbine_words
+from .furniture import (
+    draw_degree_ticks,
+    draw_frame,
+    draw_legend,
+    draw_north,
+    draw_scale_bar,
+    draw_small_print,
+)
+from .labels import Labels
+from .looks import ELIGIBLE_OPACITY, LOOKS, Painter
+from .outlines import single_parts
+from .page import known, number
+from .palette import ELIGIBLE, INK, MUTED, POWER, SITE, WIND
+from .relief import Bounds, paint_relief, tint
+from .rose import compass_point, draw_rose
+from .sheet import Box, Sheet, View, open_sheet, wrap
+
+LEADING = 10
+MOST_NUMBERED = 30
+PANEL_MM = 66
+
+
+def draw_map(results: Results, path: Path) -> None:
+    """Write the map, with a panel beside it, as a PNG."""
+    elevation_m = results.rasters["elevation"]
+    west, south, east, north = bounds = land_bounds(results, elevation_m)
+    width = float(np.clip(186 * (east - west) / (north - south), 130, 250))
+    with open_sheet(path, width + PANEL_MM + 20, 200, dpi=160) as sheet:
+        painter = _draw_island(sheet, View.fitting(Box(8, 6, width, 186), bounds), results, elevation_m)
+        left = width + 14
+        y = _draw_heading(sheet, Box(left, 6, PANEL_MM, 0), results)
+        y = _draw_roses(sheet, Box(left, y + 2, PANEL_MM, 0), results)
+        y += 3 + draw_legend(sheet, Box(left, y + 2, PANEL_MM + 4, 0), painter.legend(), 2, 6.5, 4.4)
+        _draw_ranking(sheet, Box(left, y + 3, PANEL_MM, 170 - y), results)
+        draw_small_print(sheet, Box(left, 176, PANEL_MM, 18), credits(results))
+
+
+def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], top: int) -> None:
+    """Write the map with a strip below it, for a page that has its own heading."""
+    (width, height), elevation_m = size_mm, results.rasters["elevation"]
+    with open_sheet(path, width, height) as sheet:
+        view = View.fitting(Box(4.5, 0.5, width - 5, height - 54), land_bounds(results, elevation_m))
+        painter = _draw_island(sheet, view, results, elevation_m, top)
+        y = view.box.bottom + 7
+        draw_legend(sheet, Box(4.5, y, width - 85, 0), painter.legend(), 2, 7.5, 5.2)
+        _draw_roses(sheet, Box(width - 72, y - 1, 72, 0), results)
+        draw_small_print(sheet, Box(4.5, height - 13, width - 85, 13), credits(results))
+
+
+def land_bounds(results: Results, elevation_m: np.ndarray) -> Bounds:
+    """The box round all land."""
+    land, grid = np.isfinite(elevation_m), results.grid
+    rows, cols = np.flatnonzero(land.any(axis=1)), np.flatnonzero(land.any(axis=0))
+    if not len(rows):
+        return grid.bounds
+    x, y = grid.xy([rows[-1] + 0.5, rows[0] - 0.5], [cols[0] - 0.5, cols[-1] + 0.5])
+    return x[0], y[0], x[1], y[1]
+
+
+def _draw_island(
+    sheet: Sheet, view: View, results: Results, elevation_m: np.ndarray, leading: int = LEADING
+) -> Painter:
+    grid, sites, box = results.grid, results.sites, view.box
+    picture = paint_relief(elevation_m, grid, view.bounds, view.size_px(sheet.dpi))
+    painter = Painter(sheet, view)
+    if (eligible := results.rasters["eligible"] == 1).any():
+        tint(picture, eligible, grid, view.bounds, ELIGIBLE, ELIGIBLE_OPACITY)
+        painter.shown["eligible"] = LOOKS["eligible"][0]
+    sheet.picture(box, picture)
+    painter.draw("small_road", layer(results, "roads").geometry)
+    draw_power_grid(painter, results)
+    painter.draw("other_site", sites.geometry[leading:])
+    painter.draw("top_site", sites.geometry[:leading], f"Top {leading} sites" if len(sites) > leading > 1 else "Site")
+    labels = Labels(sheet, box)
+    labels.reserve(painter.draw("small_turbine", results.turbines.geometry), 0.35)
+    painter.draw("existing_turbine", layer(results, "existing_turbines").geometry)
+    masts = results.masts[results.masts.site_id.isin(sites.site_id[: max(leading, MOST_NUMBERED)])]
+    labels.reserve(painter.draw("small_mast", masts.geometry), 0.9)
+    _draw_corners(sheet, view, results, labels)
+    centres = view.to_mm(shapely.get_coordinates(sites.geometry[: max(leading, MOST_NUMBERED)].representative_point()))
+    for n, (rank, at) in enumerate(zip(sites["rank"], centres, strict=False)):
+        radius = 2.3 if n < leading else 1.8
+        gaps = (1.5, 2.4, 4, 6, 8, 11, 14, 18) if n < leading else (0.8, 1.7, 3.5, 6)
+        if (place := labels.beside(at, np.array([radius, radius]), gaps)) is not None:
+            _draw_badge(sheet, place, rank, n < leading)
+    draw_frame(sheet, box)
+    draw_degree_ticks(sheet, view, grid, 6, ("bottom", "left"))
+    return painter
+
+
+def draw_power_grid(painter: Painter, results: Results) -> None:
+    """Lines as lines; points and yards as substations."""
+    parts = single_parts(layer(results, "grid").geometry)
+    is_line = shapely.get_dimensions(parts) == 1
+    painter.draw("line", parts[is_line])
+    painter.draw("substation", shapely.centroid(parts[~is_line]))
+
+
+def _draw_corners(sheet: Sheet, view: View, results: Results, labels: Labels) -> None:
+    """The scale bar and the north arrow, each in the first corner where it hides no site."""
+    box = view.box
+    ys = (box.bottom - 6.5, box.top + 6.5)
+    corners = np.array([(x, y) for y in ys for x in (box.left + 29, box.right - 29)])
+    place = labels.claim(corners, np.array([27, 4.5]))
+    x, y = corners[0] if place is None else place
+    draw_scale_bar(sheet, x - 24, y - 2, 42, view, 7)
+    ys = (box.top + 10, box.bottom - 10)
+    corners = np.array([(x, y) for y in ys for x in (box.right - 7, box.left + 7)])
+    place = labels.claim(corners, np.array([4, 7.5]))
+    x, y = corners[0] if place is None else place
+    draw_north(sheet, x, y + 6, 9, results.grid.convergence_deg)
+
+
+def _draw_badge(sheet: Sheet, at: np.ndarray, rank: int, is_leading: bool) -> None:
+    fill, edge, size = (SITE, "white", 12.5) if is_leading else ("white", SITE, 9.5)
+    sheet.marks(at, {"marker": "o", "ms": size, "mfc": fill, "mec": edge, "mew": 0.6})
+    style = {"ha": "center", "color": edge, "weight": "bold" if is_leading else "normal"}
+    sheet.text(at[0], at[1], str(rank), size * (0.55 if rank < 100 else 0.4), **style)
+
+
+def _draw_heading(sheet: Sheet, box: Box, results: Results) -> float:
+    y = box.top + 1.5
+    sheet.text(box.left, y, "WIND-SITE SCREENING", 7, color=MUTED)
+    name = results.summary["name"]
+    size = 20 if len(name) < 15 else 13
+    for line in wrap(name, size, box.width, 2, "bold"):
+        y += size * 0.42
+        sheet.text(box.left, y - 1, line, size, weight="bold", color="#12344d")
+    y += 2
+    lines = [(SYNTHETIC, SITE)] if results.summary.get("synthetic") else []
+    for words, colour in [*lines, (headline(results), INK), (turbine_words(results), MUTED)]:
+        for line in wrap(words, 7.5, box.width, 4):
+            y += 3.7
+            sheet.text(box.left, y, line, 7.5, color=colour)
+        y += 1
+    return y + 2
+
+
+def _draw_roses(sheet: Sheet, box: Box, results: Results) -> float:
+    wind, side = results.summary["wind"], box.width / 2
+    roses = (("frequency", "Share of time", WIND), ("power_share", "Share of energy", POWER))
+    for n, (key, title, colour) in enumerate(roses):
+        draw_rose(sheet.inset(Box(box.left + n * side, box.top + 4, side, side)), wind[key], 6.5, colour)
+        sheet.text(box.left + (n + 0.5) * side, box.top + 2, title, 7, ha="center", weight="bold")
+    direction = wind["direction_deg"]
+    words = f"Most energy comes from {direction:.0f}° ({compass_point(direction)})"
+    sheet.text(box.left + side, box.top + side + 6.5, words, 7, ha="center", color=MUTED)
+    return box.top + side + 9
+
+
+def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
+    """The leading sites, or why there are none."""
+    if results.sites.empty:
+        draw_small_print(sheet, box, results.summary.get("no_sites_reason") or "", 7)
+        return
+    sites = results.sites[: min(LEADING, int(box.height / 5) - 1)].to_dict("records")
+    columns = [("MW", "capacity_mw", 1, 1), ("m/s", "wind_speed_ms", 1, 1), ("GWh/yr", "net_mwh", 1000, 1)]
+    columns = [column for column in columns if known(sites[0][column[1]])]
+    rights = box.right - 10.5 * np.arange(len(columns))[::-1] - [2 * (title != "GWh/yr") for title, *_ in columns]
+    sheet.text(box.left, box.top, "Leading sites", 7, weight="bold")
+    for right, (title, *_) in zip(rights, columns, strict=True):
+        sheet.text(right, box.top, title, 6.5, ha="right", color=MUTED)
+    sheet.line([(box.left, box.top + 2.2), (box.right, box.top + 2.2)], INK, 0.5)
+    for n, site in enumerate(sites):
+        y = box.top + 5.4 + 5 * n
+        _draw_badge(sheet, np.array([box.left + 2.2, y]), site["rank"], True)
+        name = "".join(wrap(str(site["name"]), 7, rights[0] - box.left - 13, 1))
+        sheet.text(box.left + 5.6, y, name, 7)
+        for right, (_, key, per, digits) in zip(rights, columns, strict=True):
+            sheet.text(right, y, number(site[key] / per, digits), 7, ha="right")
