@@ -68,9 +68,6 @@ class Evidence:
         places = pd.concat([source.places for source in self.sources], ignore_index=True)
         return places[places.kind.isin(kinds)] if kinds else places
 
-    def without(self, source: Source) -> "Evidence":
-        return Evidence(tuple(other for other in self.sources if other is not source))
-
 
 def read_evidence(tables: tuple[EvidenceSettings, ...], grid: Grid) -> Evidence:
     """Raises one `InputError` for all the tables that cannot be used."""

@@ -1,49 +1,48 @@
 """Which ranks the evidence moved, and which evidence moved them."""
 
 from collections.abc import Callable
+from itertools import accumulate
 
 import pandas as pd
 
 from ..errors import collect_warnings
 from ..layers.outputs import Outputs
-from .evidence import CHECK_KINDS, Evidence, Source
+from .evidence import SPEED_KINDS, Evidence, Source
 
 Rerank = Callable[[Evidence], pd.Series]
-"""The rank of each `site_id` of the same layout, given some of the evidence."""
+"""The rank of each `site_id` of one layout, given some of the evidence."""
 
 
 def trace_moves(evidence: Evidence, rerank: Rerank) -> Outputs:
-    """Rank the same sites with no evidence, with all of it, and with each source left out.
+    """Rank the same sites with no evidence, and again as each part of it is added.
 
-    A move that no source is needed for, since another would do as much, is put down to the
-    sources that make it alone.
+    The places that a site gains or loses at each step add up to its whole move.
     """
     if not evidence:
         return Outputs()
-    active = [source for source in evidence.sources if source.kind not in (*CHECK_KINDS, "field")]
-    with collect_warnings():  # The run itself has given those that hold.
-        before, after = rerank(Evidence()), rerank(evidence)
-        moved = after.index[before[after.index] != after]
-        causes = _causes(moved, active, lambda s: rerank(evidence.without(s)) - after)
-        unexplained = pd.Index([site for site in moved if not causes[site]])
-        causes |= _causes(unexplained, active, lambda s: before - rerank(Evidence((s,))))
+    steps = _steps(evidence)
+    with collect_warnings():  # The run itself has given those that hold for all the evidence.
+        ranks = pd.DataFrame([rerank(Evidence(part)) for part in accumulate(steps, initial=())]).T
+    names = [", ".join(source.name for source in step) for step in steps]
     moves = [
-        {"site_id": site, "rank_before": before[site], "rank": after[site], "causes": causes[site]}
-        for site in after[moved].sort_values().index
+        {
+            "site_id": site_id,
+            "rank_before": int(path.iloc[0]),
+            "rank": int(path.iloc[-1]),
+            "causes": [
+                {"source": name, "places": int(places)}
+                for name, places in zip(names, -path.diff().iloc[1:], strict=True)
+                if places
+            ],
+        }
+        for site_id, path in ranks.iterrows()
+        if path.iloc[0] != path.iloc[-1]
     ]
-    return Outputs(summary={"evidence": {"moves": moves}})
+    return Outputs(summary={"evidence": {"moves": sorted(moves, key=lambda move: move["rank"])}})
 
 
-def _causes(
-    sites: pd.Index, sources: list[Source], gain: Callable[[Source], pd.Series]
-) -> dict[int, list[dict[str, object]]]:
-    """For each site, the sources that gain or lose it places, the largest first."""
-    gains = {source.name: gain(source) for source in sources} if len(sites) else {}
-    return {
-        site: [
-            {"source": name, "places": int(gains[name][site])}
-            for name in sorted(gains, key=lambda name: -abs(gains[name][site]))
-            if gains[name][site]
-        ]
-        for site in sites
-    }
+def _steps(evidence: Evidence) -> list[tuple[Source, ...]]:
+    """Each mast or survey, then all salt and all gusts, which only count against each other."""
+    stations = [(source,) for source in evidence.sources if source.kind in SPEED_KINDS]
+    wear = [tuple(s for s in evidence.sources if s.kind == kind) for kind in ("salt", "gusts")]
+    return [*stations, *filter(None, wear)]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..errors import InputError, warn
 from ..layers.records import Record, read_record
-from ..wind.fatigue import BLOCK_S, LONGEST_STEP_S
+from ..wind.fatigue import BLOCK_S, ENOUGH_BLOCKS, LONGEST_STEP_S
 from ..wind.long_term import LongTerm, correct_kite, duration
 from ..wind.mast_statistics import turbulence_at_15
 from ..wind.steps import DAY, HOUR, YEAR, usual_step
@@ -64,6 +64,12 @@ def gust_place(settings: EvidenceSettings) -> tuple[dict[str, object], pd.Series
         warn(
             f"{settings.path.name} was taken in {speed_ms.mean():.1f} m/s. Light wind is gustier "
             f"than the wind that wears a turbine: measure again in {_LEAST_GUSTY_MS:g} m/s or more."
+        )
+    if duration(speed_ms).total_seconds() < ENOUGH_BLOCKS * BLOCK_S:
+        warn(
+            f"{settings.path.name} covers only {_span(duration(speed_ms))}. A few gusts do most of "
+            f"the damage, so its fatigue factor is rough: log {ENOUGH_BLOCKS * BLOCK_S // 60} "
+            "minutes or more."
         )
     blocks = speed_ms.groupby(speed_ms.index.floor(f"{BLOCK_S}s"))
     reading = f"{speed_ms.mean():.1f} m/s over {_span(duration(speed_ms))}, every {step_s:g} s"

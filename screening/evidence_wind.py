@@ -75,17 +75,14 @@ def model_evidence(
     return Evidence(tuple(sources))
 
 
-def correct_wind(
-    resource: Resource, evidence: Evidence, wind: WindInput, terrain: Terrain
-) -> Correction:
+def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Correction:
     """Masts and surveys pull the map towards their long-term means, and lower its uncertainty.
 
-    They also give speeds to a map that had none. Trees and wind marks change nothing.
+    They also give speeds to a map that had none. Trees and wind marks change nothing. The
+    evidence is that which `model_evidence` returned.
     """
     if not evidence:
         return Correction(resource)
-    if "modelled_ms" not in evidence.places():
-        evidence = model_evidence(evidence, resource, wind, terrain)
     places = evidence.places()
     stations = places[places.kind.isin(SPEED_KINDS) & (places.modelled_ms > 0)]
     if stations.empty:

@@ -12,7 +12,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 
-from .faults import apart_deg, frozen_together, in_shadow, stuck
+from .faults import apart_deg, icing, in_shadow, stuck
 from .sensors import Quantity, Sensor, levels, measuring, nearest
 from .steps import HOUR, earlier, usual_step
 
@@ -148,10 +148,10 @@ def _ranges(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[Finding]:
 
 
 def _faults(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[Finding]:
-    iced = frozen_together(data, sensors)
+    suspect, iced = icing(data, sensors)
     for sensor in sensors:
         if sensor.quantity in (Quantity.SPEED, Quantity.DIRECTION):
-            yield sensor, Flag.ICING, iced, True
+            yield sensor, Flag.ICING, suspect, iced
         yield sensor, Flag.STUCK, stuck(data, sensors, sensor), True
 
 

@@ -9,6 +9,8 @@ BLOCK_S = 600
 LONGEST_STEP_S = 10
 """A slower series misses the gusts that bend a blade."""
 COMMON_MS = 10.0
+ENOUGH_BLOCKS = 15
+"""As many as the guidelines' own survey took at each site."""
 
 
 def count_cycles(values: ArrayLike) -> np.ndarray:

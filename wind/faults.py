@@ -1,6 +1,6 @@
 """What goes wrong on a mast: stuck sensors, ice and the tower's shadow (IRENA, section 12.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -54,33 +54,45 @@ def _stalled(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> p
     return still & (_fastest(data, peers).groupby(runs(still)).transform("median") > BREEZE_MS)
 
 
-def frozen_together(data: pd.DataFrame, sensors: Sequence[Sensor]) -> pd.Series:
-    """Steps in which the whole mast is taken to be iced.
+def icing(data: pd.DataFrame, sensors: Sequence[Sensor]) -> tuple[pd.Series, pd.Series]:
+    """The steps in which the whole mast may be iced, and those in which it surely is.
 
-    The sign is a vane or cup at rest in a wind for half an hour, near or below freezing. Rest
-    that lasts on through warm weather is a broken sensor instead. Ice slows cups before and after
-    it stops anything, so the cold hour on either side is included.
+    The sure sign is a vane or cup at rest in a wind for half an hour, near or below freezing. Ice
+    slows cups before and after it stops anything, so the cold hour on either side is included.
+    Rest in a cold calm is only suspect, as is the frost that follows either: ice stays until a
+    thaw.
     """
-    sign = pd.Series(False, data.index)
     thermometers = [sensor.name for sensor in measuring(sensors, Quantity.TEMPERATURE)]
-    cold = data[thermometers].min(axis=1) <= ICING_C
+    temperature_c = data[thermometers].min(axis=1)
+    cold = temperature_c <= ICING_C
+    in_wind = at_all = pd.Series(False, data.index)
     if not cold.any():
-        return sign
-    wind_ms = _fastest(data, sensors)
+        return at_all, in_wind
+    windy = _fastest(data, sensors) > BREEZE_MS
     least_steps = HOUR / 2 / usual_step(data.index)
-    for sensor in sensors:
-        if sensor.quantity is Quantity.SPEED:
-            resting = _stalled(data, sensors, sensor)
-        elif sensor.quantity is not Quantity.DIRECTION:
-            continue
-        elif sensor.std_column and (data[sensor.std_column] > STILL_VANE_DEG).any():
-            resting = data[sensor.std_column] < STILL_VANE_DEG
-        else:
-            resting = stuck(data, sensors, sensor)
+    for resting in _at_rest(data, sensors):
         spell = runs(resting)
-        lasting = (resting & (wind_ms > BREEZE_MS)).groupby(spell).transform("sum") >= least_steps
-        sign |= resting & lasting & (cold.groupby(spell).transform("mean") > 0.9)
-    return cold & (sign.rolling(2 * HOUR, center=True, closed="both").max() > 0)
+        # Rest that lasts on through warm weather is a broken sensor instead.
+        frozen = resting & (cold.groupby(spell).transform("mean") > 0.9)
+        at_all = at_all | (frozen & (frozen.groupby(spell).transform("size") >= least_steps))
+        in_wind = in_wind | (frozen & (windy.groupby(spell).transform("sum") >= least_steps))
+    sure, likely = (
+        cold & (sign.rolling(2 * HOUR, center=True, closed="both").max() > 0)
+        for sign in (in_wind, at_all)
+    )
+    frost = temperature_c <= 0
+    unthawed = frost & likely.groupby(runs(frost)).cummax() & (likely.rolling(DAY).max() > 0)
+    return sure | likely | unthawed, sure
+
+
+def _at_rest(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[pd.Series]:
+    for cup in measuring(sensors, Quantity.SPEED):
+        yield _stalled(data, sensors, cup)
+    for vane in measuring(sensors, Quantity.DIRECTION):
+        if vane.std_column and (data[vane.std_column] > STILL_VANE_DEG).any():
+            yield data[vane.std_column] < STILL_VANE_DEG
+        else:
+            yield stuck(data, sensors, vane)
 
 
 def in_shadow(data: pd.DataFrame, sensors: Sequence[Sensor]) -> pd.DataFrame:

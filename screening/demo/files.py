@@ -10,18 +10,37 @@ import numpy as np
 import rasterio
 
 from ...errors import InputError, warn
+from .campaign import hold_campaign
 from .features import draw_features
-from .land import AIRSTRIP, GRID, cover_ground, shape_ground, to_map
+from .land import (
+    AIRSTRIP,
+    CLIFF_TOP,
+    GRID,
+    HILL,
+    NORTH_CREST,
+    PLAIN,
+    cover_ground,
+    shape_ground,
+    to_map,
+)
 from .weather import blow_trades
 
 SEED = 7
 LABEL = "Windward demo: a synthetic island"
+_PLACES = {
+    "airstrip": AIRSTRIP,
+    "cliff": CLIFF_TOP,
+    "hill": HILL,
+    "plain": PLAIN,
+    "ridge": NORTH_CREST,
+}
 
 
 def make_demo(folder: Path | str) -> Path:
     """Write the island's layers and project files, and return the path of `project.toml`.
 
-    An earlier demo's layers are replaced; a project file that has been edited is kept.
+    `with_evidence.toml` beside it is the same project after a field campaign. An earlier demo's
+    layers are replaced; a project file that has been edited is kept.
     """
     folder = Path(folder)
     project = folder / "project.toml"
@@ -55,7 +74,7 @@ def _place(made: Path, target: Path) -> None:
 
 
 def _write_island(folder: Path) -> None:
-    ground, cover, features, weather = np.random.default_rng(SEED).spawn(4)
+    ground, cover, features, weather, field = np.random.default_rng(SEED).spawn(5)
     elevation_m = shape_ground(ground)
     _write_raster(folder / "dem.tif", elevation_m)
     _write_raster(folder / "land_cover.tif", cover_ground(elevation_m, cover))
@@ -63,13 +82,17 @@ def _write_island(folder: Path) -> None:
         layer.to_crs(4326).to_file(
             folder / f"{name}.geojson", COORDINATE_PRECISION=7, DESCRIPTION=LABEL
         )
-    blow_trades(weather).to_csv(folder / "airstrip_wind.csv", lineterminator="\n")
-    project = _template("project.toml").substitute(airstrip=_lonlat(AIRSTRIP))
+    airstrip = blow_trades(weather)
+    for name, table in {"airstrip_wind.csv": airstrip, **hold_campaign(airstrip, field)}.items():
+        table.to_csv(folder / name, lineterminator="\n")
+    project, evidence = _filled_in("project.toml"), _filled_in("evidence.toml")
     (folder / "project.toml").write_text(project, encoding="utf-8")
+    (folder / "with_evidence.toml").write_text(project + evidence, encoding="utf-8")
 
 
-def _template(name: str) -> Template:
-    return Template(files(__package__).joinpath(name).read_text(encoding="utf-8"))
+def _filled_in(name: str) -> str:
+    template = Template(files(__package__).joinpath(name).read_text(encoding="utf-8"))
+    return template.substitute({key: _lonlat(place_km) for key, place_km in _PLACES.items()})
 
 
 def _lonlat(place_km: tuple[float, float]) -> str:

@@ -12,9 +12,10 @@ GRID = Grid(CRS.from_epsg(32624), west=440_000, north=1_893_000, cell_m=40, rows
 
 RIDGE = ((9.3, 9.9), (11.3, 3.7))
 PASS = (10.3, 6.8)
+NORTH_CREST = (9.82, 7.95)
 HILL = (13.7, 4.9)
-CLIFF_TOP = (14.3, 8.7)
-PLAIN = (3.6, 3.9)
+CLIFF_TOP = (14.9, 8.7)
+PLAIN = (2.9, 3.5)
 VILLAGE = (7.2, 6.1)
 AIRSTRIP = (6.3, 3.7)
 
@@ -68,7 +69,7 @@ def _ridge_m(rng: np.random.Generator) -> np.ndarray:
 def shape_ground(rng: np.random.Generator) -> np.ndarray:
     """Elevations in metres, with the sea at 0."""
     outline = np.minimum(_oval((11.2, 6.7), 4.7, 4.7), _oval((5.2, 4.5), 4.2, 1.9, tilt=0.25))
-    fray = 0.04 * (1 + np.exp(-(_oval(PLAIN, 3, 3) ** 2))) * _noise(rng, 0.45, 4)
+    fray = 0.04 * (1 + np.exp(-(_oval((3.6, 3.9), 3, 3) ** 2))) * _noise(rng, 0.45, 4)
     land = ndimage.gaussian_filter(outline, 6) + fray < 1
     patches, _ = ndimage.label(land)
     land = ndimage.binary_fill_holes(patches == patches[GRID.cells(*to_map(PASS))])
@@ -83,12 +84,14 @@ def shape_ground(rng: np.random.Generator) -> np.ndarray:
 
 
 def cover_ground(elevation_m: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """WorldCover classes: grass, with woods on the lee slopes, fields, a village and beaches."""
+    """WorldCover classes: grass, with woods on the lower slopes, fields, a village and beaches."""
     fray = 0.16 * _noise(rng, 0.16, 3)
     cover = np.full(GRID.shape, GRASS, np.uint8)
     cover[(_noise(rng, 0.25, 3) > 1.1) & (elevation_m > 30) & (elevation_m < 150)] = SHRUBS
     cover[_oval((8.1, 4.9), 1.6, 0.9) + fray < 1] = CROPS
     cover[(_oval((8.5, 8.2), 1.0, 1.5, tilt=-0.4) + fray < 1) & (elevation_m < 200)] = TREES
+    windward = np.minimum(_oval((11.3, 9.3), 1.0, 1.7), _oval((11.8, 5.4), 0.6, 1.1))
+    cover[(windward + fray < 1) & (elevation_m < 110)] = TREES
     cover[_oval(VILLAGE, 0.4, 0.3) + fray / 2 < 1] = BUILT
     cover[elevation_m < 2.5] = BARE
     cover[elevation_m == 0] = WATER
