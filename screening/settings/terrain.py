@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from .base import RASTER_OR_VECTOR, InputPath, Layer, Settings
+from .base import RASTER, RASTER_OR_VECTOR, InputPath, Layer, Settings
 
 
 class LandCoverSettings(Settings):
@@ -18,12 +18,16 @@ class LandCoverSettings(Settings):
     """An SQL condition that picks polygons."""
     crs: str | None = None
     """The layer's CRS, where the file states none or a wrong one."""
+    field: str | None = None
+    """The polygons' field that holds the class or, with no legend, the roughness in metres."""
     legend: Literal["worldcover", "corine", "nlcd"] | InputPath | None = Field(
         None, union_mode="left_to_right"
     )
     """`worldcover`, `corine`, `nlcd`, or a table with the columns `value` and `roughness_m`."""
+    canopy: InputPath | None = Field(None, json_schema_extra=RASTER)
+    """A raster of canopy height in metres. Where it shows trees, it overrides the classes."""
     roughness_m: float = Field(0.03, gt=0, le=5)
-    """The roughness length of all land, where no land cover is given."""
+    """The roughness length of land for which no land cover is given."""
 
 
 class ObstacleSettings(Layer):
@@ -31,11 +35,43 @@ class ObstacleSettings(Layer):
 
     kind: Literal["building", "shelterbelt", "tree"] = "building"
     """Which of the handbook's wake tables applies."""
-    height_m: float | None = Field(None, gt=0)
-    """The height of obstacles that have none of their own."""
+    height_m: float | None = Field(None, gt=0, le=1000)
+    """The height of obstacles that have none of their own. By default 6 m, or 10 m for trees."""
     height_field: str | None = None
-    """The field that holds each obstacle's height in metres."""
+    """The field that holds each obstacle's height in metres. By default `height`, if present."""
+    storeys_field: str | None = None
+    """The field that holds a building's storeys. By default `building:levels`, if present."""
+    storey_m: float = Field(3, gt=0, le=20)
+    """The height of one storey."""
+    width_m: float | None = Field(None, gt=0, le=1000)
+    """The width of obstacles that are mapped as points. By default, their height."""
+    porosity_pct: float | None = Field(None, ge=0, le=100)
+    """The open share of a shelterbelt or a crown. By default 20 for belts, and 0 (dense) for trees."""
 
 
 class TerrainSettings(Settings):
     """Choices where the siting handbook gives no number."""
+
+    flat_radius_m: float = Field(4000, ge=500, le=10_000)
+    """How far the flat test looks. The handbook says 2 to 3 miles."""
+    noise_m: float = Field(10, ge=0, le=61)
+    """Height differences below this are DEM noise, and do not fail the flat test."""
+    negligible_power_pct: float = Field(5, ge=0, le=30)
+    """The weakest directions, up to this share of the wind's energy together, are disregarded."""
+    landform_search_m: float = Field(1000, ge=300, le=5000)
+    """The ground must fall within this distance on both sides of a crest."""
+    min_height_m: float = Field(12, ge=5, le=300)
+    """The lowest ridge, hill or cliff. Valleys and passes are at least twice as deep."""
+    grade_length_m: float = Field(300, ge=100, le=1000)
+    """The length of windward slope, up to the crest, that gives a ridge its grade."""
+    cliff_slope_pct: float = Field(40, ge=20, le=300)
+    """The least slope of a cliff's face, as the DEM shows it."""
+    shore_m: float = Field(2000, ge=100, le=10_000)
+    """How far from the upwind shore "inland" starts. The island guidelines say 1 to 3 km."""
+    flood_catchment_km2: float = Field(2, gt=0)
+    """A stream that drains at least this much land is flagged as a flood path."""
+    wake_length_heights: float = Field(20, ge=10, le=30)
+    """How far an obstacle's disturbed zone runs downwind, in its heights."""
+    clearance: Literal["wakes", "tallest", "nearby"] = "wakes"
+    """What the rotor must clear: the disturbed zones (`wakes`), 3 times the tallest obstacle upwind
+    (`tallest`), or only all obstacles within 152 m by 7.6 m (`nearby`)."""

@@ -1,0 +1,147 @@
+"""Crest lines: where the ground falls away on both sides, with their height and slope."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from .compass import GridRose, dot
+from .forms import Scales
+from .lines import Lines, trace_lines
+from .profiles import LEAST_SLOPE, crest_slope_pct, grade_distances_m, measure_flanks
+from .surface import Surface, grown
+
+ALONG_WIND_DEG = 30.0
+"""A crest within this angle of the wind acts as a hill (PNL Figure 18 C)."""
+_SHORTEST_M = 300.0
+_SIDE_M, _SIDE_SHARE = 180.0, 0.4
+"""On a crest, the sides fall at least this share as steeply as the crest itself climbs. On the
+round flank of a hill they do not."""
+_BRIDGE_M = 180.0
+_AXES = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
+_TOP_OF_SECTION, _CREST = 1, 2
+
+
+@dataclass(frozen=True)
+class Crests:
+    """For each point of the lines. Pairs are for the side of the normal, then the other."""
+
+    lines: Lines
+    top_m: np.ndarray
+    fall_m: np.ndarray
+    run_m: np.ndarray
+    slope_pct: np.ndarray
+    """The windward slope: across the crest or, where that lies along the wind, along the wind."""
+    along_wind: np.ndarray
+
+    @property
+    def height_m(self) -> np.ndarray:
+        """Above the higher of the two feet."""
+        return self.fall_m.min(axis=1)
+
+
+def mark_crests(surface: Surface, wanted: np.ndarray, scales: Scales) -> np.ndarray:
+    """Cells that top a section: 2 where that section is the crest's own, otherwise 1."""
+    marks = np.zeros(surface.shape, np.uint8)
+    lengths_m = np.hypot(*_AXES.T) * surface.cell_m
+    reach, side = (
+        np.rint(m / lengths_m).clip(1).astype(np.int64) for m in (scales.search_m, _SIDE_M)
+    )
+    axes = np.column_stack([_AXES, reach, side])
+    fall_m = float(scales.min_height_m)
+    _mark(surface.height_m, surface.slope, wanted, axes, side * lengths_m, fall_m, marks)
+    return marks
+
+
+def trace_crests(surface: Surface, marks: np.ndarray, rose: GridRose, scales: Scales) -> Crests:
+    crest = marks == _CREST
+    bridges = (marks == _TOP_OF_SECTION) & grown(crest, surface.cells(_BRIDGE_M))
+    lines, _ = trace_lines(surface, crest, bridges, surface.height_m + 0.01 * crest, _SHORTEST_M)
+    lines = _centred(lines, surface)
+    sides = [measure_flanks(surface, lines.points, s * lines.normals, scales) for s in (1, -1)]
+    fall_m = lines.smooth(np.column_stack([side.fall_m for side in sides]), 1)
+    run_m = lines.smooth(np.column_stack([side.run_m for side in sides]), 1).clip(surface.cell_m)
+    kept = (lines.median((fall_m / run_m).max(axis=1)) >= LEAST_SLOPE)[lines.number]
+    lines, fall_m, run_m = lines.only(kept), fall_m[kept], run_m[kept]
+    top_m = surface.along(surface.height_m, lines.points, lines.normals, np.zeros(1))[:, 0]
+    toward_wind = dot(lines.normals, rose.upwind)
+    along_wind = lines.smooth(np.abs(toward_wind), 2) < np.sin(np.radians(ALONG_WIND_DEG))
+
+    def slope_toward(direction: np.ndarray, flank_m: np.ndarray) -> np.ndarray:
+        heights_m = surface.dem_along(lines.points, direction, grade_distances_m(scales))
+        return lines.smooth(crest_slope_pct(lines.smooth(heights_m, 2), flank_m, scales), 2)
+
+    slope_pct = np.select(
+        [along_wind, toward_wind > 0],
+        [slope_toward(rose.upwind, fall_m.max(axis=1)), slope_toward(lines.normals, fall_m[:, 0])],
+        slope_toward(-lines.normals, fall_m[:, 1]),
+    )
+    return Crests(lines, top_m, fall_m, run_m, slope_pct, along_wind)
+
+
+def summit_shift_m(surface: Surface, points: np.ndarray, toward: np.ndarray) -> np.ndarray:
+    """The way to the top of a parabola through each point and its neighbours, as vectors."""
+    offsets_m = np.array([-1, 0, 1]) * surface.cell_m
+    before, here, after = surface.along(surface.height_m, points, toward, offsets_m).T
+    cells = (after - before) / np.maximum(2 * (2 * here - before - after), 1e-3)
+    return cells.clip(-0.5, 0.5)[:, None] * surface.cell_m * toward
+
+
+def _centred(lines: Lines, surface: Surface) -> Lines:
+    """The lines freed of the grid's steps."""
+    lines = lines.moved_to(lines.smooth(lines.points, 1))
+    points = lines.points + summit_shift_m(surface, lines.points, lines.normals)
+    return lines.moved_to(lines.smooth(points, 1))
+
+
+@njit(cache=True)
+def _mark(
+    z: np.ndarray,
+    slope: np.ndarray,
+    wanted: np.ndarray,
+    axes: np.ndarray,
+    side_m: np.ndarray,
+    fall_m: float,
+    marks: np.ndarray,
+) -> None:
+    """Each row of `axes` is a step down and across, then the steps to search and to the sides."""
+    for row in range(z.shape[0]):
+        for col in range(z.shape[1]):
+            if not wanted[row, col]:
+                continue
+            here, sharpest, mark, tops_sharpest = z[row, col], -np.inf, 0, False
+            for n in range(len(axes)):
+                down, across, reach, side = axes[n, 0], axes[n, 1], axes[n, 2], axes[n, 3]
+                tops = (
+                    here >= _at(z, row + down, col + across)
+                    and here > _at(z, row - down, col - across)
+                    and _falls(z, row, col, down, across, reach, fall_m)
+                    and _falls(z, row, col, -down, -across, reach, fall_m)
+                )
+                sides = _at(z, row + side * down, col + side * across)
+                sides += _at(z, row - side * down, col - side * across)
+                sharpness = (here - sides / 2) / side_m[n]
+                if tops:
+                    mark = _TOP_OF_SECTION
+                if sharpness > sharpest:
+                    sharpest, tops_sharpest = sharpness, tops
+            if tops_sharpest and sharpest >= _SIDE_SHARE * slope[row, col]:
+                mark = _CREST
+            marks[row, col] = mark
+
+
+@njit(cache=True)
+def _falls(
+    z: np.ndarray, row: int, col: int, down: int, across: int, reach: int, fall_m: float
+) -> bool:
+    """Whether the ground falls this far along a ray before it climbs above the start."""
+    for n in range(1, reach + 1):
+        drop_m = z[row, col] - _at(z, row + n * down, col + n * across)
+        if drop_m < 0 or drop_m >= fall_m:
+            return drop_m > 0
+    return False
+
+
+@njit(cache=True)
+def _at(z: np.ndarray, row: int, col: int) -> float:
+    return z[min(max(row, 0), z.shape[0] - 1), min(max(col, 0), z.shape[1] - 1)]

@@ -1,0 +1,192 @@
+"""From marked cells to continuous lines, and measures along them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numba import njit
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .compass import GridRose, bearing, dot
+from .surface import Surface
+
+_TANGENT_POINTS = 3
+_BEND_POINTS, _LEAST_BEND_M = 10, 20.0
+"""A line is concave or convex where it strays this far from its chord over about 1.2 km."""
+
+
+@dataclass(frozen=True)
+class Features:
+    """Shapely geometries whose x and y are a point's south and east, and columns of figures."""
+
+    shapes: np.ndarray
+    columns: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Points in order along their lines, one line after another."""
+
+    points: np.ndarray
+    number: np.ndarray
+    """Each point's line, from 0."""
+    forks: np.ndarray
+    """For each line, the point on another from which it starts, or NaN."""
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return np.searchsorted(self.number, np.arange(len(self.forks)))
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        return np.searchsorted(self.number, np.arange(len(self.forks)), side="right") - 1
+
+    @cached_property
+    def along_m(self) -> np.ndarray:
+        """From the start of each point's line."""
+        total_m = np.cumsum(np.hypot(*(self.points - self.points[self.beside(-1)]).T))
+        return total_m - total_m[self.starts][self.number]
+
+    @property
+    def length_m(self) -> np.ndarray:
+        return self.along_m[self.ends]
+
+    @cached_property
+    def normals(self) -> np.ndarray:
+        """Unit vectors across the lines."""
+        ahead, behind = (self.points[self.beside(side * _TANGENT_POINTS)] for side in (1, -1))
+        angle = np.arctan2(*(ahead - behind).T)
+        return np.column_stack([-np.cos(angle), np.sin(angle)])
+
+    def beside(self, steps: int | np.ndarray) -> np.ndarray:
+        """The index of the point so many steps on, or that of the line's end."""
+        index = np.arange(len(self.number)) + steps
+        return np.clip(index, self.starts[self.number], self.ends[self.number])
+
+    def smooth(self, values: np.ndarray, steps: int) -> np.ndarray:
+        """A running mean along each line."""
+        total = values.copy()
+        for n in range(1, steps + 1):
+            total += values[self.beside(n)]
+            total += values[self.beside(-n)]
+        return total / (2 * steps + 1)
+
+    def moved_to(self, points: np.ndarray) -> "Lines":
+        return replace(self, points=points)
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        """For each line."""
+        count = len(self.forks)
+        return np.bincount(self.number, values, count) / np.bincount(self.number, minlength=count)
+
+    def median(self, values: np.ndarray) -> np.ndarray:
+        """For each line."""
+        return values[np.lexsort((values, self.number))][(self.starts + self.ends) // 2]
+
+    def only(self, kept: np.ndarray) -> "Lines":
+        """Some of the points. Lines that are left with none go."""
+        lines, number = np.unique(self.number[kept], return_inverse=True)
+        return Lines(self.points[kept], number, self.forks[lines])
+
+    def concavity(self, upwind: np.ndarray) -> np.ndarray:
+        """1 where a line's arms reach toward the wind, -1 where they trail, otherwise 0."""
+        index = np.arange(len(self.number))
+        room = np.minimum(self.beside(_BEND_POINTS) - index, index - self.beside(-_BEND_POINTS))
+        chord = (self.points[index + room] + self.points[index - room]) / 2
+        bend_m = dot(chord - self.points, self.normals) * dot(self.normals, upwind)
+        return (np.sign(bend_m) * (np.abs(bend_m) >= _LEAST_BEND_M)).astype(np.int8)
+
+    def features(self, rose: GridRose, concavity: np.ndarray, **columns: np.ndarray) -> Features:
+        """The lines with their length, their lie to the wind, and other columns."""
+        doubled = np.radians(2 * bearing(*self.normals.T))
+        normal_deg = np.degrees(np.arctan2(self.mean(np.sin(doubled)), self.mean(np.cos(doubled))))
+        across = np.abs(dot(self.normals, rose.upwind)).clip(0, 1)
+        bend = np.rint(self.mean(concavity)).astype(int)
+        forked = ~np.isnan(self.forks[:, 0])
+        points = np.insert(self.points, self.starts[forked], self.forks[forked], axis=0)
+        number = np.insert(self.number, self.starts[forked], np.flatnonzero(forked))
+        shapes = shapely.linestrings(points, indices=number) if len(number) else np.empty(0, object)
+        measures = {
+            "length_m": self.length_m,
+            "axis_deg": (normal_deg / 2 + 90) % 180,
+            "wind_angle_deg": self.mean(np.degrees(np.arcsin(across))),
+            "concavity": np.array(["convex", "straight", "concave"])[bend + 1],
+        }
+        return Features(shapes, columns | measures)
+
+
+def trace_lines(
+    surface: Surface, marked: np.ndarray, bridges: np.ndarray, merit: np.ndarray, least_m: float
+) -> tuple[Lines, np.ndarray]:
+    """Thin the marked cells to lines, and give the flat index of each point's cell.
+
+    The cells are joined in the spanning tree of highest merit (as in Chang, Song and Hsu's
+    profile recognition), which may cross `bridges` from one marked cell to another. The tree's
+    heaviest path is the first line, and the heaviest path of each branch is another.
+    """
+    cells = np.flatnonzero(marked | bridges)
+    if not marked.any():
+        return Lines(np.zeros((0, 2)), np.zeros(0, int), np.zeros((0, 2))), cells[:0]
+    level = merit.ravel()[cells].astype(float)
+    weight = marked.ravel()[cells] * (level - level.min() + 1)
+    tree = _spanning_tree(cells, surface.shape[1], level)
+    distance, parent = _hang_from_tips(tree, weight)
+    order = np.argsort(distance)
+    head = _line_heads(order, parent.astype(np.int64), weight)
+    order = order[head[order] >= 0]
+    long_enough = np.bincount(head[order], weight[order] > 0) >= max(surface.cells(least_m), 2)
+    order = order[long_enough[head[order]]]
+    order = order[np.argsort(head[order], kind="stable")]
+    heads, number = np.unique(head[order], return_inverse=True)
+    forks = np.where(parent[heads, None] >= 0, surface.points(cells[parent[heads].clip(0)]), np.nan)
+    return Lines(surface.points(cells[order]), number, forks), cells[order]
+
+
+def _spanning_tree(cells: np.ndarray, width: int, merit: np.ndarray) -> sparse.coo_array:
+    pairs = []
+    for rows, cols in ((0, 1), (1, -1), (1, 0), (1, 1)):
+        wanted = cells + rows * width + cols
+        other = np.searchsorted(cells, wanted).clip(max=len(cells) - 1)
+        found = (cells[other] == wanted) & (wanted % width - cells % width == cols)
+        pairs.append((np.flatnonzero(found), other[found]))
+    a, b = np.concatenate(pairs, axis=1).astype(np.int32)
+    costs = sparse.csr_array((2 * merit.max() + 1 - merit[a] - merit[b], (a, b)), (len(cells),) * 2)
+    return sparse.coo_array(csgraph.minimum_spanning_tree(costs))
+
+
+def _hang_from_tips(tree: sparse.coo_array, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's distance and parent, with each tree rooted at an end of its heaviest path."""
+    tree.data = weight[tree.row] + weight[tree.col] + 1e-3
+    graph = tree.tocsr()
+    _, group = csgraph.connected_components(graph, directed=False)
+    roots = np.unique(group, return_index=True)[1]
+    distance = csgraph.dijkstra(graph, directed=False, indices=roots, min_only=True)
+    by_distance = np.argsort(np.where(weight > 0, -distance, 1), kind="stable")
+    roots = by_distance[np.unique(group[by_distance], return_index=True)[1]]
+    distance, parent, _ = csgraph.dijkstra(
+        graph, directed=False, indices=roots, min_only=True, return_predecessors=True
+    )
+    return distance, parent
+
+
+@njit(cache=True)
+def _line_heads(order: np.ndarray, parent: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """The first node of each node's line; -1 for nodes that lead to no marked cell."""
+    heaviest, heir, head = weight.copy(), parent.copy(), parent.copy()
+    for node in order:
+        heir[node] = -1
+    for n in range(len(order) - 1, -1, -1):
+        node = order[n]
+        above = parent[node]
+        if above >= 0 and weight[above] + heaviest[node] > heaviest[above]:
+            heaviest[above], heir[above] = weight[above] + heaviest[node], node
+    for node in order:
+        if heaviest[node] == 0:
+            head[node] = -1
+        elif parent[node] >= 0 and heir[parent[node]] == node:
+            head[node] = head[parent[node]]
+        else:
+            head[node] = node
+    return head
