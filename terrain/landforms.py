@@ -10,7 +10,7 @@ from .compass import GridRose
 from .crests import mark_crests, trace_crests
 from .flat_tops import find_flat_tops
 from .forms import FormMap, Landform, Patch, Scales
-from .hills import divide_hill, find_hills
+from .isolated_hills import divide_hill, find_hills
 from .lines import Features
 from .open_ground import divide_open_ground
 from .passes import divide_passes, find_passes
