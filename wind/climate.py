@@ -18,10 +18,15 @@ STATED_SPREAD_DEG = 20.0
 
 @dataclass(frozen=True)
 class Histogram:
-    """Observed speeds: `share[n, i]` of sector n's time lies between edges i and i + 1."""
+    """Observed speeds: `share[n, i]` of sector n's time lies between edges i and i + 1.
+
+    `weibull_a` and `weibull_k` are the fit to each sector, as it was observed.
+    """
 
     edges_ms: np.ndarray
     share: np.ndarray
+    weibull_a: np.ndarray
+    weibull_k: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -79,11 +84,19 @@ class Climate(_Sectors):
         """Whether two thirds of the energy lies within 30° of one axis."""
         return bool(rose.axis_share(self.power_share) >= rose.PREVAILING_SHARE)
 
-    def scaled(self, factor: float) -> "Climate":
-        """The same climate with every speed multiplied."""
-        seen = self.histogram
-        histogram = seen and Histogram(seen.edges_ms * factor, seen.share)
-        return replace(self, weibull_a=self.weibull_a * factor, histogram=histogram)
+    def scaled(self, factor: ArrayLike) -> "Climate":
+        """Every speed multiplied: by one factor, or by one for each sector."""
+        return replace(self, weibull_a=self.weibull_a * np.asarray(factor))
+
+    def turned(self, by_deg: float) -> "Climate":
+        """The climate with an angle added to every direction."""
+        if not by_deg:
+            return self
+        centres_deg = CENTRES_DEG + by_deg
+        if self.histogram is None:
+            return from_weibulls(self.frequency, self.weibull_a, self.weibull_k, centres_deg)
+        time = self.frequency[:, None] * self.histogram.share
+        return from_histogram(self.histogram.edges_ms, time, centres_deg)
 
     def repeated(self, count: int) -> "LocalClimates":
         """This climate at each of several places."""
@@ -123,6 +136,10 @@ class LocalClimates(_Sectors):
         """Every speed multiplied: by one factor, or by one for each place."""
         return replace(self, weibull_a=self.weibull_a * np.reshape(factor, (-1, 1)))
 
+    def with_mean(self, mean_ms: ArrayLike) -> "LocalClimates":
+        """Every speed scaled so that the means are those given."""
+        return self.scaled(np.asarray(mean_ms) / self.mean_ms)
+
     def share_below(self, speed_ms: np.ndarray) -> np.ndarray:
         """The share of each sector's time below speeds that broadcast to (n, 12, m).
 
@@ -132,19 +149,29 @@ class LocalClimates(_Sectors):
         reduced = (speed_ms / scale) ** self.weibull_k[..., None]
         if self.observed is None or self.observed.histogram is None:
             return -np.expm1(-reduced)
-        seen, histogram = self.observed, self.observed.histogram
+        seen = self.observed.histogram
         below = np.empty(reduced.shape)
         for n in range(SECTORS):
             observed_ms = seen.weibull_a[n] * reduced[:, n] ** (1 / seen.weibull_k[n])
-            total = np.append(0, np.cumsum(histogram.share[n]))
-            below[:, n] = np.interp(observed_ms, histogram.edges_ms, total)
+            total = np.append(0, np.cumsum(seen.share[n]))
+            below[:, n] = np.interp(observed_ms, seen.edges_ms, total)
         return below
 
     def at(self, index: int) -> Climate:
-        """One place's climate, as sector Weibulls."""
-        has_speed = self.observed is None or self.observed.has_speed
-        sectors = (self.frequency[index], self.weibull_a[index], self.weibull_k[index])
-        return Climate(*sectors, has_speed)
+        """One place's climate."""
+        return self._like_observed(
+            self.frequency[index], self.weibull_a[index], self.weibull_k[index]
+        )
+
+    def pooled(self) -> Climate:
+        """The climate of a typical place: the mean of each sector's frequency, A and k."""
+        sectors = (self.frequency, self.weibull_a, self.weibull_k)
+        return self._like_observed(*(values.mean(0) for values in sectors))
+
+    def _like_observed(self, frequency: np.ndarray, a: np.ndarray, k: np.ndarray) -> Climate:
+        if self.observed is None:
+            return Climate(frequency, a, k)
+        return replace(self.observed, frequency=frequency, weibull_a=a, weibull_k=k)
 
 
 def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
@@ -175,6 +202,14 @@ def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
         for values in (np.ones_like(speed), speed, speed**3)
     )
     return _fitted(np.arange(size + 1) * SERIES_BIN_MS, counts, sums.sum(1), cubes.sum(1))
+
+
+def from_speeds(speed_ms: ArrayLike, direction_deg: float) -> Climate:
+    """The climate of a record with no vane, given where the wind prevails from."""
+    speed = np.asarray(speed_ms, float)
+    # The sectors with no wind take the speeds of all together, so any one sector will do.
+    speeds, stated = from_series(speed, np.zeros_like(speed)), from_direction(direction_deg)
+    return replace(speeds, frequency=stated.frequency, stated_deg=stated.stated_deg)
 
 
 def from_histogram(
@@ -211,7 +246,9 @@ def to_our_sectors(
     """Frequency, A and k for (..., 12) sectors from (..., m), with mean and energy kept."""
     share, a, k = (np.asarray(values, float) for values in (frequency, weibull_a, weibull_k))
     share = share / share.sum(-1, keepdims=True)
-    if share.shape[-1] == SECTORS and centres_deg is None:
+    if share.shape[-1] == SECTORS and (
+        centres_deg is None or np.allclose(centres_deg, CENTRES_DEG)
+    ):
         return share, a, k
     weights = _overlaps(share.shape[-1], centres_deg)
     time, sums, cubes = (share * weibull.moment(a, k, order) @ weights for order in (0, 1, 3))
@@ -256,5 +293,6 @@ def _fitted(
 ) -> Climate:
     time = counts.sum(1)
     filled = np.where(time[:, None] > 0, counts, counts.sum(0))
-    histogram = Histogram(edges_ms, filled / filled.sum(1, keepdims=True))
-    return Climate(time / time.sum(), *_fit_sectors(time, sums, cubes), histogram=histogram)
+    fit = _fit_sectors(time, sums, cubes)
+    histogram = Histogram(edges_ms, filled / filled.sum(1, keepdims=True), *fit)
+    return Climate(time / time.sum(), *fit, histogram=histogram)

@@ -1,5 +1,7 @@
 """The twelve direction sectors. Sector n holds wind from within 15° of n x 30°."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,15 @@ PREVAILING_SHARE = 2 / 3
 
 def sector_of(direction_deg: ArrayLike) -> np.ndarray:
     return np.floor(np.asarray(direction_deg) / SECTOR_DEG + 0.5).astype(int) % SECTORS
+
+
+def apart_deg(one_deg: Any, other_deg: Any) -> Any:
+    """The angle between directions, from 0 to 180, for numbers, arrays or series.
+
+    >>> apart_deg(350, 20)
+    30
+    """
+    return abs((one_deg - other_deg + 180) % 360 - 180)
 
 
 def overlaps(centres_deg: ArrayLike, width_deg: ArrayLike) -> np.ndarray:

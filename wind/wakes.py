@@ -1,0 +1,195 @@
+"""Turbine wakes. Deficits add as the root of the sum of their squares.
+
+Park is the top-hat wake of Jensen and Katić, averaged over the rotor that it strikes; the ground
+reflects it, as if a mirrored turbine stood below. The Gaussian wake is Bastankhah and Porté-Agel's,
+taken at the hub, in the form that IEA Wind Task 37 uses.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numba import njit, prange
+from numpy.typing import ArrayLike
+
+from .turbine import STANDARD_DENSITY_KGM3, Turbine
+
+NEIGHBOURS = 200
+"""A turbine feels the wakes of this many nearest others, which keeps huge farms linear in time."""
+
+_TABLE_STEP_MS = 0.05
+_TABLE_MS = np.round(np.arange(0, 50, _TABLE_STEP_MS), 2)
+_GAUSSIAN_REACH = 5.0
+
+
+class WakeShape(StrEnum):
+    PARK = "park"
+    GAUSSIAN = "gaussian"
+
+
+ONSHORE_DECAY = {WakeShape.PARK: 0.075, WakeShape.GAUSSIAN: 0.05}
+
+
+@dataclass(frozen=True)
+class WakeModel:
+    """`decay` is the growth, per metre downwind, of Park's radius or the Gaussian's deviation."""
+
+    shape: WakeShape = WakeShape.PARK
+    decay: float = ONSHORE_DECAY[WakeShape.PARK]
+
+    @property
+    def gaussian(self) -> bool:
+        return self.shape == WakeShape.GAUSSIAN
+
+
+@njit(cache=True)
+def _covered_share(wake_m: float, rotor_m: float, apart_m: float) -> float:
+    """The share of a rotor's disc inside a wake's circle, from their radii."""
+    if apart_m >= wake_m + rotor_m:
+        return 0.0
+    if apart_m <= abs(wake_m - rotor_m):
+        return min(1.0, (wake_m / rotor_m) ** 2)
+    area = 0.0
+    for own, other in ((wake_m, rotor_m), (rotor_m, wake_m)):
+        cosine = min(1.0, max(-1.0, (apart_m**2 + own**2 - other**2) / (2 * apart_m * own)))
+        area += own**2 * (math.acos(cosine) - cosine * math.sqrt(1 - cosine**2))
+    return area / (math.pi * rotor_m**2)
+
+
+@njit(cache=True)
+def _footprint(
+    gaussian: bool, decay: float, down_m: float, off_m: float, source_m: float, target_m: float
+) -> tuple[float, float]:
+    """What geometry settles: the deficit is weight x (1 - sqrt(1 - dilution x thrust))."""
+    if gaussian:
+        deviation_m = decay * down_m + source_m / math.sqrt(8)
+        if off_m > _GAUSSIAN_REACH * deviation_m:
+            return 0.0, 1.0
+        return math.exp(-0.5 * (off_m / deviation_m) ** 2), (source_m / deviation_m) ** 2 / 8
+    wake_m = decay * down_m + source_m / 2
+    return _covered_share(wake_m, target_m / 2, off_m) * (source_m / 2 / wake_m) ** 2, 1.0
+
+
+@njit(cache=True)
+def deficit(
+    gaussian: bool, decay: float, thrust: float, down_m: float, off_m: float, rotor_m: float
+) -> float:
+    """The share of the free speed lost behind a like turbine, downwind of it and off its axis."""
+    if down_m <= 0:
+        return 0.0
+    weight, dilution = _footprint(gaussian, decay, down_m, abs(off_m), rotor_m, rotor_m)
+    return weight * (1 - math.sqrt(1 - dilution * min(thrust, 1.0)))
+
+
+@njit(cache=True)
+def _look_up(table: np.ndarray, speed_ms: float) -> float:
+    place = min(max(speed_ms / _TABLE_STEP_MS, 0.0), len(table) - 2.0)
+    below = int(place)
+    return table[below] + (place - below) * (table[below + 1] - table[below])
+
+
+@njit(cache=True, parallel=True)
+def _mean_power_kw(
+    places: np.ndarray,
+    neighbours: np.ndarray,
+    kinds: np.ndarray,
+    tables: np.ndarray,
+    from_rad: np.ndarray,
+    free_ms: np.ndarray,
+    gaussian: bool,
+    decay: float,
+) -> np.ndarray:
+    """Take the turbines from upwind to downwind, so that each one's thrust is known in time."""
+    groups, count, speeds = free_ms.shape
+    x, y, hub_m, rotor_m = places[0], places[1], places[2], places[3]
+    power_kw = np.zeros(free_ms.shape)
+    for group in prange(groups):
+        thrust = np.zeros((count, speeds))
+        squares = np.zeros(speeds)
+        along, across = np.zeros(count), np.zeros(count)
+        for angle in from_rad[group]:
+            sine, cosine = math.sin(angle), math.cos(angle)
+            for i in range(count):
+                along[i], across[i] = -x[i] * sine - y[i] * cosine, x[i] * cosine - y[i] * sine
+            for i in np.argsort(along):
+                squares.fill(0.0)
+                for j in neighbours[i]:
+                    down_m, side_m = along[i] - along[j], abs(across[i] - across[j])
+                    reach_m = decay * down_m + (rotor_m[i] + rotor_m[j]) / 2
+                    if down_m < 1e-6 or side_m > reach_m * (_GAUSSIAN_REACH if gaussian else 1):
+                        continue
+                    off_m = math.sqrt(side_m**2 + (hub_m[i] - hub_m[j]) ** 2)
+                    weight, dilution = _footprint(
+                        gaussian, decay, down_m, off_m, rotor_m[j], rotor_m[i]
+                    )
+                    if not gaussian and hub_m[i] + hub_m[j] < reach_m:
+                        off_m = math.sqrt(side_m**2 + (hub_m[i] + hub_m[j]) ** 2)
+                        echo, _ = _footprint(False, decay, down_m, off_m, rotor_m[j], rotor_m[i])
+                        weight = math.sqrt(weight**2 + echo**2)
+                    for v in range(speeds):
+                        lost = weight * (1 - math.sqrt(max(1 - dilution * thrust[j, v], 0.0)))
+                        squares[v] += lost * lost
+                powers, thrusts = tables[kinds[i], 0], tables[kinds[i], 1]
+                for v in range(speeds):
+                    speed_ms = free_ms[group, i, v] * (1 - math.sqrt(squares[v]))
+                    thrust[i, v] = _look_up(thrusts, speed_ms)
+                    power_kw[group, i, v] += _look_up(powers, speed_ms) / from_rad.shape[1]
+    return power_kw
+
+
+class Fleet:
+    """The machines of a farm, with their curves tabled once for many trial layouts."""
+
+    def __init__(
+        self, turbines: Sequence[Turbine], density_kgm3: float = STANDARD_DENSITY_KGM3
+    ) -> None:
+        distinct = {id(turbine): turbine for turbine in turbines}
+        kind_of = {key: kind for kind, key in enumerate(distinct)}
+        self._kinds = np.array([kind_of[id(turbine)] for turbine in turbines])
+        self._sizes_m = np.array([[turbine.hub_m, turbine.rotor_m] for turbine in turbines]).T
+        self._tables = np.array(
+            [
+                [turbine.power_kw(_TABLE_MS, density_kgm3), turbine.thrust(_TABLE_MS, density_kgm3)]
+                for turbine in distinct.values()
+            ]
+        )
+
+    def waked_kw(
+        self, x: ArrayLike, y: ArrayLike, from_deg: ArrayLike, free_ms: ArrayLike, wake: WakeModel
+    ) -> np.ndarray:
+        """Each turbine's power, averaged over each group of directions.
+
+        `from_deg` is (groups, directions), from grid north. `free_ms` broadcasts to (groups,
+        turbines, cases), the shape of the result. Wakes follow the ground.
+        """
+        places = np.vstack([x, y, self._sizes_m]).astype(float, order="C")
+        return self._run(places, _nearest(places[:2].T), from_deg, free_ms, wake)
+
+    def free_kw(self, free_ms: np.ndarray) -> np.ndarray:
+        """The same with no wakes, from the same tables."""
+        count = len(self._kinds)
+        nobody, one_way = np.zeros((count, 0), np.int64), np.zeros((len(free_ms), 1))
+        return self._run(np.zeros((4, count)), nobody, one_way, free_ms, WakeModel())
+
+    def _run(
+        self,
+        places: np.ndarray,
+        neighbours: np.ndarray,
+        from_deg: ArrayLike,
+        free_ms: ArrayLike,
+        wake: WakeModel,
+    ) -> np.ndarray:
+        from_rad = np.ascontiguousarray(np.radians(from_deg), float)
+        cases = np.ones((len(from_rad), len(self._kinds), 1)) * np.asarray(free_ms, float)
+        flow = (from_rad, np.ascontiguousarray(cases), wake.gaussian, float(wake.decay))
+        return _mean_power_kw(places, neighbours, self._kinds, self._tables, *flow)
+
+
+def _nearest(xy: np.ndarray) -> np.ndarray:
+    if len(xy) <= NEIGHBOURS:
+        return np.tile(np.arange(len(xy), dtype=np.int64), (len(xy), 1))
+    from scipy.spatial import KDTree
+
+    return KDTree(xy).query(xy, NEIGHBOURS)[1].astype(np.int64)
