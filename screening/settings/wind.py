@@ -1,21 +1,28 @@
 """The `[wind]` table."""
 
-from pydantic import Field
+from typing import Self
 
-from .base import FILE, RASTER, InputPath, Settings
+from pydantic import Field, model_validator
+
+from .base import FILE, RASTER, InputPath
+from .records import RecordFormat
 
 
-class WindSettings(Settings):
+class WindSettings(RecordFormat):
     """What is known of the wind: a record, or at least a direction."""
 
     record: InputPath | None = Field(None, json_schema_extra=FILE)
-    """A time series, a frequency table, or a `.tab`, `.lib`, `.wrg` or `.rsf` file."""
-    height_m: float | None = Field(None, gt=0)
-    """The height above ground of the record or of `mean_speed_ms`."""
+    """A time series, a table of frequencies or sector Weibulls, or a `.tab`, `.lib`, `.wrg` or
+    `.rsf` file."""
+    height_m: float | None = Field(None, ge=1, le=500)
+    """The height above ground of the record (by default what its file says, or else 10 m) or of
+    `mean_speed_ms` (by default the hub's)."""
     location: tuple[float, float] | None = None
-    """Where the record was measured, as `[longitude, latitude]`."""
-    roughness_m: float | None = Field(None, gt=0, le=5)
-    """The roughness length round the anemometer. By default, from the land cover."""
+    """Where the record was measured, as `[longitude, latitude]`. By default what its file says,
+    or else level open land."""
+    roughness_m: float | None = Field(None, ge=0.00001, le=5)
+    """The roughness length of the land within 1 km of the anemometer, or under `mean_speed_ms`. By
+    default, from the land cover for a record made on the map, and otherwise that of open land."""
     direction_deg: float | None = Field(None, ge=0, le=360)
     """Where the prevailing wind comes from, clockwise from true north."""
     mean_speed_ms: float | None = Field(None, gt=0, le=30)
@@ -24,7 +31,28 @@ class WindSettings(Settings):
     """The Weibull shape of the stated wind: about 3 in the trades and 2 in mid-latitudes."""
     map: InputPath | None = Field(None, json_schema_extra=RASTER)
     """A raster of mean speed in m/s, which sets the level of the wind map."""
-    map_height_m: float | None = Field(None, gt=0)
+    map_height_m: float | None = Field(None, ge=1, le=500)
     """The height above ground of `map`."""
-    inversion_m: float | None = Field(None, gt=0)
+    crs: str | None = None
+    """The CRS of a `.wrg` or `.rsf` record (by default the working one), or of a `map` that states
+    none."""
+    inversion_m: float | None = Field(None, ge=200, le=6000)
     """The height of the trade-wind inversion above the sea. High ground then blocks the wind."""
+    separation: bool = True
+    """Whether the wind leaves the ground behind steep slopes. Turn it off only to compare with a
+    purely linear model, such as WAsP's."""
+    temperature_c: float | None = Field(None, ge=-40, le=40)
+    """The mean air temperature at sea level, for air density. By default from the record, or else
+    15 °C."""
+
+    @model_validator(mode="after")
+    def _check_keys_agree(self) -> Self:
+        if self.record is None and self.direction_deg is None:
+            raise ValueError("give `record`, or `direction_deg` (where the wind comes from)")
+        if self.record is not None and self.mean_speed_ms is not None:
+            raise ValueError("give `record` or `mean_speed_ms`, not both")
+        if self.map is not None and self.map_height_m is None:
+            raise ValueError("give `map_height_m`, the height above ground that `map` is for")
+        if self.location and (abs(self.location[0]) > 360 or abs(self.location[1]) > 90):
+            raise ValueError("`location` must be [longitude, latitude], in degrees")
+        return self

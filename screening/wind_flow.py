@@ -1,0 +1,88 @@
+"""The flow model of a project's island, and the wind with the station's surroundings taken out."""
+
+import numpy as np
+
+from ..errors import warn
+from ..terrain.blocking import Blocking, block_wind
+from ..terrain.flow import FlowModel, typical_roughness_m
+from ..wind.climate import Climate
+from ..wind.profile import OPEN_LAND_M, settled_speed
+from .cover import Cover
+from .ground import Ground
+from .sector_wind import Sheltered
+from .shelter import Shelter
+from .wind_input import WindInput
+
+STATION_GROUNDS_M = 1000.0
+"""How far round the anemometer `[wind] roughness_m` holds: a hundred times its usual height."""
+TRUSTED_STATION_SPEEDUP = (0.7, 1.6)
+_SAME_HEIGHT = 0.25
+"""Obstacle wakes are traced at the hub. They serve a station within this share of its height."""
+
+
+def find_blocking(wind: WindInput, ground: Ground) -> Blocking | None:
+    """How high ground turns the wind under the project's inversion, if it has one."""
+    if wind.inversion_m is None:
+        return None
+    grid = ground.grid
+    heights = ground.elevation_m, ground.slope_pct
+    return block_wind(*heights, grid.cell_m, wind.inversion_m, grid.convergence_deg)
+
+
+def flow_model(
+    wind: WindInput, ground: Ground, cover: Cover, blocking: Blocking | None
+) -> FlowModel:
+    """The station's stated roughness goes on the map, so that its wind comes back unchanged."""
+    grid, roughness_m, displacement_m = ground.grid, cover.roughness_m, cover.displacement_m
+    if wind.cell and wind.roughness_m:
+        rows, cols = (
+            np.arange(length) - at for length, at in zip(grid.shape, wind.cell, strict=True)
+        )
+        reach_squared = (STATION_GROUNDS_M / grid.cell_m) ** 2
+        grounds = (cols**2 <= reach_squared - rows[:, None] ** 2) & ~cover.water
+        roughness_m = np.where(grounds, np.float32(wind.roughness_m), roughness_m)
+        displacement_m = np.where(grounds, np.float32(0), displacement_m)
+    return FlowModel(
+        ground.elevation_m,
+        roughness_m,
+        displacement_m,
+        typical_roughness_m(cover.roughness_m, ground.land),
+        grid.cell_m,
+        grid.convergence_deg,
+        blocking,
+        wind.separation,
+    )
+
+
+def level_climate(wind: WindInput, land_roughness_m: float, hub_m: float) -> Climate:
+    """The wind, in units of `settled_speed`, if it was given for level ground."""
+    if wind.atlas:
+        roughness_m = float(np.clip(land_roughness_m, *wind.atlas.roughness_m[[0, -1]]))
+        climate, height_m = wind.atlas.climate(roughness_m, hub_m), hub_m
+    else:
+        roughness_m = wind.roughness_m or min(OPEN_LAND_M, land_roughness_m)
+        climate, height_m = wind.climate, wind.height_m or hub_m
+    return climate.scaled(1 / float(settled_speed(max(height_m, np.e * roughness_m), roughness_m)))
+
+
+def free_climate(wind: WindInput, model: FlowModel, shelter: Shelter, hub_m: float) -> Climate:
+    """The climate that, times the model's speed in each sector, gives the wind at any place."""
+    if wind.cell is None or wind.height_m is None:
+        return level_climate(wind, model.roughness_m, hub_m)
+    rows, cols = np.transpose([wind.cell])
+    (speed,), (speedup,) = model.at(rows, cols, wind.height_m)
+    terrain = float(wind.climate.frequency @ speedup)
+    if not TRUSTED_STATION_SPEEDUP[0] <= terrain <= TRUSTED_STATION_SPEEDUP[1]:
+        warn(
+            f"The terrain gives the wind station {terrain:.2f} times the undisturbed wind. That was "
+            "taken out, but so large a correction is doubtful, and the whole map rests on it. "
+            "Check [wind] location, or use a more open station."
+        )
+    if abs(wind.height_m / hub_m - 1) <= _SAME_HEIGHT:
+        speed = speed * Sheltered.of(shelter).factors(rows, cols)[0]
+    elif shelter.mast_disturbed[wind.cell]:
+        warn(
+            "The wind station stands in the wake of mapped obstacles, which was not taken out. "
+            "If it reads low, so does the whole map."
+        )
+    return wind.climate.scaled(1 / speed)
