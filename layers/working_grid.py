@@ -37,6 +37,15 @@ _FEWEST_CELLS = 3
 def choose_grid(
     tiles: Sequence[Tile], focus: Bounds | None, crs: str | None, cell_m: float | None
 ) -> Grid:
+    """As `plan_grid`, but refused if it has too many cells or too few."""
+    grid = plan_grid(tiles, focus, crs, cell_m)
+    _check_size(grid.rows, grid.cols, grid.cell_m, tiles[0])
+    return grid
+
+
+def plan_grid(
+    tiles: Sequence[Tile], focus: Bounds | None, crs: str | None = None, cell_m: float | None = None
+) -> Grid:
     """A grid over the DEM, or over its part round `focus`, which is in degrees.
 
     A DEM that is true to scale keeps its own cells, and so its own values.
@@ -64,7 +73,6 @@ def choose_grid(
     west = origin_x + cell_m * round((west - origin_x) / cell_m)
     north = origin_y + cell_m * round((north - origin_y) / cell_m)
     rows, cols = round((north - south) / cell_m), round((east - west) / cell_m)
-    _check_size(rows, cols, cell_m, tiles[0])
     return Grid(working, float(west), float(north), float(cell_m), rows, cols)
 
 
