@@ -1,0 +1,116 @@
+"""Site boundaries: drawn round our own layouts, or taken from the user's candidate polygons."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ..errors import InputError, warn
+from ..layers.columns import find_column
+from ..layers.grid import Grid
+from ..layers.outlines import outline
+from .grouping import SPAN_GAPS
+
+_FENCE_M = 0.25
+"""Neighbouring sites keep this far apart, so that rounding makes no overlap."""
+
+
+def draw_bounds(
+    farms: list[np.ndarray], gap_m: float, margin_m: float, usable: np.ndarray, grid: Grid
+) -> list[shapely.Geometry]:
+    """A boundary `margin_m` outside each farm's turbines, cut to usable cells.
+
+    Farms are arrays of x and y. Where two would overlap, the earlier one keeps the land.
+    """
+    clouds = [shapely.multipoints(xy) for xy in farms]
+    cores = np.array([_core(points, gap_m) for points in clouds], object)
+    envelopes = shapely.buffer(cores, margin_m, quad_segs=2)
+    patches = shapely.STRtree(outline(usable, grid))
+    bounds = []
+    for points, envelope in zip(
+        clouds, _parted(envelopes, cores, clouds, margin_m / 3), strict=True
+    ):
+        pads = points.buffer(0.45 * grid.cell_m, quad_segs=1)
+        ground = _usable_ground(envelope, patches, grid.cell_m)
+        if not ground.contains(pads):
+            ground = ground.union(pads)
+        parts = shapely.get_parts(envelope.intersection(ground))
+        bounds.append(shapely.multipolygons(parts[shapely.intersects(parts, points)]))
+    return bounds
+
+
+def skeleton(xy: np.ndarray, gap_m: float, step_m: float) -> np.ndarray:
+    """A farm's turbines, and points at steps along the lines between neighbours."""
+    lines = shapely.segmentize(_links(shapely.multipoints(xy), gap_m), step_m)
+    points = np.append(xy, shapely.get_coordinates(lines), 0)
+    return np.unique(points.view(complex)).view(float).reshape(-1, 2)
+
+
+def _links(points: shapely.MultiPoint, gap_m: float) -> shapely.MultiLineString:
+    edges = shapely.get_parts(shapely.delaunay_triangles(points, only_edges=True))
+    return shapely.MultiLineString(list(edges[shapely.length(edges) <= gap_m]))
+
+
+def _parted(
+    envelopes: np.ndarray, cores: np.ndarray, clouds: list[shapely.MultiPoint], margin_m: float
+) -> np.ndarray:
+    """Envelopes with no overlap. Each keeps a strip round its turbines; the first gets the rest."""
+    parted = envelopes.copy()
+    pairs = shapely.STRtree(envelopes).query(envelopes, "intersects")
+    for first, second in sorted(pairs[:, pairs[0] < pairs[1]].T.tolist()):
+        near = clouds[second].buffer(margin_m, quad_segs=2)
+        strip = (
+            cores[second]
+            .buffer(margin_m, quad_segs=1)
+            .difference(cores[first].buffer(margin_m, quad_segs=1))
+        )
+        parted[first] = parted[first].difference(near.union(strip))
+        parted[second] = parted[second].difference(
+            parted[first].buffer(_FENCE_M, join_style="mitre")
+        )
+    return parted
+
+
+def _core(points: shapely.MultiPoint, gap_m: float) -> shapely.Geometry:
+    """The turbines, the lines between neighbours, and the land that these enclose."""
+    lines = _links(points, SPAN_GAPS * gap_m)
+    enclosed = shapely.coverage_union_all(shapely.get_parts(shapely.polygonize([lines])))
+    return shapely.union_all([enclosed, lines, points])
+
+
+def _usable_ground(
+    envelope: shapely.Geometry, patches: shapely.STRtree, cell_m: float
+) -> shapely.Geometry:
+    """The patches of cells round an envelope, with their stepped edges straightened."""
+    box = np.add(envelope.bounds, 3.3 * cell_m * np.array([-1, -1, 1, 1]))
+    near = shapely.clip_by_rect(patches.geometries[patches.query(envelope)], *box)
+    return shapely.simplify(shapely.geometrycollections(near).buffer(0), cell_m).buffer(0)
+
+
+def read_candidates(candidates: gpd.GeoDataFrame) -> tuple[list[str], np.ndarray]:
+    """The names and polygons of the user's sites. Shared land goes to the smaller polygon."""
+    areas = candidates[candidates.area > 0]
+    if areas.empty:
+        raise InputError(
+            "`sites.candidates` has no polygon on the island. Check its file, `where` and `crs`. "
+            "To judge points, use `windward assess`."
+        )
+    if skipped := len(candidates) - len(areas):
+        warn(f"`sites.candidates` has {skipped:,} points or lines, which were left out.")
+    column = find_column(areas, "name", "site name", "site", "title", "label", "id", "site_id")
+    given = areas[column] if column else [None] * len(areas)
+    names = [
+        f"Candidate {number}" if pd.isna(name) or not str(name).strip() else str(name).strip()
+        for number, name in enumerate(given, 1)
+    ]
+    whole = shapely.buffer(areas.geometry.to_numpy(), 0)
+    order = np.argsort(np.argsort(shapely.area(whole), kind="stable"))
+    polygons = whole.copy()
+    for loser, winner in shapely.STRtree(whole).query(whole, "intersects").T:
+        if order[winner] < order[loser] and whole[loser].intersection(whole[winner]).area > 1:
+            polygons[loser] = polygons[loser].difference(whole[winner])
+            warn(
+                f"The candidates {names[loser]!r} and {names[winner]!r} overlap. The shared land "
+                f"went to {names[winner]!r}. To compare them as alternatives, screen each alone."
+            )
+    return names, polygons
