@@ -54,6 +54,11 @@ def layer(results: Results, name: str) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(geometry=[], crs=results.grid.crs)
 
 
+def main_part(outline: shapely.Geometry) -> shapely.Geometry:
+    """The largest piece of a site, which carries its number on a map."""
+    return max(shapely.get_parts(outline), key=lambda part: part.area)
+
+
 def geometries(rows: Any) -> np.ndarray:
     return np.array([row["geometry"] for row in rows], dtype=object)
 
@@ -76,7 +81,9 @@ def list_sites(results: Results, top: int | None = None) -> list[Site]:
         if len(frame := layer(results, name)):
             for row in records(results, frame[frame.site_id.isin(sites.site_id)]):
                 parts[-1][row["site_id"]].append(row)
-    listed = [Site(row, *(part[row["site_id"]] for part in parts)) for row in records(results, sites)]
+    listed = [
+        Site(row, *(part[row["site_id"]] for part in parts)) for row in records(results, sites)
+    ]
     for site in listed:
         _label(site)
     return listed
@@ -109,7 +116,11 @@ def area(km2: float) -> str:
 
 
 def capacity(mw: float) -> str:
-    return f"{number(mw, 1 if mw < 1000 else 0)} MW" if mw >= 1 else f"{1000 * mw:.3g} kW"
+    return (
+        f"{number(mw, 1 if mw < 100 else 0).removesuffix('.0')} MW"
+        if mw >= 1
+        else f"{1000 * mw:.3g} kW"
+    )
 
 
 def energy(mwh: float | None) -> str:
@@ -144,15 +155,15 @@ def headline(results: Results) -> str:
     land = f"{area(summary['eligible_km2'])} of {area(summary['land_km2'])} km² is eligible."
     if sites.empty:
         return f"No site qualifies. {land}"
-    turbines = plural(int(sites.turbines.sum()), "turbine")
-    return f"{plural(len(sites), 'site')} with room for {turbines}, {capacity(sites.capacity_mw.sum())}. {land}"
+    room = f"{plural(int(sites.turbines.sum()), 'turbine')}, {capacity(sites.capacity_mw.sum())}"
+    return f"{plural(len(sites), 'site')} with room for {room}. {land}"
 
 
 def turbine_words(results: Results) -> str:
     turbine = results.summary["turbine"]
     return (
-        f"Turbine of {capacity(turbine['rated_kw'] / 1000)}, with a {turbine['rotor_m']:g} m rotor "
-        f"on a hub at {turbine['hub_m']:g} m."
+        f"Turbine: {turbine['rated_kw']:,g} kW, rotor {turbine['rotor_m']:g} m, "
+        f"hub {turbine['hub_m']:g} m."
     )
 
 
@@ -172,7 +183,7 @@ def credits(results: Results) -> str:
     summary = results.summary
     data = summary["settings"].get("credits")
     if not data:
-        names = list(dict.fromkeys(PureWindowsPath(path).stem for path in summary["inputs"]))
+        names = list(dict.fromkeys(file_name(path).split(".")[0] for path in summary["inputs"]))
         data = ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
     caveat = SYNTHETIC if summary["synthetic"] else CAVEAT
     return f"{caveat} Made with Windward. Grid: {crs_words(results)}. Data: {data.rstrip('.')}."

@@ -7,6 +7,7 @@ import numpy as np
 from ..screening.results import Results
 from ..screening.why import WORKABLE_SPEED_MS
 from . import account
+from .html_findings import commonest_landforms, longest_ridges, wind_bands
 from .html_map import CARD_PX, Pen, bar_length_m, island_picture, site_picture
 from .html_pictures import list_overlays
 from .html_sources import list_sources
@@ -27,7 +28,8 @@ def write_report(results: Results, path: Path) -> None:
     """The leading sites get a map of their own; every site gets a row and a card."""
     summary, sites = results.summary, account.list_sites(results)
     elevation_m = results.rasters["elevation"]
-    barred = (results.rasters["eligible"] == 0) & np.isfinite(elevation_m)
+    eligible = results.rasters["eligible"] == 1
+    barred = ~eligible & np.isfinite(elevation_m)
     page = render_page(
         "report.html.j2",
         title=f"{summary['name']}: wind-site screening",
@@ -42,6 +44,9 @@ def write_report(results: Results, path: Path) -> None:
         card_px=CARD_PX,
         time_rose=rose_svg(summary["wind"]["frequency"], "Share of time", WIND),
         power_rose=rose_svg(summary["wind"]["power_share"], "Share of energy", POWER),
+        bands=wind_bands(results, eligible),
+        landforms=commonest_landforms(summary),
+        ridges=longest_ridges(results),
         sources=list_sources(summary),
         workable_speed_ms=WORKABLE_SPEED_MS,
         synthetic=account.SYNTHETIC,

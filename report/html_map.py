@@ -1,5 +1,6 @@
 """The maps of `report.html`, as parts of an SVG in metres from the grid's north-west corner."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +9,9 @@ import shapely
 
 from ..layers.grid import Grid
 from ..screening.results import Results
-from .account import Site, layer
+from .account import Site, layer, main_part
 from .html_pictures import data_address
-from .island_map import land_bounds
+from .island_map import LEADING, land_bounds
 from .outlines import crop, points_of, round_step, single_parts, trace, trace_contours
 from .palette import EXCLUDED
 from .relief import Bounds, paint_relief, tint
@@ -31,6 +32,7 @@ _FEATURES = (
     ("grid", "grid", "Power grid", True),
     ("existing_turbines", "existing_turbines", "Existing turbines", True),
     ("evidence", "evidence", "Field evidence", True),
+    ("field_notes", "notes", "Field notes", True),
 )
 _ROUTES = {"road": "Proposed access roads", "grid": "Proposed connections"}
 
@@ -83,10 +85,8 @@ class Pen:
     def _whole_metres(self, xy: np.ndarray) -> np.ndarray:
         return np.rint((xy - (self.grid.west, self.grid.north)) * (1, -1)).astype(int)
 
-    def top(self, site: Site) -> tuple[float, float]:
-        """The northernmost point of a site's outline, above which its number stands."""
-        xy = shapely.get_coordinates(site.row["geometry"])
-        return self.place(*xy[xy[:, 1].argmax()].tolist())
+    def middle(self, site: Site) -> tuple[float, float]:
+        return self.place(*main_part(site.row["geometry"]).representative_point().coords[0])
 
     def around(self, site: Site) -> tuple[float, float, float, float]:
         return self.box(_square_round(site, self.grid))
@@ -101,11 +101,13 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
     pixel_m = max(sides_m.max() / RELIEF_PX, grid.cell_m / 4)
     width, height = np.ceil(sides_m / pixel_m).astype(int).tolist()
     relief = paint_relief(elevation_m, grid, bounds, (width, height))
-    drawings = _drawings(results, bounds, grid.cell_m / 4, every=True)
+    drawings = _drawings(results, bounds, grid.cell_m / 4, results.sites.site_id[:LEADING], True)
     return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
 
 
-def site_picture(results: Results, site: Site, elevation_m: np.ndarray, barred: np.ndarray) -> Picture:
+def site_picture(
+    results: Results, site: Site, elevation_m: np.ndarray, barred: np.ndarray
+) -> Picture:
     """A site from close by, with contours and a wash over `barred`, the land that is not eligible."""
     grid, bounds = results.grid, _square_round(site, results.grid)
     pixel_m = (bounds[2] - bounds[0]) / CARD_PX
@@ -115,7 +117,7 @@ def site_picture(results: Results, site: Site, elevation_m: np.ndarray, barred: 
     contours = [shapely.LineString(line) for lines in levels.values() for line in lines]
     lines = Pen(grid).lines(crop(contours, bounds, pixel_m / 3))
     drawings = [Drawing("contours", f"Contours every {interval_m:g} m", lines, "")]
-    drawings += _drawings(results, bounds, pixel_m / 3, every=False, site=site)
+    drawings += _drawings(results, bounds, pixel_m / 3, [site.row["site_id"]], False)
     return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
 
 
@@ -132,17 +134,20 @@ def _square_round(site: Site, grid: Grid) -> Bounds:
 
 
 def _drawings(
-    results: Results, bounds: Bounds, tolerance_m: float, every: bool, site: Site | None = None
+    results: Results, bounds: Bounds, tolerance_m: float, site_ids: Iterable[int], every: bool
 ) -> list[Drawing]:
+    """What is on at first, with the routes of these sites. `every` adds the rest, switched off."""
     found = [
         (layer(results, source).geometry.to_numpy(), name, title, shown)
         for source, name, title, shown in _FEATURES
         if shown or every
     ]
     if len(routes := layer(results, "routes")):
-        routes = routes if site is None else routes[routes.site_id == site.row["site_id"]]
+        lines, own = routes.geometry.to_numpy(), routes.site_id.isin(site_ids).to_numpy()
+        if every:
+            found.append((lines[~own], "other_routes", "Routes of the lower ranks", False))
         for kind, title in _ROUTES.items():
-            found.append((routes.geometry[routes.kind == kind].to_numpy(), f"{kind}_route", title, True))
+            found.append((lines[own & (routes.kind == kind)], f"{kind}_route", title, True))
     pen, drawings = Pen(results.grid), []
     for geometries, name, title, shown in found:
         parts = _generalise(crop(geometries, bounds, tolerance_m), tolerance_m)
@@ -160,4 +165,6 @@ def _generalise(geometries: np.ndarray, tolerance_m: float) -> np.ndarray:
         return parts
     parts = single_parts(shapely.simplify(parts, 4 * tolerance_m, preserve_topology=False))
     parts = parts[np.argsort(-shapely.length(parts), kind="stable")]
-    return parts[: max(1, np.searchsorted(shapely.get_num_coordinates(parts).cumsum(), MOST_VERTICES))]
+    return parts[
+        : max(1, np.searchsorted(shapely.get_num_coordinates(parts).cumsum(), MOST_VERTICES))
+    ]

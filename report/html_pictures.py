@@ -72,7 +72,9 @@ def _overlay(results: Results, name: str) -> Overlay:
         if count and rgba[3]
     ]
     size_m = (image.width * step * grid.cell_m, image.height * step * grid.cell_m)
-    return Overlay(name, about["title"], data_address(image, "png", compress_level=2), size_m, legend)
+    return Overlay(
+        name, about["title"], data_address(image, "png", compress_level=2), size_m, legend
+    )
 
 
 def _by_class(values: np.ndarray, classes: dict[str, list[str]]) -> tuple[np.ndarray, list]:
@@ -84,9 +86,15 @@ def _by_class(values: np.ndarray, classes: dict[str, list[str]]) -> tuple[np.nda
 
 def _by_ramp(values: np.ndarray, about: dict[str, Any], name: str) -> tuple[np.ndarray, list]:
     ramp = about["ramp"]
-    edges = list(_ROUGHNESS_EDGES_M) if name == "roughness" else _round_edges(ramp["low"], ramp["high"])
+    edges = (
+        list(_ROUGHNESS_EDGES_M) if name == "roughness" else _round_edges(ramp["low"], ramp["high"])
+    )
     unit = "" if about["unit"] in ("", "0-100") else f" {about['unit']}"
-    labels = [f"under {edges[0]:g}", *(f"{a:g} to {b:g}" for a, b in pairwise(edges)), f"over {edges[-1]:g}"]
+    labels = [
+        f"under {edges[0]:g}",
+        *(f"{a:g} to {b:g}" for a, b in pairwise(edges)),
+        f"over {edges[-1]:g}",
+    ]
     numbers = np.zeros(values.shape, np.uint8)
     for edge in edges:
         numbers += values >= edge

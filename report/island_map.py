@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..screening.results import Results
-from .account import SYNTHETIC, credits, headline, layer, turbine_words
+from .account import SYNTHETIC, Record, credits, headline, layer, main_part, turbine_words
 from .furniture import (
     draw_degree_ticks,
     draw_frame,
@@ -35,20 +35,26 @@ def draw_map(results: Results, path: Path) -> None:
     west, south, east, north = bounds = land_bounds(results, elevation_m)
     width = float(np.clip(186 * (east - west) / (north - south), 130, 250))
     with open_sheet(path, width + PANEL_MM + 20, 200, dpi=160) as sheet:
-        painter = _draw_island(sheet, View.fitting(Box(8, 6, width, 186), bounds), results, elevation_m)
+        painter = _draw_island(
+            sheet, View.fitting(Box(8, 6, width, 186), bounds), results, elevation_m
+        )
         left = width + 14
         y = _draw_heading(sheet, Box(left, 6, PANEL_MM, 0), results)
         y = _draw_roses(sheet, Box(left, y + 2, PANEL_MM, 0), results)
-        y += 3 + draw_legend(sheet, Box(left, y + 2, PANEL_MM + 4, 0), painter.legend(), 2, 6.5, 4.4)
-        _draw_ranking(sheet, Box(left, y + 3, PANEL_MM, 170 - y), results)
-        draw_small_print(sheet, Box(left, 176, PANEL_MM, 18), credits(results))
+        y += 3 + draw_legend(
+            sheet, Box(left, y + 2, PANEL_MM + 4, 0), painter.legend(), 2, 6.5, 4.4
+        )
+        _draw_ranking(sheet, Box(left, y + 5, PANEL_MM, 173 - y), results)
+        draw_small_print(sheet, Box(left, 179, PANEL_MM, 16), credits(results))
 
 
 def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], top: int) -> None:
     """Write the map with a strip below it, for a page that has its own heading."""
     (width, height), elevation_m = size_mm, results.rasters["elevation"]
     with open_sheet(path, width, height) as sheet:
-        view = View.fitting(Box(4.5, 0.5, width - 5, height - 54), land_bounds(results, elevation_m))
+        view = View.fitting(
+            Box(4.5, 0.5, width - 5, height - 54), land_bounds(results, elevation_m)
+        )
         painter = _draw_island(sheet, view, results, elevation_m, top)
         y = view.box.bottom + 7
         draw_legend(sheet, Box(4.5, y, width - 85, 0), painter.legend(), 2, 7.5, 5.2)
@@ -79,19 +85,20 @@ def _draw_island(
     painter.draw("small_road", layer(results, "roads").geometry)
     draw_power_grid(painter, results)
     painter.draw("other_site", sites.geometry[leading:])
-    painter.draw("top_site", sites.geometry[:leading], f"Top {leading} sites" if len(sites) > leading > 1 else "Site")
+    painter.draw(
+        "top_site",
+        sites.geometry[:leading],
+        f"Top {leading} sites" if len(sites) > leading > 1 else "Site",
+    )
     labels = Labels(sheet, box)
     labels.reserve(painter.draw("small_turbine", results.turbines.geometry), 0.35)
     painter.draw("existing_turbine", layer(results, "existing_turbines").geometry)
     masts = results.masts[results.masts.site_id.isin(sites.site_id[: max(leading, MOST_NUMBERED)])]
     labels.reserve(painter.draw("small_mast", masts.geometry), 0.9)
     _draw_corners(sheet, view, results, labels)
-    centres = view.to_mm(shapely.get_coordinates(sites.geometry[: max(leading, MOST_NUMBERED)].representative_point()))
-    for n, (rank, at) in enumerate(zip(sites["rank"], centres, strict=False)):
-        radius = 2.3 if n < leading else 1.8
-        gaps = (1.5, 2.4, 4, 6, 8, 11, 14, 18) if n < leading else (0.8, 1.7, 3.5, 6)
-        if (place := labels.beside(at, np.array([radius, radius]), gaps)) is not None:
-            _draw_badge(sheet, place, rank, n < leading)
+    for rank, outline in enumerate(sites.geometry[: max(leading, MOST_NUMBERED)], 1):
+        if (place := _badge_place(outline, view, labels, rank <= leading)) is not None:
+            _draw_badge(sheet, place, rank, rank <= leading)
     draw_frame(sheet, box)
     draw_degree_ticks(sheet, view, grid, 6, ("bottom", "left"))
     return painter
@@ -118,6 +125,23 @@ def _draw_corners(sheet: Sheet, view: View, results: Results, labels: Labels) ->
     place = labels.claim(corners, np.array([4, 7.5]))
     x, y = corners[0] if place is None else place
     draw_north(sheet, x, y + 6, 9, results.grid.convergence_deg)
+
+
+def _badge_place(
+    outline: shapely.Geometry, view: View, labels: Labels, is_leading: bool
+) -> np.ndarray | None:
+    """On the site where there is room between its turbines, or else at the end of a leader line."""
+    part = shapely.transform(main_part(outline), view.to_mm)
+    radius = 2.3 if is_leading else 1.8
+    middle = np.array(part.representative_point().coords[0])
+    left, top, right, bottom = part.bounds
+    x, y = np.meshgrid(np.linspace(left, right, 15), np.linspace(top, bottom, 15))
+    inner = np.column_stack([x.ravel(), y.ravel()])
+    inner = inner[shapely.contains_xy(part.buffer(-0.8 * radius), *inner.T)]
+    inner = inner[np.argsort(np.hypot(*(inner - middle).T))]
+    place = labels.claim(inner, np.full(2, 0.85 * radius))
+    gaps = (0, 2, 3.5, 5, 7, 10, 14, 18) if is_leading else (0, 2, 3.5, 6)
+    return labels.beside(middle, np.full(2, radius), gaps) if place is None else place
 
 
 def _draw_badge(sheet: Sheet, at: np.ndarray, rank: int, is_leading: bool) -> None:
@@ -149,7 +173,9 @@ def _draw_roses(sheet: Sheet, box: Box, results: Results) -> float:
     wind, side = results.summary["wind"], box.width / 2
     roses = (("frequency", "Share of time", WIND), ("power_share", "Share of energy", POWER))
     for n, (key, title, colour) in enumerate(roses):
-        draw_rose(sheet.inset(Box(box.left + n * side, box.top + 4, side, side)), wind[key], 6.5, colour)
+        draw_rose(
+            sheet.inset(Box(box.left + n * side, box.top + 4, side, side)), wind[key], 6.5, colour
+        )
         sheet.text(box.left + (n + 0.5) * side, box.top + 2, title, 7, ha="center", weight="bold")
     direction = wind["direction_deg"]
     words = f"Most energy comes from {direction:.0f}° ({compass_point(direction)})"
@@ -163,17 +189,27 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
         draw_small_print(sheet, box, results.summary.get("no_sites_reason") or "", 7)
         return
     sites = results.sites[: min(LEADING, int(box.height / 5) - 1)].to_dict("records")
-    columns = [("MW", "capacity_mw", 1, 1), ("m/s", "wind_speed_ms", 1, 1), ("GWh/yr", "net_mwh", 1000, 1)]
-    columns = [column for column in columns if known(sites[0][column[1]])]
-    rights = box.right - 10.5 * np.arange(len(columns))[::-1] - [2 * (title != "GWh/yr") for title, *_ in columns]
-    sheet.text(box.left, box.top, "Leading sites", 7, weight="bold")
+    columns = _columns(sites[0], results.summary["ranking"])
+    rights = box.right - 9.5 * np.arange(len(columns))[::-1]
+    sheet.text(box.left, box.top + 1, "Leading sites", 7, weight="bold")
     for right, (title, *_) in zip(rights, columns, strict=True):
-        sheet.text(right, box.top, title, 6.5, ha="right", color=MUTED)
-    sheet.line([(box.left, box.top + 2.2), (box.right, box.top + 2.2)], INK, 0.5)
+        sheet.text(right, box.top + 2.2, title, 6, ha="right", va="bottom", color=MUTED)
+    sheet.line([(box.left, box.top + 3), (box.right, box.top + 3)], INK, 0.5)
     for n, site in enumerate(sites):
-        y = box.top + 5.4 + 5 * n
+        y = box.top + 6.2 + 5 * n
         _draw_badge(sheet, np.array([box.left + 2.2, y]), site["rank"], True)
-        name = "".join(wrap(str(site["name"]), 7, rights[0] - box.left - 13, 1))
+        name = "".join(wrap(site["name"], 7, rights[0] - box.left - 12.5, 1))
         sheet.text(box.left + 5.6, y, name, 7)
-        for right, (_, key, per, digits) in zip(rights, columns, strict=True):
-            sheet.text(right, y, number(site[key] / per, digits), 7, ha="right")
+        for right, (_, key, factor, digits) in zip(rights, columns, strict=True):
+            sheet.text(right, y, number(site[key] * factor, digits), 7, ha="right")
+
+
+def _columns(best: Record, ranking: dict) -> list[tuple[str, str, float, int]]:
+    """Title, column, factor and decimals of a site's size, its wind, and what it is ranked by."""
+    size = (
+        ("MW", "capacity_mw", 1, 1) if best["capacity_mw"] >= 0.5 else ("kW", "capacity_mw", 1e3, 0)
+    )
+    has_speed = known(best["wind_speed_ms"])
+    wind = ("m/s", "wind_speed_ms", 1, 1) if has_speed else ("Wind,\n%", "relative_wind", 100, 0)
+    cost = (f"{ranking['currency'][:5]}\n/MWh", "lcoe", 1, 0)
+    return [size, wind, cost if ranking["by"] == "cost" else ("Score", "score", 1, 0)]

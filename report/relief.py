@@ -69,7 +69,9 @@ def _window(
 
 def _lit(heights: np.ndarray, land: np.ndarray, cell_m: float, depth: float) -> np.ndarray:
     """Lambert's shading, with gentle ground exaggerated until its forms show."""
-    southward, eastward = (np.nan_to_num(slope, copy=False) for slope in np.gradient(heights, cell_m))
+    southward, eastward = (
+        np.nan_to_num(slope, copy=False) for slope in np.gradient(heights, cell_m)
+    )
     sample = np.hypot(eastward[::5, ::5], southward[::5, ::5])[land[::5, ::5]]
     steep = float(np.percentile(sample, 95)) if sample.size else 0
     gain = min(4, max(0.8, 0.55 / max(steep, 0.01)))
@@ -79,7 +81,9 @@ def _lit(heights: np.ndarray, land: np.ndarray, cell_m: float, depth: float) -> 
     light /= np.sqrt(1 + gain**2 * (eastward**2 + southward**2))
     heights = np.nan_to_num(heights)
     level = (heights * (255 / max(float(heights.max()), 300))).clip(0, 255).astype(np.uint16)
-    return _colour_table(depth).take(level << 8 | (255 * light.clip(0, 1)).astype(np.uint16), axis=0)
+    return _colour_table(depth).take(
+        level << 8 | (255 * light.clip(0, 1)).astype(np.uint16), axis=0
+    )
 
 
 def _colour_table(depth: float) -> np.ndarray:

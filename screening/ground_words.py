@@ -16,14 +16,22 @@ class FormWords:
 
 @dataclass(frozen=True)
 class HazardWords:
+    """`harm` weighs it against a landform's `worth`."""
+
     name: str
     verdict: str
     check: str
+    harm: float = 10
 
 
 _FORMS = {
     FormWords("plain"): [Landform.PLAIN, Landform.SEA],
-    FormWords("slopes"): [Landform.OPEN_SLOPE, Landform.RIDGE_FOOT, Landform.HILL_FOOT],
+    FormWords("slopes"): [
+        Landform.OPEN_SLOPE,
+        Landform.RIDGE_FLANK,
+        Landform.RIDGE_FOOT,
+        Landform.HILL_FOOT,
+    ],
     FormWords("foothills"): [Landform.MOUNTAIN_FOOT, Landform.CLIFF_BASE],
     FormWords("shore", "on the shore that meets the wind first", 6): [Landform.WINDWARD_SHORE],
     FormWords("cape", "on a corner of the island, round which the wind speeds up", 9): [
@@ -81,13 +89,15 @@ HAZARDS = {
         "shear on a flat top",
         "on a flat top, where the wind may be uneven across the rotor",
         "the wind at several heights on the flat top",
+        harm=5,
     ),
     Hazard.COLD_AIR: HazardWords(
         "cold-air pooling",
         "where still, cold air may pool at night",
         "calm nights in the low ground",
+        harm=4,
     ),
     Hazard.FLOOD_PATH: HazardWords(
-        "flood path", "in the path of flood water", "flood marks and drainage"
+        "flood path", "in the path of flood water", "flood marks and drainage", harm=5
     ),
 }

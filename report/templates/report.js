@@ -73,6 +73,7 @@
 
   function chooseOverlay(name) {
     picture = null;
+    svg.classList.toggle("coloured", name !== "eligible");
     for (const item of document.querySelectorAll("[data-overlay]")) {
       item.toggleAttribute("hidden", item.dataset.overlay !== name);
     }
