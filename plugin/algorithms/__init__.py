@@ -1,0 +1,20 @@
+"""The Processing algorithms. Their ids and those of their parameters are public."""
+
+from .commands import Batch, Demo, Init, Measure, RunProject, Survey
+from .engine_care import Doctor, SetUpEngine
+from .studies import Assess, Resource, Screen, Terrain
+
+ALGORITHMS = (
+    Assess,
+    Batch,
+    Demo,
+    Doctor,
+    Init,
+    Measure,
+    Resource,
+    RunProject,
+    Screen,
+    SetUpEngine,
+    Survey,
+    Terrain,
+)

@@ -1,0 +1,72 @@
+"""Set up the engine and check it, also where there is no window."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputFile,
+    QgsProcessingOutputString,
+    QgsProcessingParameterFile,
+)
+
+from ..engine import Health, diagnose, private_python
+from ..engine_setup import consent_text, set_up
+from ..messages import tr
+from .base import Algorithm
+from .options import Values, absolute
+
+
+class Doctor(Algorithm):
+    ID = "doctor"
+    GROUP = "start"
+
+    def displayName(self) -> str:
+        return tr("Check the engine")
+
+    def explanation(self) -> list[str]:
+        return [tr("Says whether the engine is there, works and matches this plugin.")]
+
+    def add_parameters(self) -> None:
+        self.addOutput(QgsProcessingOutputBoolean("OK", tr("The engine works")))
+        self.addOutput(QgsProcessingOutputString("MESSAGE", tr("Verdict")))
+
+    def work(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        state = diagnose(feedback)
+        is_ready = state.health is Health.READY
+        for line in state.details.splitlines():
+            feedback.pushInfo(line)
+        (feedback.pushInfo if is_ready else feedback.pushWarning)(state.message)
+        return {"OK": is_ready, "MESSAGE": state.message}
+
+
+class SetUpEngine(Algorithm):
+    ID = "setup_engine"
+    GROUP = "start"
+
+    def displayName(self) -> str:
+        return tr("Set up the engine")
+
+    def explanation(self) -> list[str]:
+        return [tr("Builds, updates or mends the engine's private environment."), consent_text()]
+
+    def add_parameters(self) -> None:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        wheels = QgsProcessingParameterFile("WHEELS", tr("Folder of wheels"), folder, optional=True)
+        wheels.setHelp(tr("Install from this folder alone, without the internet."))
+        self.addParameter(wheels)
+        python = QgsProcessingParameterFile("PYTHON", tr("Python to build on"), optional=True)
+        python.setHelp(tr("Python 3.11 or later. By default, one is looked for."))
+        self.addParameter(python)
+        self.addOutput(QgsProcessingOutputFile("ENGINE", tr("The engine's interpreter")))
+
+    def work(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        given = (self.parameterAsFile(values, name, context) for name in ("PYTHON", "WHEELS"))
+        python, wheels = (path and str(absolute(path)) for path in given)
+        feedback.pushInfo(set_up(feedback, python, wheels).message)
+        return {"ENGINE": str(private_python())}

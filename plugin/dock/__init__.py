@@ -1,0 +1,1 @@
+"""The panel: a form for one study, the Run button and the ranking."""

@@ -1,0 +1,121 @@
+"""A dialog with every key of the project file, each with its help."""
+
+from __future__ import annotations
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QGridLayout,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from ..icons import theme_icon
+from ..messages import tr
+from ..schema import Key, Kind, project_keys
+from ..study import Study
+from ..toml_reader import KeyPath
+from .editors import Editors, help_of
+from .widgets import button, form_in, heading, hint, row, scroller
+
+
+class AllSettings(QDialog):
+    """Edits a copy. Once accepted, `study` holds the result."""
+
+    def __init__(self, study: Study, parent: QWidget) -> None:
+        super().__init__(parent, objectName="WindwardSettings")
+        self.setWindowTitle(tr("All Windward settings"))
+        self.study = study.copy()
+        self._editors = Editors(self.study, keeps_rows=True)
+        self._tree = QTreeWidget(objectName="tables", headerHidden=True, maximumWidth=210)
+        self._tree.currentItemChanged.connect(lambda item, _: item and self._show(_path_of(item)))
+        self._page = scroller()
+        choices = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(choices.Ok | choices.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        grid = QGridLayout(self)
+        grid.addWidget(self._tree, 0, 0)
+        grid.addWidget(self._page, 0, 1)
+        grid.addWidget(buttons, 1, 0, 1, 2)
+        self.resize(780, 540)
+        self._list_tables(())
+
+    def _list_tables(self, current: KeyPath) -> None:
+        self._tree.clear()
+        items = {(): QTreeWidgetItem(self._tree, [tr("Project")])}
+        for key in (key for key in project_keys().keys if key.keys):
+            items[key.name,] = table = QTreeWidgetItem(self._tree, [key.label])
+            for number in range(self._row_count(key)):
+                name = self.study.get((key.name, number, "name")) or f"{key.label} {number + 1}"
+                items[key.name, number] = QTreeWidgetItem(table, [str(name)])
+        for path, item in items.items():
+            item.setData(0, Qt.ItemDataRole.UserRole, path)
+        self._tree.setCurrentItem(items[current])
+
+    def _row_count(self, key: Key) -> int:
+        rows = self.study.get((key.name,))
+        return len(rows) if key.kind is Kind.ROWS and isinstance(rows, list) else 0
+
+    def _show(self, path: KeyPath) -> None:
+        page, table = QWidget(), project_keys().at(path)
+        form = form_in(page)
+        form.addRow(heading(table.label))
+        form.addRow(hint(help_of(path)))
+        if table.kind is Kind.ROWS:
+            buttons = [
+                button("add", tr("Add one"), lambda: self._add(table), theme_icon("symbologyAdd"))
+            ]
+            if len(path) > 1:
+                self._add_keys(form, path)
+                icon = theme_icon("symbologyRemove")
+                buttons = [button("remove", tr("Remove"), lambda: self._remove(path), icon)]
+            form.addRow(row(*buttons))
+        else:
+            self._add_keys(form, path)
+        if old := self._page.takeWidget():
+            old.setParent(self)  # Its button may be what led here.
+            old.hide()
+            old.deleteLater()
+        self._page.setWidget(page)
+
+    def _add_keys(self, form: QFormLayout, path: KeyPath) -> None:
+        table = project_keys().at(path)
+        for key in table.keys:
+            here = (*path, key.name)
+            if not key.keys:
+                editor = self._editors.make(*here)
+                form.addRow(tr("Layer or file") if key.name == "path" else key.label, editor)
+                if key.name != "path":
+                    form.addRow("", hint(help_of(here)))
+                else:
+                    editor.chosen.connect(lambda _: self._clear_layer_parts(form, path))
+            elif path:
+                form.addRow(heading(key.label))
+                form.addRow(hint(help_of(here)))
+                self._add_keys(form, here)
+
+    def _clear_layer_parts(self, form: QFormLayout, path: KeyPath) -> None:
+        """The study has forgotten what described the last layer, so the page must too."""
+        for key in project_keys().at(path).keys:
+            name = ".".join(map(str, (*path, key.name)))
+            editor = form.parentWidget().findChild(QLineEdit, name)
+            if editor and self.study.get((*path, key.name)) is None:
+                editor.clear()
+
+    def _add(self, table: Key) -> None:
+        path = (table.name, self._row_count(table))
+        self.study.set(path, {})
+        self._list_tables(path)
+
+    def _remove(self, path: KeyPath) -> None:
+        self.study.set(path, None)
+        self._list_tables(path[:1])
+
+
+def _path_of(item: QTreeWidgetItem) -> KeyPath:
+    return tuple(item.data(0, Qt.ItemDataRole.UserRole))

@@ -1,0 +1,97 @@
+"""What the buttons do that open, draft, save and run the panel's study."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from qgis.core import QgsProcessingFeedback, QgsProject
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ..drafting import draft_study, take_candidates, with_draft
+from ..messages import PluginError, tr
+from ..runs import Request, run_into, run_study
+from ..study import EXPORTS, Study, open_study, write_text
+from .all_settings import AllSettings
+from .document import Document, home_folder
+from .jobs import Jobs
+from .panel import ISLAND, WIND, Panel
+from .path_box import open_inputs
+
+
+class StudyControls:
+    """Each public method answers the action of its name, and may raise `PluginError`."""
+
+    def __init__(self, panel: Panel, jobs: Jobs) -> None:
+        self._panel, self._jobs = panel, jobs
+
+    def run(self) -> None:
+        document = self._panel.document
+        study = document.finished_study()
+        if lack := study.lack():
+            self._panel.tabs.setCurrentIndex(ISLAND if lack[0] == "area" else WIND)
+            raise PluginError(lack[1])
+        request = Request("screen", study, study.take_sources(QgsProject.instance().mapLayer))
+        out = document.results_folder()
+        self._jobs.screen(partial(run_study, request, out), out)
+
+    def demo(self) -> None:
+        out = home_folder() / "demo"
+
+        def adopt() -> None:
+            # A study of the user's own is worth more than the demo's settings.
+            if not self._panel.document.study.get(("area", "dem")):
+                self._show(Document(open_study(out / "project.toml"), out / "project.toml", out))
+
+        self._jobs.screen(partial(run_into, out, ["demo"]), out, adopt)
+
+    def draft(self) -> None:
+        def fill_in(draft: Study) -> None:
+            document = self._panel.document
+            self._show(replace(document, study=with_draft(document.study, draft)))
+            self._jobs.messages.info(
+                tr("The form is filled in with guesses. Check each tab, above all the setbacks.")
+            )
+
+        self._jobs.engine(partial(draft_study, take_candidates(open_inputs())), fill_in)
+
+    def open(self) -> None:
+        if path := self._ask(QFileDialog.getOpenFileName, tr("Open a project file")):
+            self._show(Document(open_study(path), path))
+            self._panel.tabs.setCurrentIndex(ISLAND)
+
+    def save(self) -> None:
+        study = self._panel.document.finished_study()
+        sources = study.take_sources(QgsProject.instance().mapLayer)
+        path = self._ask(QFileDialog.getSaveFileName, tr("Save as a project file"))
+        if path is None:
+            return
+
+        def write(feedback: QgsProcessingFeedback) -> Path:
+            feedback.setProgressText(tr("Saving"))
+            values = study.resolved(sources, path.parent / EXPORTS, feedback)
+            write_text(path, study.text_in(path.parent, values))
+            return path
+
+        def saved(_: Path) -> None:
+            self._panel.note_saved(path)
+            self._jobs.messages.success(tr("Saved {}").format(path))
+
+        self._jobs.start(write, saved)
+
+    def all_settings(self) -> None:
+        dialog = AllSettings(self._panel.document.study, self._panel)
+        if dialog.exec():
+            self._show(replace(self._panel.document, study=dialog.study))
+        dialog.deleteLater()
+
+    def _show(self, document: Document) -> None:
+        self._panel.show_document(document)
+        document.remember()
+
+    def _ask(self, dialog: Callable[..., tuple[str, str]], title: str) -> Path | None:
+        start = self._panel.document.file or home_folder().parent / "project.toml"
+        path = dialog(self._panel, title, str(start), tr("Project files (*.toml)"))[0]
+        return Path(path) if path else None

@@ -1,0 +1,49 @@
+"""What QGIS calls: the provider, the menu and the panel come and go here."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
+
+if TYPE_CHECKING:
+    from qgis.gui import QgisInterface
+
+    from .desktop import Desktop
+    from .provider import Provider
+
+
+class WindwardPlugin:
+    """Its parts are imported late: after the translations, and the windows only on a desktop."""
+
+    def __init__(self, iface: QgisInterface | None) -> None:  # noqa: QGS105
+        self.iface = iface
+        self.provider: Provider | None = None
+        self.desktop: Desktop | None = None
+        self._translator = QTranslator()
+        folder = str(Path(__file__).with_name("i18n"))
+        if self._translator.load(QLocale(QgsApplication.locale()), "windward", "_", folder):
+            QCoreApplication.installTranslator(self._translator)
+
+    def initProcessing(self) -> None:
+        from .provider import Provider
+
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        from .desktop import Desktop
+
+        self.initProcessing()
+        self.desktop = Desktop(self.iface, self.provider)
+
+    def unload(self) -> None:
+        if self.desktop:
+            self.desktop.remove()
+        if self.provider:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+        self.provider = self.desktop = None
+        QCoreApplication.removeTranslator(self._translator)

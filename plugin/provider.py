@@ -1,0 +1,37 @@
+"""The Processing provider `windward`."""
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtGui import QIcon
+
+from .. import __version__
+from .algorithms import ALGORITHMS
+from .icons import ICON_FILE
+
+
+class Provider(QgsProcessingProvider):
+    """Algorithms never touch the project. They signal, and the desktop's thread answers."""
+
+    savingBegan = pyqtSignal(str)
+    """An algorithm is about to replace the results in a folder."""
+    savingEnded = pyqtSignal(str, bool, bool)
+    """It has ended. The flags say whether it succeeded, and whether to load the folder."""
+
+    def id(self) -> str:
+        return "windward"
+
+    def name(self) -> str:
+        return "Windward"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON_FILE)
+
+    def svgIconPath(self) -> str:
+        return ICON_FILE
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())
