@@ -7,22 +7,27 @@ from itertools import cycle, pairwise
 import geopandas as gpd
 
 from ..layers.qml import document, element, options, ramp_colours
-from .symbols import CLEAR, Symbol, by_rule, fill, labels, line, literal, marker, single
+from .symbols import CLEAR, Symbol, badges, by_rule, fill, labels, line, literal, marker, single
 
 BLACK, GREY, WHITE = "#1a1a1a", "#666666", "#ffffff"
 ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"
 BLUE, RED, PINK = "#0072b2", "#d55e00", "#cc79a7"
+_AMBER = "#b87a00"
 ROUGHNESS_STEPS_M = (0, 0.001, 0.02, 0.05, 0.2, 0.5, 1, 10)
 
 
 @dataclass(frozen=True)
 class Style:
-    """A layer's name in the legend, its look, and whether it is switched on at first."""
+    """A layer's name in the legend, its look, and whether it is switched on at first.
+
+    The plugin folds layers that name a `group` away under that heading.
+    """
 
     title: str
     look: Symbol | Callable[[gpd.GeoDataFrame], str]
     shown: bool = False
     labels: str = ""
+    group: str = ""
 
 
 def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
@@ -35,6 +40,7 @@ def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
         "windward/title": style.title,
         "windward/order": list(STYLES).index(name),
         "windward/shown": int(style.shown),
+        "windward/group": style.group,
     }
     return document(
         renderer,
@@ -47,9 +53,9 @@ def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
 def _sites(_: gpd.GeoDataFrame) -> str:
     return by_rule(
         [
-            ("Ranks 1 to 3", '"rank" <= 3', fill(RED + "66", RED, 0.7)),
-            ("Ranks 4 to 10", '"rank" > 3 AND "rank" <= 10', fill(ORANGE + "55", ORANGE, 0.5)),
-            ("Lower ranks", "ELSE", fill(YELLOW + "44", GREY, 0.3)),
+            ("Ranks 1 to 3", '"rank" <= 3', fill(RED + "70", RED, 0.5)),
+            ("Ranks 4 to 10", '"rank" > 3 AND "rank" <= 10', fill(ORANGE + "88", _AMBER, 0.4)),
+            ("Lower ranks", '"rank" > 10', fill(YELLOW + "77", GREY, 0.25)),
         ]
     )
 
@@ -59,6 +65,28 @@ def _masts(frame: gpd.GeoDataFrame) -> str:
     if "primary" not in frame:
         return single(primary)
     return by_rule([("Primary mast", '"primary"', primary), ("Other mast", "ELSE", other)])
+
+
+def _points(_: gpd.GeoDataFrame) -> str:
+    return by_rule(
+        [
+            ("Keeps every rule", '"eligible" AND "spacing_ok"', marker("circle", GREEN, 2.8)),
+            (
+                "Too close to another",
+                '"eligible" AND NOT "spacing_ok"',
+                marker("diamond", ORANGE, 3.4),
+            ),
+            ("Not on eligible land", "ELSE", marker("square", RED, 2.6)),
+        ]
+    )
+
+
+def _spacing(frame: gpd.GeoDataFrame) -> str:
+    clear = fill(BLUE + "14", BLUE, 0.2)
+    if "spacing_ok" not in frame:
+        return single(clear)
+    crowded = fill(RED + "22", RED, 0.3, dash="dash")
+    return by_rule([("Clear", '"spacing_ok"', clear), ("Too close to another", "ELSE", crowded)])
 
 
 def _routes(frame: gpd.GeoDataFrame) -> str:
@@ -110,7 +138,7 @@ def _any_shape(colour: str, width: float, dash: str = "solid") -> Callable[[gpd.
         kinds = frame.geom_type.dropna()
         kind = kinds.iloc[0] if len(kinds) else "Polygon"
         if "Point" in kind:
-            return single(marker("square", colour, 1.5 + width))
+            return single(marker("square", colour, 1.3 + width))
         if "Line" in kind:
             return single(line(colour, width, dash))
         return single(fill(colour + "55", colour, width, dash=dash))
@@ -122,27 +150,49 @@ def _values(frame: gpd.GeoDataFrame, column: str) -> list[str]:
     return [str(value) for value in frame[column].dropna().unique()] if column in frame else []
 
 
+_DETAILS, _FEATURES, _GIVEN = "Layout details", "Terrain features", "Inputs as used"
+
+_RANKS = badges(
+    '"rank"',
+    f"""CASE WHEN "rank" <= 3 THEN '{RED}' WHEN "rank" <= 10 THEN '{_AMBER}' ELSE '#8a8f94' END""",
+    'max(4, 10 - "rank" / 4)',
+)
+
 # From the top of the legend down.
 STYLES: dict[str, Style] = {
+    "points": Style("Assessed points", _points, True),
     "masts": Style(
-        "Masts", _masts, True, labels('"mast_id"', 8, BLUE, bold=False, largest_scale=40_000)
+        "Masts",
+        _masts,
+        True,
+        labels("'Mast ' || \"mast_id\"", BLUE, 30_000),
     ),
-    "turbines": Style("Turbines", marker("circle", BLACK, 1.7), True),
+    "turbines": Style("Turbines", marker("circle", BLACK, 1.9), True),
     "existing_turbines": Style("Existing turbines", marker("circle", WHITE, 1.7, BLACK), True),
-    "mast_alternatives": Style("Mast alternatives", marker("triangle", WHITE, 3, BLUE)),
-    "mast_footprints": Style("Mast footprints", _any_shape(BLUE, 0.3)),
-    "spacing": Style("Spacing ellipses", fill(BLUE + "14", BLUE, 0.2)),
+    "field_notes": Style("Field notes", _any_shape(ORANGE, 0.6), True),
+    "evidence": Style(
+        "Evidence",
+        marker("star", YELLOW, 4, BLACK),
+        True,
+        labels('"name"', BLACK, 50_000),
+    ),
+    "sites": Style("Sites", _sites, True, _RANKS),
     "routes": Style("Routes", _routes),
-    "sites": Style("Sites", _sites, True, labels('"rank"', 11, BLACK, bold=True)),
-    "passes": Style("Passes", _any_shape(PINK, 1.2)),
-    "cliffs": Style("Cliff edges", _any_shape(RED, 0.6)),
-    "ridges": Style("Ridge lines", _any_shape(BLACK, 0.5)),
-    "grid": Style("Power grid", _any_shape(PINK, 0.6), True),
-    "roads": Style("Roads", _any_shape(GREY, 0.15), True),
-    "parcels": Style("Parcels", fill(CLEAR, GREY, 0.15, dash="dash")),
-    "obstacles": Style("Obstacles", _any_shape(BLACK, 0.2)),
-    "wake_zones": Style("Wake zones", fill(PINK + "55", PINK, 0.15)),
-    "eligible": Style("Eligible land", fill(GREEN + "66"), True),
+    "spacing": Style("Spacing ellipses", _spacing),
+    "mast_alternatives": Style(
+        "Mast alternatives", marker("triangle", WHITE, 3, BLUE), group=_DETAILS
+    ),
+    "mast_anchors": Style("Mast anchors", marker("square", BLUE, 1.2), group=_DETAILS),
+    "mast_footprints": Style("Mast footprints", _any_shape(BLUE, 0.3), group=_DETAILS),
+    "passes": Style("Passes", _any_shape(PINK, 1.2), group=_FEATURES),
+    "cliffs": Style("Cliff edges", _any_shape(RED, 0.6), group=_FEATURES),
+    "ridges": Style("Ridge lines", _any_shape(BLACK, 0.5), group=_FEATURES),
+    "wake_zones": Style("Wake zones", fill(PINK + "55", PINK, 0.15), group=_FEATURES),
+    "roughness_zones": Style("Roughness zones", _roughness_zones, group=_FEATURES),
+    "grid": Style("Power grid", _any_shape(PINK, 0.6), True, group=_GIVEN),
+    "roads": Style("Roads", _any_shape("#aaa59b", 0.12), True, group=_GIVEN),
+    "parcels": Style("Parcels", fill(CLEAR, GREY, 0.15, dash="dash"), group=_GIVEN),
+    "obstacles": Style("Obstacles", _any_shape(BLACK, 0.2), group=_GIVEN),
+    "eligible": Style("Eligible land", fill(GREEN + "77"), True),
     "exclusions": Style("Exclusions", _exclusions),
-    "roughness_zones": Style("Roughness zones", _roughness_zones),
 }

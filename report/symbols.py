@@ -24,9 +24,13 @@ class Symbol:
 
 
 def marker(shape: str, colour: str, size: float, edge: str = "#ffffff") -> Symbol:
-    """A point symbol. Colours are #rrggbb or #rrggbbaa."""
+    """A point symbol that shrinks as the map zooms out. Colours are #rrggbb or #rrggbbaa."""
+    shrink = "scale_linear(coalesce(@map_scale, 0), 30000, 150000, 1, 0.45)"
     return _symbol(
         "marker",
+        _computed(
+            "data_defined_properties", size=f"{size} * {shrink}", outlineWidth=f"0.3 * {shrink} ^ 2"
+        ),
         name=shape,
         color=_rgba(colour),
         size=size,
@@ -76,37 +80,41 @@ def by_rule(rules: Sequence[tuple[str, str, Symbol]]) -> str:
     )
 
 
-def labels(
-    expression: str, size_pt: float, colour: str, *, bold: bool, largest_scale: int = 0
-) -> str:
-    """Haloed labels round each feature, hidden when zoomed out past 1:`largest_scale`."""
+def labels(expression: str, colour: str, largest_scale: int) -> str:
+    """Small haloed labels, hidden when zoomed out past 1:`largest_scale`."""
     halo = element(
         "text-buffer", bufferDraw=1, bufferSize=0.9, bufferSizeUnits="MM", bufferColor="255,255,255"
     )
-    text = element(
-        "text-style",
-        halo,
-        fieldName=expression,
-        isExpression=1,
-        fontSize=size_pt,
-        fontSizeUnit="Point",
-        fontWeight=75 if bold else 50,
-        forcedBold=int(bold),
-        textColor=_rgba(colour),
-        textOpacity=1,
+    return _labeling(
+        _text(expression, 8, colour, halo),
+        element("placement", placement=0, dist=2, distUnits="MM", priority=3),
+        element("rendering", obstacle=0, scaleVisibility=1, scaleMin=0, scaleMax=largest_scale),
     )
-    placement = element(
-        "placement", placement=0, dist=1.5, distUnits="MM", priority=9 if bold else 4
+
+
+def badges(expression: str, colour: str, priority: str) -> str:
+    """White figures on discs. `colour` and `priority` (0 to 10) are QGIS expressions."""
+    disc = element(
+        "background",
+        shapeDraw=1,
+        shapeType=3,
+        shapeSizeType=0,
+        shapeSizeX=0.2,
+        shapeSizeY=0.2,
+        shapeSizeUnit="MM",
+        shapeBorderColor="255,255,255,255",
+        shapeBorderWidth=0.3,
+        shapeBorderWidthUnit="MM",
+        shapeOpacity=1,
     )
-    rendering = element(
-        "rendering",
-        drawLabels=1,
-        obstacle=0,
-        scaleVisibility=int(largest_scale > 0),
-        scaleMin=0,
-        scaleMax=largest_scale,
+    return _labeling(
+        _text(expression, 9, "#ffffff", disc, fontWeight=75, forcedBold=1),
+        element(
+            "placement", placement=0, dist=3, distUnits="MM", centroidWhole=1, centroidInside=1
+        ),
+        element("rendering", obstacle=0),
+        _computed("dd_properties", ShapeFillColor=colour, Priority=priority),
     )
-    return element("labeling", element("settings", text, placement, rendering), type="simple")
 
 
 def literal(value: object) -> str:
@@ -114,9 +122,44 @@ def literal(value: object) -> str:
     return "'" + str(value).replace("\\", "\\\\").replace("'", "''") + "'"
 
 
-def _symbol(kind: str, **properties: object) -> Symbol:
+def _symbol(kind: str, *more: str, **properties: object) -> Symbol:
     attributes = {"class": f"Simple{kind.title()}", "enabled": 1}
-    return Symbol(kind, (element("layer", options(properties), **attributes),))
+    return Symbol(kind, (element("layer", options(properties), *more, **attributes),))
+
+
+def _labeling(*parts: str) -> str:
+    return element("labeling", element("settings", *parts), type="simple")
+
+
+def _text(expression: str, size_pt: float, colour: str, backing: str, **font: object) -> str:
+    return element(
+        "text-style",
+        backing,
+        fieldName=expression,
+        isExpression=1,
+        fontSize=size_pt,
+        fontSizeUnit="Point",
+        textColor=_rgba(colour),
+        textOpacity=1,
+        **font,
+    )
+
+
+def _computed(tag: str, **expressions: str) -> str:
+    """Properties that QGIS works out from expressions as it draws."""
+    properties = (
+        element(
+            "Option",
+            element("Option", name="active", value="true", type="bool"),
+            element("Option", name="expression", value=expression, type="QString"),
+            element("Option", name="type", value=3, type="int"),
+            name=name,
+            type="Map",
+        )
+        for name, expression in expressions.items()
+    )
+    collection = element("Option", *properties, name="properties", type="Map")
+    return element(tag, element("Option", collection, type="Map"))
 
 
 def _rgba(colour: str) -> str:
