@@ -1,11 +1,12 @@
 """`field.gpkg`: the forms that a survey team fills in, one layer each.
 
-Entries are tied to their place and never to a rank. A file that exists is only ever added to.
+Entries are tied to their place and never to a rank. A file that holds one is never written to.
 """
 
+import errno
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -15,9 +16,11 @@ import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from ..errors import InputError
 
+VERDICTS = "mast_verdicts"
 REFUSED_RADIUS_M = 200.0
 
 # The roughness lengths of the nearest WorldCover classes.
@@ -86,14 +89,14 @@ _ON_EVERY_FORM = (
 _HEIGHT = _number("height_m", "Height (m)", 0.5, 300)
 
 FORMS = {
-    "mast_verdicts": Form(
+    VERDICTS: Form(
         "Mast verdict",
         "Point",
         (
             Question("place", "Planned place", "fixed"),
             _pick("verdict", "Verdict", "accepted", "refused", "undecided"),
             _pick("reason", "Reason", "land rights", "access", "ground", "obstacles", "other"),
-            _number("radius_m", "If refused, how far round (m)", 1, 10_000),
+            _number("radius_m", "Refused within (m)", 1, 10_000),
             _pick("access", "Access", "car", "four-wheel drive", "on foot", "none"),
             _pick("soil", "Soil for anchors", "firm soil", "sand", "rock", "soft or wet"),
             _pick("land_rights", "Land rights", "easy", "uncertain", "hard"),
@@ -159,18 +162,47 @@ def blank_form(name: str, crs: CRS) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries([], crs=crs))
 
 
-def create_field_file(path: Path, crs: CRS) -> None:
-    """Write a new file with every form empty."""
+def create_field_file(path: Path, places: gpd.GeoDataFrame) -> None:
+    """Write a new file: the forms, and a blank verdict for each planned `place`."""
     for name, form in FORMS.items():
         # Version 1.2 opens without a warning in older QGIS and QField.
         options = {"geometry_type": form.geometry, "dataset_options": {"VERSION": "1.2"}}
-        pyogrio.write_dataframe(blank_form(name, crs), path, name, driver="GPKG", **options)
+        with _writing(path):
+            pyogrio.write_dataframe(blank_form(name, places.crs), path, name, "GPKG", **options)
+    add_places(path, places)
 
 
-def add_entries(path: Path, name: str, entries: gpd.GeoDataFrame) -> None:
-    """Append to a form, leaving all that is there as it is."""
-    crs = pyogrio.read_info(path, layer=name)["crs"]
-    pyogrio.write_dataframe(entries.to_crs(crs), path, name, append=True)
+def add_places(path: Path, places: gpd.GeoDataFrame) -> None:
+    """Append, in one transaction, a blank verdict for each `place` that has none."""
+    with _writing(path):
+        listed = pyogrio.read_dataframe(path, layer=VERDICTS, columns=["place"])
+        new = places.loc[~places.place.isin(listed.place), ["place", "geometry"]]
+        if len(new):
+            pyogrio.write_dataframe(new.to_crs(listed.crs), path, VERDICTS, "GPKG", append=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (DataSourceError, DataLayerError) as error:
+        raise OSError(errno.EIO, f"{path.name} could not be written ({error})") from error
+
+
+def forms_crs(path: Path) -> CRS:
+    """The CRS that a file's forms were made in."""
+    with _reading(path):
+        return CRS(pyogrio.read_info(path, layer=VERDICTS)["crs"])
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (DataSourceError, DataLayerError, CRSError) as error:
+        raise InputError(
+            f"{path} cannot be read as field data ({error}). Copy it from the device again."
+        ) from error
 
 
 def is_field_file(path: Path) -> bool:
@@ -179,24 +211,23 @@ def is_field_file(path: Path) -> bool:
         with closing(
             sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True)
         ) as db:
-            query = "SELECT 1 FROM gpkg_contents WHERE table_name = 'mast_verdicts'"
-            return db.execute(query).fetchone() is not None
+            query = "SELECT 1 FROM gpkg_contents WHERE table_name = ?"
+            return db.execute(query, [VERDICTS]).fetchone() is not None
     except sqlite3.Error:
         return False
 
 
-def read_forms(path: Path, crs: CRS) -> dict[str, gpd.GeoDataFrame]:
-    """Every form in `crs`, indexed by feature id. A form or column that was removed is empty."""
-    try:
+def read_entries(path: Path, crs: CRS) -> dict[str, gpd.GeoDataFrame]:
+    """What was filled in on each form, in `crs` and indexed by feature id.
+
+    Planned places that nobody has judged are left out. A form or column that was removed is empty.
+    """
+    with _reading(path):
         present = set(pyogrio.list_layers(path)[:, 0]) & set(FORMS)
         frames = {
             name: pyogrio.read_dataframe(path, layer=name, force_2d=True, fid_as_index=True)
             for name in present
         }
-    except (DataSourceError, DataLayerError) as error:
-        raise InputError(
-            f"{path} cannot be read as field data ({error}). Copy it from the device again."
-        ) from error
     if not frames:
         raise InputError(
             f"{path} has none of the field forms ({', '.join(FORMS)}). "
@@ -220,7 +251,10 @@ def _tidy(frame: pd.DataFrame, name: str, path: Path) -> gpd.GeoDataFrame:
         if question.kind in _DTYPES:
             answers[question.name] = pd.to_numeric(column, errors="coerce").astype(float)
         else:
-            text = column.astype("string").str.strip().replace("", pd.NA)
+            text = column.astype("string").str.strip().replace(["", "NULL"], pd.NA)
             text = text.str.lower() if question.choices else text
             answers[question.name] = text.astype(object).where(text.notna(), None)
-    return gpd.GeoDataFrame(answers, geometry=frame.geometry.make_valid())
+    entries = gpd.GeoDataFrame(answers, geometry=frame.geometry.make_valid())
+    return (
+        entries[answers.drop(columns="place").notna().any(axis=1)] if name == VERDICTS else entries
+    )

@@ -27,6 +27,11 @@ class Declination:
         return f"{abs(self.east_deg):.1f}° {'E' if self.east_deg >= 0 else 'W'}"
 
 
+def bearing(degrees: float) -> str:
+    """In three figures, as navigators write it: `045°`."""
+    return f"{round(degrees) % 360:03d}°"
+
+
 def find_declination(lon: float, lat: float, day: date, height_m: float = 0) -> Declination:
     """The declination at a place and day, by the newest model."""
     model, year = GeoMag(), decimal_year_from_date(day)

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ..errors import raise_together, warn
-from ..layers.field import COVER_ROUGHNESS_M, FORMS, REFUSED_RADIUS_M, Form, read_forms
+from ..layers.field import COVER_ROUGHNESS_M, FORMS, REFUSED_RADIUS_M, Form, read_entries
 from ..layers.grid import Grid
 from ..layers.outputs import Outputs
 
@@ -36,7 +36,8 @@ class FieldNotes:
     trees: gpd.GeoDataFrame
     """`griggs_putnam`, `deformation_ratio`, `lean_from_deg`, `species` and `note`."""
     notes: gpd.GeoDataFrame
-    """Every entry in words: `form`, `answers`, `note`, `photo`, `observer`, `observed`."""
+    """Every entry in words: `form`, `answers`, `note`, `photo`, `observer`, `observed`, the `file`
+    that it came from, and `refused_m`: the radius of a refusal."""
 
     def outputs(self) -> Outputs:
         if self.notes.empty:
@@ -47,21 +48,21 @@ class FieldNotes:
 
 
 def read_field_notes(path: Path, grid: Grid) -> FieldNotes:
-    """Read a `field.gpkg`, passing over the mast places that nobody has judged yet."""
+    """Raises `InputError` for answers that the forms do not allow."""
     forms = {
-        name: _filled_in(frame, name, path, grid)
-        for name, frame in read_forms(path, grid.crs).items()
+        name: _nearby(frame, name, path, grid)
+        for name, frame in read_entries(path, grid.crs).items()
     }
     raise_together([text for name, frame in forms.items() for text in _faults(frame, name, path)])
     verdicts, lines, roads = forms["mast_verdicts"], forms["lines"], forms["roads"]
-    refused = verdicts[verdicts.verdict == "refused"]
+    refused = verdicts[["geometry"]].assign(radius_m=_refused_radius_m(verdicts))
     cover = forms["land_cover"].dropna(subset="cover")
     notes = [_in_words(frame, FORMS[name], path) for name, frame in forms.items()]
     return FieldNotes(
         obstacles=_obstacles(forms["obstacles"], forms["shelterbelts"], path),
         lines=lines.loc[lines.kind != "low voltage", ["geometry"]],
         roads=roads.loc[roads.access != "on foot", ["geometry"]],
-        refused=refused[["geometry"]].assign(radius_m=refused.radius_m.fillna(REFUSED_RADIUS_M)),
+        refused=refused.dropna(subset="radius_m"),
         cover_fixes=cover[["geometry"]].assign(roughness_m=cover.cover.map(COVER_ROUGHNESS_M)),
         trees=forms["trees"],
         notes=pd.concat(notes, ignore_index=True),
@@ -78,9 +79,7 @@ def join_field_notes(teams: Sequence[FieldNotes]) -> FieldNotes:
     )
 
 
-def _filled_in(frame: gpd.GeoDataFrame, name: str, path: Path, grid: Grid) -> gpd.GeoDataFrame:
-    if name == "mast_verdicts":
-        frame = frame[frame.drop(columns=["place", "geometry"]).notna().any(axis=1)]
+def _nearby(frame: gpd.GeoDataFrame, name: str, path: Path, grid: Grid) -> gpd.GeoDataFrame:
     nearby = frame.intersects(shapely.box(*grid.bounds).buffer(NEARBY_M))
     if not nearby.all():
         warn(
@@ -142,20 +141,14 @@ def _in_words(frame: gpd.GeoDataFrame, form: Form, path: Path) -> gpd.GeoDataFra
         )
         for entry in frame.to_dict("records")
     ]
-    words = frame[["note", "observer", "observed", "geometry"]]
-    photos = [_find_photo(name, path) for name in frame.photo]
-    return words.assign(form=form.title, answers=answers, photo=photos).astype(
-        dict.fromkeys(["form", "answers", "photo"], object)
+    words = frame[["note", "photo", "observer", "observed", "geometry"]].assign(
+        form=form.title, answers=answers, file=str(path.resolve())
     )
+    refused_m = _refused_radius_m(frame) if "verdict" in frame else np.nan
+    text = dict.fromkeys(["form", "answers", "file"], object)
+    return words.astype(text).assign(refused_m=refused_m)
 
 
-def _find_photo(name: str | None, path: Path) -> str | None:
-    """Look beside the file and no farther, also for a photo saved with the device's own path."""
-    if pd.isna(name) or name is None:
-        return None
-    folder, given = path.resolve().parent, Path(name.replace("\\", "/"))
-    for place in (folder / given, folder / "DCIM" / given.name, folder / given.name):
-        if place.is_file() and place.resolve().is_relative_to(folder):
-            return str(place.resolve())
-    warn(f"{path.name}: the photo {name} is missing. Copy the DCIM folder along with the file.")
-    return None
+def _refused_radius_m(verdicts: pd.DataFrame) -> pd.Series:
+    """NaN where the place was not refused."""
+    return verdicts.radius_m.fillna(REFUSED_RADIUS_M).where(verdicts.verdict == "refused")
