@@ -153,9 +153,9 @@ def headline(results: Results) -> str:
     """The whole result in a sentence or two."""
     summary, sites = results.summary, results.sites
     land = f"{area(summary['eligible_km2'])} of {area(summary['land_km2'])} km² is eligible."
-    if sites.empty:
+    if not sites.turbines.any():
         return f"No site qualifies. {land}"
-    room = f"{plural(int(sites.turbines.sum()), 'turbine')}, {capacity(sites.capacity_mw.sum())}"
+    room = f"{capacity(sites.capacity_mw.sum())} from {plural(sites.turbines.sum(), 'turbine')}"
     return f"{plural(len(sites), 'site')} with room for {room}. {land}"
 
 

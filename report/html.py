@@ -11,7 +11,7 @@ from .html_findings import commonest_landforms, longest_ridges, wind_bands
 from .html_map import CARD_PX, Pen, bar_length_m, island_picture, site_picture
 from .html_pictures import list_overlays
 from .html_sources import list_sources
-from .island_map import LEADING
+from .island_map import LEADING, MOST_NUMBERED
 from .page import render_page
 from .palette import POWER, WIND
 from .rose import compass_point, rose_svg
@@ -37,6 +37,7 @@ def write_report(results: Results, path: Path) -> None:
         summary=summary,
         sites=sites,
         leading=LEADING,
+        numbered=MOST_NUMBERED,
         pen=Pen(results.grid),
         island=island_picture(results, elevation_m),
         overlays=list_overlays(results),

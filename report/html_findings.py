@@ -12,13 +12,13 @@ from .account import Record, layer, records
 from .outlines import round_step
 
 MOST_ROWS = 8
-_BANDS = 8
+_BANDS = 10
 _SAMPLE_CELLS = 300_000
 
 
 @dataclass(frozen=True)
 class Band:
-    """The eligible land with a mean wind between two speeds."""
+    """The eligible land with a mean wind between two speeds. The end bands take in the tails."""
 
     low: float
     high: float
@@ -31,8 +31,9 @@ def wind_bands(results: Results, eligible: np.ndarray) -> list[Band]:
     speeds = speeds[:: 1 + len(speeds) // _SAMPLE_CELLS]
     if not len(speeds):
         return []
-    step = round_step(max(float(np.ptp(speeds)), 0.2 * float(speeds.max()), 0.01) / _BANDS)
-    numbers, counts = np.unique(speeds // step, return_counts=True)
+    low, high = np.percentile(speeds, [0.5, 99.5]).tolist()
+    step = round_step(max(high - low, 0.2 * high, 0.01) / _BANDS)
+    numbers, counts = np.unique(speeds.clip(low, high) // step, return_counts=True)
     areas_km2 = results.summary["eligible_km2"] * counts / len(speeds)
     pairs = zip(numbers[::-1].tolist(), areas_km2[::-1].tolist(), strict=True)
     return [Band(round(n * step, 6), round((n + 1) * step, 6), km2) for n, km2 in pairs]

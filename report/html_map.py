@@ -9,7 +9,7 @@ import shapely
 
 from ..layers.grid import Grid
 from ..screening.results import Results
-from .account import Site, layer, main_part
+from .account import Site, geometries, layer, main_part
 from .html_pictures import data_address
 from .island_map import LEADING, land_bounds
 from .outlines import crop, points_of, round_step, single_parts, trace, trace_contours
@@ -23,7 +23,6 @@ MOST_VERTICES = 120_000
 
 # The layer in the results, its class in the style sheet, its title, and whether it is on at first.
 _FEATURES = (
-    ("wake_zones", "wakes", "Obstacle wake zones", False),
     ("parcels", "parcels", "Parcels", False),
     ("ridges", "ridges", "Ridge lines", False),
     ("cliffs", "cliffs", "Cliff edges", False),
@@ -70,17 +69,18 @@ class Pen:
         west, south, east, north = map(float, bounds)
         return *self.place(west, north), round(east - west, 1), round(north - south, 1)
 
-    def lines(self, geometries: Any) -> str:
-        vertices, starts = trace(geometries)
+    def lines(self, shapes: Any) -> str:
+        vertices, starts = trace(shapes)
         xy = self._whole_metres(vertices)
-        moves = np.where(starts[:, None], xy, np.diff(xy, axis=0, prepend=xy[:1])).tolist()
-        return "".join(
-            f"{'M' if is_start else 'l'}{x} {y}"
-            for (x, y), is_start in zip(moves, starts.tolist(), strict=True)
-        )
+        moves = np.where(starts[:, None], xy, np.diff(xy, axis=0, prepend=xy[:1]))
+        pattern = "".join(np.where(starts, "M{} {}", "l{} {}").tolist())
+        return pattern.format(*moves.ravel().tolist())
 
-    def dots(self, geometries: Any) -> str:
-        return "".join(f"M{x} {y}h0" for x, y in self._whole_metres(points_of(geometries)).tolist())
+    def dots(self, shapes: Any) -> str:
+        return "".join(f"M{x} {y}h0" for x, y in self._whole_metres(points_of(shapes)).tolist())
+
+    def turbines(self, sites: Iterable[Site]) -> str:
+        return self.dots(geometries(turbine for site in sites for turbine in site.turbines))
 
     def _whole_metres(self, xy: np.ndarray) -> np.ndarray:
         return np.rint((xy - (self.grid.west, self.grid.north)) * (1, -1)).astype(int)
@@ -108,7 +108,7 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
 def site_picture(
     results: Results, site: Site, elevation_m: np.ndarray, barred: np.ndarray
 ) -> Picture:
-    """A site from close by, with contours and a wash over `barred`, the land that is not eligible."""
+    """A site from close by, with contours, and a wash over the land that is not eligible."""
     grid, bounds = results.grid, _square_round(site, results.grid)
     pixel_m = (bounds[2] - bounds[0]) / CARD_PX
     relief = paint_relief(elevation_m, grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
@@ -149,8 +149,8 @@ def _drawings(
         for kind, title in _ROUTES.items():
             found.append((lines[own & (routes.kind == kind)], f"{kind}_route", title, True))
     pen, drawings = Pen(results.grid), []
-    for geometries, name, title, shown in found:
-        parts = _generalise(crop(geometries, bounds, tolerance_m), tolerance_m)
+    for shapes, name, title, shown in found:
+        parts = _generalise(crop(shapes, bounds, tolerance_m), tolerance_m)
         if name == "grid":  # A substation's yard is too small to see.
             parts = np.where(shapely.get_dimensions(parts) == 2, shapely.centroid(parts), parts)
         if len(parts):
@@ -158,9 +158,9 @@ def _drawings(
     return drawings
 
 
-def _generalise(geometries: np.ndarray, tolerance_m: float) -> np.ndarray:
+def _generalise(shapes: np.ndarray, tolerance_m: float) -> np.ndarray:
     """Coarser, and in the end without the shortest parts, until within `MOST_VERTICES`."""
-    parts = single_parts(geometries)
+    parts = single_parts(shapes)
     if shapely.get_num_coordinates(parts).sum() <= MOST_VERTICES:
         return parts
     parts = single_parts(shapely.simplify(parts, 4 * tolerance_m, preserve_topology=False))

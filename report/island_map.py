@@ -28,6 +28,9 @@ LEADING = 10
 MOST_NUMBERED = 30
 PANEL_MM = 66
 
+_DENSE_ROADS_MM = 4000
+"""With more road than this on the sheet, roads are drawn paler."""
+
 
 def draw_map(results: Results, path: Path) -> None:
     """Write the map, with a panel beside it, as a PNG."""
@@ -82,19 +85,12 @@ def _draw_island(
         tint(picture, eligible, grid, view.bounds, ELIGIBLE, ELIGIBLE_OPACITY)
         painter.shown["eligible"] = LOOKS["eligible"][0]
     sheet.picture(box, picture)
-    painter.draw("small_road", layer(results, "roads").geometry)
+    roads = layer(results, "roads").geometry
+    is_dense = roads.length.sum() / view.m_per_mm > _DENSE_ROADS_MM
+    painter.draw("street" if is_dense else "small_road", roads)
     draw_power_grid(painter, results)
-    painter.draw("other_site", sites.geometry[leading:])
-    painter.draw(
-        "top_site",
-        sites.geometry[:leading],
-        f"Top {leading} sites" if len(sites) > leading > 1 else "Site",
-    )
     labels = Labels(sheet, box)
-    labels.reserve(painter.draw("small_turbine", results.turbines.geometry), 0.35)
-    painter.draw("existing_turbine", layer(results, "existing_turbines").geometry)
-    masts = results.masts[results.masts.site_id.isin(sites.site_id[: max(leading, MOST_NUMBERED)])]
-    labels.reserve(painter.draw("small_mast", masts.geometry), 0.9)
+    _draw_sites(painter, labels, results, leading)
     _draw_corners(sheet, view, results, labels)
     for rank, outline in enumerate(sites.geometry[: max(leading, MOST_NUMBERED)], 1):
         if (place := _badge_place(outline, view, labels, rank <= leading)) is not None:
@@ -102,6 +98,23 @@ def _draw_island(
     draw_frame(sheet, box)
     draw_degree_ticks(sheet, view, grid, 6, ("bottom", "left"))
     return painter
+
+
+def _draw_sites(painter: Painter, labels: Labels, results: Results, leading: int) -> None:
+    """Sites too low to be numbered stay faint, so that a crowded island still shows its best."""
+    sites, turbines, masts = results.sites, results.turbines, results.masts
+    numbered = max(leading, MOST_NUMBERED)
+    site_ids = sites.site_id[:numbered]
+    is_numbered = turbines.site_id.isin(site_ids)
+    painter.draw("minor_site", sites.geometry[numbered:], f"Ranks below {numbered}")
+    painter.draw("minor_turbine", turbines.geometry[~is_numbered], "Their turbines")
+    others = f"Ranks {leading + 1} to {numbered}" if len(sites) > numbered else "Other site"
+    painter.draw("other_site", sites.geometry[leading:numbered], others)
+    top = f"Top {leading} sites" if len(sites) > leading > 1 else "Site"
+    painter.draw("top_site", sites.geometry[:leading], top)
+    labels.reserve(painter.draw("small_turbine", turbines.geometry[is_numbered]), 0.35)
+    painter.draw("existing_turbine", layer(results, "existing_turbines").geometry)
+    labels.reserve(painter.draw("small_mast", masts.geometry[masts.site_id.isin(site_ids)]), 0.9)
 
 
 def draw_power_grid(painter: Painter, results: Results) -> None:

@@ -8,16 +8,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from .ground import Ground
 from .settings.ranking import CostSettings
 
 CAPITAL_ITEMS = ("turbine_cost", "fixed_cost", "works_cost", "grid_cost", "road_cost")
 FIXED_TURBINES = 0.5
 """The default fixed cost of a site, in prices of one turbine, so that it follows the machine."""
+OVERSEA_FACTOR = 5
+"""Ours: a link that cannot go over land is priced at this many times its straight length."""
+
+_SAMPLES = 16
 
 
 def slope_factor(slope_pct: np.ndarray, settings: CostSettings) -> np.ndarray:
-    """The cost of a metre of road or line on sloping ground, against level ground."""
-    return 1 + slope_pct / np.float32(settings.doubling_slope_pct)
+    """The cost of a metre of road or line on sloping ground, against level ground.
+
+    Ours: earthworks grow with the square of the slope.
+    """
+    return 1 + np.square(slope_pct / np.float32(settings.doubling_slope_pct))
 
 
 def recovery_factor(rate_pct: ArrayLike, years: int) -> np.ndarray:
@@ -36,17 +44,33 @@ def fixed_cost(rated_kw: float, settings: CostSettings) -> float:
     return FIXED_TURBINES * rated_kw * settings.turbine_per_kw
 
 
-def joining_km(xy: np.ndarray, factors: np.ndarray) -> float:
-    """The cheapest tree of straight links between turbines, as a length on level ground (Prim)."""
-    nearest_m, joined = np.full(len(xy), np.inf), np.zeros(len(xy), bool)
-    last, total_m = 0, 0.0
+def joining_km(xy: np.ndarray, ground: Ground, settings: CostSettings) -> float:
+    """The tracks that join turbines, as a length on level ground.
+
+    They are the straight links of the shortest tree, priced by the slopes under them, and each is
+    at least as long as the gradient limit needs for its climb.
+    """
+    starts, ends = xy[shortest_tree(xy).T]
+    along = (np.arange(_SAMPLES) + 0.5)[:, None, None] / _SAMPLES
+    under = ground.grid.cells(*(starts + along * (ends - starts)).T)
+    factors = slope_factor(ground.slope_pct[under], settings)
+    factors = np.where(ground.land[under], factors, OVERSEA_FACTOR).mean(axis=1, dtype=float)
+    low_m, high_m = (ground.elevation_m[ground.grid.cells(*each.T)] for each in (starts, ends))
+    climbing_m = np.abs(high_m - low_m) * 100 / settings.max_road_gradient_pct
+    return float(np.maximum(np.hypot(*(ends - starts).T), climbing_m) @ factors) / 1000
+
+
+def shortest_tree(xy: np.ndarray) -> np.ndarray:
+    """The pairs of points that the minimum spanning tree joins (Prim), in linear memory."""
+    nearest_m, parent = np.full(len(xy), np.inf), np.zeros(len(xy), int)
+    waiting, last = np.ones(len(xy), bool), 0
     for _ in range(len(xy) - 1):
-        joined[last] = True
-        links_m = np.hypot(*(xy - xy[last]).T) * (factors + factors[last]) / 2
-        nearest_m = np.where(joined, np.inf, np.minimum(nearest_m, links_m))
+        waiting[last], nearest_m[last] = False, np.inf
+        apart_m = np.hypot(*(xy - xy[last]).T)
+        nearer = waiting & (apart_m < nearest_m)
+        nearest_m[nearer], parent[nearer] = apart_m[nearer], last
         last = int(nearest_m.argmin())
-        total_m += nearest_m[last]
-    return total_m / 1000
+    return np.column_stack([np.arange(len(xy)), parent])[1:]
 
 
 def capital_costs(sites: pd.DataFrame, rated_kw: float, settings: CostSettings) -> pd.DataFrame:

@@ -22,9 +22,10 @@ from .merit import (
     relative_return,
     shares_of_weight,
 )
+from .networks import RouteKind
 from .reading import Terrain
 from .resource import Resource
-from .routes import RouteKind, Routes
+from .routes import Routes
 from .settings.project import Project
 from .site_facts import PEAK_LOAD_LIMIT_PCT, gather_facts, wind_columns
 from .site_names import name_sites

@@ -8,13 +8,14 @@ import shapely
 
 from ..terrain.forms import Hazard, Landform
 from ..wind.energy import HOURS_PER_YEAR
-from .costs import capital_costs, joining_km, slope_factor
+from .costs import capital_costs, joining_km
 from .ground_words import FORMS, HAZARDS
 from .layout import Layout
 from .masts import MastPlan
+from .networks import RouteKind
 from .reading import Terrain
 from .resource import Resource
-from .routes import RouteKind, Routes
+from .routes import Routes
 from .settings.project import Project
 
 PEAK_LOAD_LIMIT_PCT = 10
@@ -23,7 +24,7 @@ PEAK_LOAD_LIMIT_PCT = 10
 
 _MEANS = [
     *("wind_speed_ms", "relative_wind", "wind_uncertainty_pct", "wake_loss_pct", "sensitivity"),
-    *("turbine_yield", "elevation_m", "slope_pct", "suitability", "hazard_pct"),
+    *("turbine_yield", "elevation_m", "slope_pct", "rix_pct", "suitability", "hazard_pct"),
 ]
 _LINK = ["length_km", "level_km", "steep_m", "excluded_m", "reached"]
 
@@ -47,11 +48,8 @@ def gather_facts(
     facts = facts.join([by_site[_MEANS].mean(), by_site[["net_mwh", "p90_mwh"]].sum(min_count=1)])
     facts = facts.join(masts.sites).join(wear).join(_links(routes, facts.index))
     facts = facts.join(_ground_words(turbines, facts.index))
-    xy, factors = (
-        turbines[["x", "y"]].to_numpy(),
-        slope_factor(turbines.slope_pct.to_numpy(), project.costs),
-    )
-    lengths = {site: joining_km(xy[own], factors[own]) for site, own in by_site.indices.items()}
+    xy, ground = turbines[["x", "y"]].to_numpy(), terrain.ground
+    lengths = {s: joining_km(xy[own], ground, project.costs) for s, own in by_site.indices.items()}
     facts["joining_km"] = pd.Series(lengths, dtype=float)
     facts["rated_kw"] = 1000 * facts.capacity_mw / facts.turbines
     capital = capital_costs(facts, facts.rated_kw.max(), project.costs)
@@ -92,6 +90,7 @@ def _turbine_facts(
         turbine_yield=yields.net_mwh if resource.has_speed else relative,
         elevation_m=terrain.ground.elevation_m[cells].astype(float),
         slope_pct=terrain.ground.slope_pct[cells].astype(float),
+        rix_pct=terrain.relief.rix_pct[cells].astype(float),
         suitability=terrain.suitability.score[cells].astype(float),
         landform=terrain.relief.landform[cells],
         hazards=hazards,
@@ -125,7 +124,9 @@ def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
         in_hazards = Counter(
             HAZARDS[each] for flag in flags[index].tolist() for each in Hazard(flag)
         )
-        nouns = Counter(words.noun for words in on_forms.elements())
+        nouns: Counter[str] = Counter()
+        for words, count in on_forms.items():  # A landform that helps says more of the place.
+            nouns[words.noun] += count * (2 if words.worth > 4 else 1)
         rows[site_id] = (
             max(nouns, key=nouns.__getitem__, default="site"),
             "; ".join(words.name for words, _ in in_hazards.most_common()),

@@ -11,13 +11,17 @@ QUARTERS = (
 )
 CENTRAL_SPREADS = 0.6
 """A site this near the middle of the land, in standard deviations of its extent, is central."""
+COAST_M = 600
 
 
 def name_sites(given: pd.Series, facts: pd.DataFrame, ground: Ground) -> pd.Series:
     """Such as `North ridge B`. Namesakes are lettered by `site_id`, so ranks never rename them."""
-    names = pd.Series(_quarters(facts[["x", "y"]].to_numpy(), ground), facts.index, dtype=object)
+    xy = facts[["x", "y"]].to_numpy()
+    names = pd.Series(_quarters(xy, ground), facts.index, dtype=object)
+    on_coast = facts.landform.isin(["slopes", "plain"]) & _near_sea(xy, ground)
+    nouns = facts.landform.mask(on_coast, "coast")
     own = given.map(lambda name: "" if pd.isna(name) else " ".join(str(name).split()))
-    names = own.astype(object).where(own != "", names + " " + facts.landform).sort_index()
+    names = own.astype(object).where(own != "", names + " " + nouns).sort_index()
     places = names.groupby(names).cumcount()
     letters = [f" {_letters(place)}" for place in places]
     return names.where(~names.duplicated(keep=False), names + np.array(letters, object))
@@ -33,6 +37,12 @@ def _quarters(xy: np.ndarray, ground: Ground) -> list[str]:
     bearing_deg = np.degrees(np.arctan2(east, north)) + ground.grid.convergence_deg
     quarters = np.array(QUARTERS)[np.round(bearing_deg / 45).astype(int) % 8]
     return np.where(np.hypot(east, north) < CENTRAL_SPREADS, "Central", quarters).tolist()
+
+
+def _near_sea(xy: np.ndarray, ground: Ground) -> np.ndarray:
+    around = COAST_M * np.exp(2j * np.pi * np.arange(16) / 16)
+    cells = ground.grid.cells(xy[:, :1] + around.real, xy[:, 1:] + around.imag)
+    return ~ground.land[cells].all(axis=1)
 
 
 def _letters(number: int) -> str:

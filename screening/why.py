@@ -19,6 +19,8 @@ DECISIVE = 100
 WORKABLE_SPEED_MS = 5.5
 """Island projects start at about this mean speed at the hub (IRENA 5.1)."""
 LEVEL_PCT, STEEP_PCT = 4, 12
+RUGGED_PCT = 25
+"""Of the ruggedness index: this share of the ground around is steeper than 30 %."""
 
 
 @dataclass(frozen=True)
@@ -179,7 +181,9 @@ def _measuring(site: Any, peers: Peers) -> Iterator[Remark]:
         masts = "one mast" if site.masts == 1 else f"{site.masts} masts"
         doubt = f" (our estimate is ±{site.wind_uncertainty_pct:.0f} %)"
         yield Check(f"a year of wind on {masts}{doubt if pd.notna(site.wind_speed_ms) else ''}")
-    if site.complexity == "complex":
+    if site.rix_pct >= RUGGED_PCT:
+        yield Weakness("mountain country, hard to build in and to model", site.rix_pct / 2)
+    elif site.complexity == "complex":
         yield Weakness("complex terrain, where the wind is hard to predict", 2)
 
 

@@ -1,10 +1,13 @@
-"""Least-cost paths over a raster, from a network to many sites in one search (Dijkstra's).
+"""Least-cost paths over a raster, from a network to every cell in one search.
 
 A path steps to any of 16 neighbours, so that on even ground it is at most 2.8 % longer than the
 straight line, and a road can climb a hillside at a slant. Cells are given by their flat index.
+
+The search is Dijkstra's, with Dial's buckets in place of a heap. A bucket spans the cost of the
+cheapest possible step, so no cell can improve another in its own bucket and the result is exact.
 """
 
-import heapq
+from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
@@ -13,57 +16,57 @@ STEPS = np.array(
     [(down, right) for down in range(-2, 3) for right in range(-2, 3) if np.gcd(down, right) == 1]
 )
 """Rows and columns to each neighbour: a king's moves and a knight's."""
-STEEP_PENALTY = 10_000.0
-"""A step over the gradient limit counts this many times, so it is taken only as a last resort."""
+STEEP_PENALTY = 100_000.0
+"""A step over the gradient limit costs this many times the length of hairpins that would keep the
+limit, so it is taken only as a last resort."""
 
+_LENGTHS = np.hypot(*STEPS.T)
 _HALVES = np.fix(STEPS / 2).astype(np.int64)
 _BETWEEN = np.column_stack([_HALVES, STEPS - _HALVES])[:, [0, 3, 2, 1]]
 """Row and column of the two cells between which a step passes; for a straight step, its ends."""
 _START = len(STEPS)
-_SETTLED, _GOAL = 1, 2
+_BORDER = 2
+_BUCKETS = 2**15
+"""They form a ring: a cell that is not yet due waits for a later lap."""
 
 
-def least_cost_paths(
+@dataclass(frozen=True)
+class Ways:
+    """From every cell, the least cost to a start (or infinity), and the first step."""
+
+    cost: np.ndarray
+    came_by: np.ndarray
+
+    def path_from(self, cell: int) -> np.ndarray:
+        strides, came_by = (STEPS @ (self.cost.shape[1], 1)).tolist(), self.came_by.ravel()
+        cells = [int(cell)]
+        while (step := came_by[cells[-1]]) != _START:
+            cells.append(cells[-1] - strides[step])
+        return np.array(cells)
+
+
+def cheapest_ways(
     friction: np.ndarray,
     elevation_m: np.ndarray,
     cell_m: float,
     max_gradient: float,
     starts: np.ndarray,
     start_costs: np.ndarray,
-    goals: np.ndarray,
-    groups: np.ndarray,
-) -> dict[int, np.ndarray]:
-    """For each group of goals that can be reached, the cells from its cheapest goal to a start.
-
-    `friction` is the cost of a metre in each cell; a path never touches a cell where it is
-    infinite. `groups` numbers each goal's group, from 0.
-    """
-    order = np.argsort(goals, kind="stable")
-    state, came_by = np.zeros(friction.size, np.uint8), np.full(friction.size, _START, np.uint8)
-    cost = np.full(friction.size, np.inf)
-    state[goals] = _GOAL
-    np.minimum.at(cost, starts, start_costs)
-    reached = np.full(groups.max(initial=-1) + 1, -1, np.int64)
-    if len(starts) and len(goals):
-        _search(
-            *(np.ascontiguousarray(a, np.float32).ravel() for a in (friction, elevation_m)),
-            friction.shape[1],
-            float(cell_m),
-            float(max_gradient),
-            *(a.astype(np.int64) for a in (starts, goals[order], groups[order])),
-            cost,
-            state,
-            came_by,
-            reached,
-        )
-    strides = (STEPS @ (friction.shape[1], 1)).tolist()
-    paths = {}
-    for group in np.flatnonzero(reached >= 0).tolist():
-        cells = [int(reached[group])]
-        while (step := came_by[cells[-1]]) != _START:
-            cells.append(cells[-1] - strides[step])
-        paths[group] = np.array(cells)
-    return paths
+) -> Ways:
+    """`friction` is the cost of a metre in each cell, 1 or more, or infinite where none may go."""
+    rows, cols = friction.shape
+    wide, inner = cols + 2 * _BORDER, np.s_[_BORDER:-_BORDER, _BORDER:-_BORDER]
+    ground = np.full((rows + 2 * _BORDER, wide, 2), np.inf, np.float32)
+    ground[inner][..., 0], ground[inner][..., 1] = friction, elevation_m / np.float32(cell_m)
+    cost = np.full(ground.shape[:2], np.inf)
+    np.minimum.at(cost[inner], np.divmod(starts, cols), start_costs / cell_m)
+    came_by = np.full(cost.shape, _START, np.uint8)
+    strides = np.column_stack([part @ (wide, 1) for part in (STEPS, *np.hsplit(_BETWEEN, 2))])
+    lists = np.full((cost.size + _BUCKETS, 2), -1, np.int32)
+    _search(
+        ground.reshape(-1, 2), float(max_gradient), strides, lists, cost.ravel(), came_by.ravel()
+    )
+    return Ways(np.multiply(cost[inner], cell_m, dtype=np.float32), came_by[inner].copy())
 
 
 def step_gradients(elevation_m: np.ndarray, cell_m: float, path: np.ndarray) -> np.ndarray:
@@ -83,51 +86,71 @@ def step_gradients(elevation_m: np.ndarray, cell_m: float, path: np.ndarray) -> 
 
 @njit(cache=True)
 def _search(
-    friction: np.ndarray,
-    elevation_m: np.ndarray,
-    cols: int,
-    cell_m: float,
+    ground: np.ndarray,
     max_gradient: float,
-    starts: np.ndarray,
-    goals: np.ndarray,
-    groups: np.ndarray,
+    strides: np.ndarray,
+    lists: np.ndarray,
     cost: np.ndarray,
-    state: np.ndarray,
     came_by: np.ndarray,
-    reached: np.ndarray,
 ) -> None:
-    """Settle cells, cheapest first, until every group has a settled goal. `goals` is sorted."""
-    rows, waiting = len(friction) // cols, len(reached)
-    heap = [(cost[cell], cell) for cell in starts]
-    heapq.heapify(heap)
-    while heap and waiting:
-        so_far, cell = heapq.heappop(heap)
-        if state[cell] == _SETTLED:
-            continue
-        if state[cell] == _GOAL:
-            for index in range(len(goals)):
-                if goals[index] == cell and reached[groups[index]] < 0:
-                    reached[groups[index]] = cell
-                    waiting -= 1
-        state[cell] = _SETTLED
-        row, col = cell // cols, cell % cols
-        for step in range(len(STEPS)):
-            down, right = STEPS[step, 0], STEPS[step, 1]
-            to = cell + down * cols + right
-            if not (0 <= row + down < rows and 0 <= col + right < cols) or state[to] == _SETTLED:
+    """Spread from the cells that have a cost, cheapest first. Lengths and heights are in cells."""
+    queued, due = 0, 0
+    for cell in range(len(cost)):
+        if cost[cell] < np.inf:
+            _enlist(lists, cell, cost[cell])
+            queued += 1
+    while queued:
+        cell, due = lists[len(cost) + due % _BUCKETS, 0], due + 1
+        while cell >= 0:
+            so_far = cost[cell]
+            if so_far >= due:
+                cell = lists[cell, 0]
                 continue
-            one = cell + _BETWEEN[step, 0] * cols + _BETWEEN[step, 1]
-            other = cell + _BETWEEN[step, 2] * cols + _BETWEEN[step, 3]
-            length_m = cell_m * np.sqrt(down * down + right * right)
-            mean = 0.25 * (friction[cell] + friction[to] + friction[one] + friction[other])
-            if so_far + length_m * mean >= cost[to]:
-                continue
-            rise = abs(elevation_m[to] - elevation_m[cell])
-            if abs(down * right) == 2:
-                middle = 0.5 * (elevation_m[one] + elevation_m[other])
-                rise = 2 * max(abs(middle - elevation_m[cell]), abs(elevation_m[to] - middle))
-            if rise > max_gradient * length_m:
-                mean *= STEEP_PENALTY * rise / (max_gradient * length_m)
-            if so_far + length_m * mean < cost[to]:
-                cost[to], came_by[to] = so_far + length_m * mean, step
-                heapq.heappush(heap, (cost[to], to))
+            for step in range(len(STEPS)):
+                to = cell + strides[step, 0]
+                if cost[to] <= so_far:
+                    continue
+                total = so_far + _step_cost(ground, cell, strides, step, max_gradient)
+                if total < cost[to]:
+                    if cost[to] < np.inf:
+                        _delist(lists, to)
+                    else:
+                        queued += 1
+                    cost[to], came_by[to] = total, step
+                    _enlist(lists, to, total)
+            _delist(lists, cell)
+            cell, queued = lists[cell, 0], queued - 1
+
+
+@njit(cache=True, inline="always")
+def _step_cost(
+    ground: np.ndarray, cell: int, strides: np.ndarray, step: int, max_gradient: float
+) -> float:
+    to, one, other = cell + strides[step, 0], cell + strides[step, 1], cell + strides[step, 2]
+    length = _LENGTHS[step]
+    cost = length * 0.25 * (ground[cell, 0] + ground[to, 0] + ground[one, 0] + ground[other, 0])
+    rise = abs(ground[to, 1] - ground[cell, 1])
+    if length > 2:
+        middle = 0.5 * (ground[one, 1] + ground[other, 1])
+        rise = 2 * max(abs(middle - ground[cell, 1]), abs(ground[to, 1] - middle))
+    if rise > max_gradient * length:
+        return cost + STEEP_PENALTY * rise / max_gradient
+    return cost
+
+
+@njit(cache=True, inline="always")
+def _enlist(lists: np.ndarray, cell: int, cost: float) -> None:
+    """Each row has the next and the previous cell of a bucket. The last rows head the buckets."""
+    head = len(lists) - _BUCKETS + int(cost) % _BUCKETS
+    first = lists[head, 0]
+    lists[cell, 0], lists[cell, 1], lists[head, 0] = first, head, cell
+    if first >= 0:
+        lists[first, 1] = cell
+
+
+@njit(cache=True, inline="always")
+def _delist(lists: np.ndarray, cell: int) -> None:
+    after, before = lists[cell, 0], lists[cell, 1]
+    lists[before, 0] = after
+    if after >= 0:
+        lists[after, 1] = before

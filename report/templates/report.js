@@ -17,10 +17,12 @@
     svg.style.setProperty("--k", metresPerPixel);
     svg.style.setProperty("--dot", Math.min(9, Math.max(3, svg.dataset.rotor * 1.2 / metresPerPixel)));
     svg.classList.toggle("close", metresPerPixel < svg.dataset.rotor / 5);
+    svg.classList.toggle("near", metresPerPixel < fitting(home[2], home[3]) / 2);
     const power = 10 ** Math.floor(Math.log10(140 * metresPerPixel));
     const length = [5, 2, 1].find(n => n * power <= 140 * metresPerPixel) * power;
     const bar = document.getElementById("scale");
-    bar.style.width = `${length / metresPerPixel}px`;
+    bar.style.width = `${100 * length / w}%`;  // In print the map keeps its shape, and so its scale.
+    svg.parentNode.style.setProperty("--aspect", w / h);
     bar.textContent = length >= 1000 ? `${length / 1000} km` : `${length} m`;
     const shown = [];  // A better rank hides the numbers that would overlap it.
     for (const pin of pins) {
@@ -153,6 +155,14 @@
   chooseOverlay(overlay.value);
   show(home);
 })();
+
+// Paper has no clicks, so the leading cards and the small print are opened for it.
+let openedForPrint = [];
+addEventListener("beforeprint", () => {
+  openedForPrint = [...document.querySelectorAll("details:not([open], .plain)")];
+  for (const part of openedForPrint) part.open = true;
+});
+addEventListener("afterprint", () => { for (const part of openedForPrint) part.open = false; });
 
 // A click on a heading sorts by its column. Cells with no figure stay at the bottom.
 for (const heading of document.querySelectorAll("table.sortable th")) {

@@ -30,8 +30,9 @@ class CostSettings(Settings):
     """The yearly cost of capital, net of inflation."""
     life_years: int = Field(20, ge=1, le=100)
     """The years over which the capital is paid back."""
-    doubling_slope_pct: float = Field(40, gt=0)
-    """The slope of the ground on which a line, road or cable costs twice as much."""
+    doubling_slope_pct: float = Field(30, ge=5)
+    """The slope of the ground on which a line, road or cable costs twice as much. The extra
+    cost grows with the square of the slope."""
     max_road_gradient_pct: float = Field(12, ge=1, le=100)
     """The steepest access road. A site that no such road can reach is flagged."""
     detour_factor: float = Field(20, ge=1, le=1000)

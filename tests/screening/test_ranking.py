@@ -13,13 +13,13 @@ from scipy.stats import norm
 
 from support.islands import make_ground
 from windward.errors import InputError, collect_warnings
-from windward.screening.costs import joining_km, recovery_factor
+from windward.screening.costs import joining_km, recovery_factor, shortest_tree
 from windward.screening.ground_words import FORMS, HAZARDS
 from windward.screening.merit import ranks_of
+from windward.screening.networks import RouteKind
 from windward.screening.ranking import rank_sites, site_ranks
-from windward.screening.routes import RouteKind
 from windward.screening.settings.project import Project
-from windward.screening.settings.ranking import RankingSettings
+from windward.screening.settings.ranking import CostSettings, RankingSettings
 from windward.screening.stability import CORRELATION_M, SHARED_VARIANCE, draw_cases
 from windward.terrain.forms import Hazard, Landform
 
@@ -79,7 +79,9 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
         wear.assign(fatigue_factor=np.nan, upwind_shore_m=np.nan)[given.turbines > 0],
         Parts(
             ground=GROUND,
-            relief=Parts(landform=raster("form"), hazards=raster("hazard")),
+            relief=Parts(
+                landform=raster("form"), hazards=raster("hazard"), rix_pct=GROUND.slope_pct
+            ),
             suitability=Parts(score=raster("suitability")),
         ),
         Parts(has_speed=has_speed, speed_ms=np.full(GROUND.grid.shape, 8.0)),
@@ -102,10 +104,18 @@ def test_the_recovery_factor_pays_off_a_loan(rate_pct, years):
 
 
 def test_turbines_are_joined_by_the_tree_that_scipy_finds():
-    random = np.random.default_rng(1)
-    xy, factors = random.uniform(0, 3000, (25, 2)), random.uniform(1, 2, 25)
-    tree_m = minimum_spanning_tree(cdist(xy, xy) * (factors + factors[:, None]) / 2).sum()
-    assert joining_km(xy, factors) == pytest.approx(tree_m / 1000)
+    xy = np.random.default_rng(1).uniform(0, 3000, (25, 2))
+    tree = np.argwhere(minimum_spanning_tree(cdist(xy, xy)).toarray())
+    assert set(map(frozenset, shortest_tree(xy))) == set(map(frozenset, tree))
+
+
+def test_on_a_30_pct_hillside_tracks_cost_double_and_must_wind_to_climb():
+    hillside = make_ground(0.3 * 30 * np.indices((30, 30))[0])
+    along, up = (
+        np.column_stack(hillside.grid.xy([5, row], [5, col])) for row, col in [(5, 15), (15, 5)]
+    )
+    assert joining_km(along, hillside, CostSettings()) == pytest.approx(2 * 0.3)
+    assert joining_km(up, hillside, CostSettings()) == pytest.approx(2 * 0.090 / 0.12)
 
 
 def test_the_cost_of_energy_is_discounted_cost_over_discounted_energy():

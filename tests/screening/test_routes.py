@@ -9,7 +9,8 @@ from support.islands import make_ground
 from windward.errors import WindwardWarning
 from windward.screening.exclusions import Exclusion, apply_exclusion
 from windward.screening.land import narrow_land
-from windward.screening.routes import RouteKind, route_sites
+from windward.screening.networks import RouteKind, reach_networks
+from windward.screening.routes import link_sites
 from windward.screening.settings.ranking import CostSettings
 
 SHAPE = (61, 101)
@@ -28,12 +29,13 @@ def frame(*geometries, **columns):
     return gpd.GeoDataFrame(columns, geometry=list(geometries), crs=LEVEL.grid.crs)
 
 
-def route(sites, grid=None, road=None, ground=LEVEL, barrier=None, no_go=None):
-    turbines = frame(*sites, site_id=np.arange(len(sites)) + 1)
+def route(sites, grid=None, road=None, ground=LEVEL, barrier=None, no_go=None, ids=None):
+    turbines = frame(*sites, site_id=ids or np.arange(len(sites)) + 1)
     barriers = [] if barrier is None else [Exclusion("reserve", np.array([barrier]), 0, no_go)]
     land = narrow_land(ground, [apply_exclusion(each, ground) for each in barriers])
-    networks = (None if network is None else frame(network) for network in (grid, road))
-    return route_sites(SimpleNamespace(turbines=turbines), ground, land, *networks, CostSettings())
+    layers = (None if network is None else frame(network) for network in (grid, road))
+    networks = reach_networks(ground, land.avoid, land.no_go, *layers, CostSettings())
+    return link_sites(SimpleNamespace(turbines=turbines), ground, land, networks, CostSettings())
 
 
 def with_sea(rows, cols):
@@ -47,6 +49,17 @@ def test_on_a_plain_a_route_runs_straight_from_the_turbine_to_the_very_line():
     (line,) = route([at(30, 60)], grid=power_line).lines.itertuples()
     assert (line.kind, line.length_km) == ("grid", pytest.approx(49.7 * 0.03))
     assert line.geometry.equals_exact(shapely.LineString([at(30, 60), at(30, 10.3)]), 1e-6)
+
+
+def test_a_site_is_joined_at_its_nearest_turbine():
+    lines = route([at(30, 90), at(30, 40), at(30, 70)], grid=at(30, 10), ids=[7, 7, 8]).lines
+    assert lines[["site_id", "length_km"]].to_numpy().tolist() == [[7, 0.9], [8, 1.8]]
+
+
+def test_a_turbine_hard_by_no_go_land_is_reached_from_outside_it():
+    reserve = block(9.6, 39.6, 65, 50.6)
+    (line,) = route([at(30, 51)], grid=at(30, 10), barrier=reserve, no_go=True).lines.geometry
+    assert line.intersects(at(30, 51)) and not line.intersects(reserve)
 
 
 def test_a_route_goes_round_a_bay():

@@ -3,26 +3,18 @@ import math
 
 import numpy as np
 import pytest
-import shapely
 from scipy.sparse import dok_array
 from scipy.sparse.csgraph import dijkstra
 
-from windward.terrain.paths import STEEP_PENALTY, least_cost_paths, step_gradients
+from windward.terrain.paths import STEEP_PENALTY, cheapest_ways, step_gradients
 
 CELL_M = 30
 
 
-def search(friction, starts, goals, elevation_m=None, limit=np.inf, groups=None):
-    starts, goals = (np.ravel_multi_index(np.transpose(c), friction.shape) for c in (starts, goals))
+def search(friction, starts, elevation_m=None, limit=np.inf):
+    starts = np.ravel_multi_index(np.transpose(starts), friction.shape)
     elevation_m = np.zeros(friction.shape) if elevation_m is None else elevation_m
-    groups = np.arange(len(goals)) if groups is None else np.array(groups)
-    return least_cost_paths(
-        friction, elevation_m, CELL_M, limit, starts, np.zeros(len(starts)), goals, groups
-    )
-
-
-def line(path, shape):
-    return shapely.LineString(np.column_stack(np.unravel_index(path, shape)))
+    return cheapest_ways(friction, elevation_m, CELL_M, limit, starts, np.zeros(len(starts)))
 
 
 def obvious_graph(friction, elevation_m, limit):
@@ -38,47 +30,41 @@ def obvious_graph(friction, elevation_m, limit):
         if apart > 2:
             halfway = np.mean([elevation_m[c] for c in beside])
             rise = 2 * max(abs(halfway - elevation_m[a]), abs(halfway - elevation_m[b]))
-        excess = rise / (apart * CELL_M) / limit
+        too_steep = rise > limit * apart * CELL_M
         cost = apart * CELL_M * np.mean([friction[c] for c in (a, b, *beside)])
         if np.isfinite(cost):
-            graph[i, j] = graph[j, i] = cost * (STEEP_PENALTY * excess if excess > 1 else 1)
+            graph[i, j] = graph[j, i] = cost + too_steep * STEEP_PENALTY * rise / limit
     return graph.tocsr()
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_paths_cost_what_scipy_finds_on_the_same_graph(seed):
+def test_costs_and_paths_are_those_that_scipy_finds_on_the_same_graph(seed):
     random = np.random.default_rng(seed)
     friction = np.where(random.random((9, 11)) < 0.2, np.inf, random.uniform(1, 5, (9, 11)))
     elevation_m = random.uniform(0, 12, friction.shape)
-    open_cells = np.argwhere(np.isfinite(friction))
-    starts, goals = open_cells[[3, -9]], open_cells[::4]
+    starts = np.argwhere(np.isfinite(friction))[[3, -9]]
     graph = obvious_graph(friction, elevation_m, 0.12)
     least = dijkstra(graph, indices=np.ravel_multi_index(starts.T, (9, 11)), min_only=True)
-    paths = search(friction, starts, goals, elevation_m, 0.12)
-    for n, goal in enumerate(np.ravel_multi_index(goals.T, (9, 11))):
-        cost = sum(graph[a, b] for a, b in itertools.pairwise(paths[n])) if n in paths else np.inf
-        assert cost == pytest.approx(least[goal], rel=1e-5)
+    ways = search(friction, starts, elevation_m, 0.12)
+    assert ways.cost.ravel() == pytest.approx(least, rel=1e-5)
+    for cell in np.flatnonzero(np.isfinite(least)):
+        steps = itertools.pairwise(ways.path_from(cell))
+        assert sum(graph[step] for step in steps) == pytest.approx(least[cell], rel=1e-5)
 
 
-def test_on_even_ground_a_path_is_within_3_pct_of_the_straight_line():
-    goals = [(60, col) for col in range(61)]
-    for n, path in search(np.ones((61, 61)), [(0, 0)], goals).items():
-        assert 1 - 1e-9 <= line(path, (61, 61)).length / math.hypot(60, n) < 1.028
+def test_on_even_ground_a_way_is_within_3_pct_of_the_straight_line():
+    cost = search(np.ones((61, 61)), [(0, 0)]).cost[1:]
+    detours = cost / (CELL_M * np.hypot(*np.indices((61, 61))))[1:]
+    assert detours.min() > 0.999999 and detours.max() < 1.028
 
 
 def test_no_step_slips_through_a_diagonal_wall():
-    friction = np.where(np.eye(12), np.inf, 1)
-    assert search(friction, [(0, 11)], [(11, 0)]) == {}
+    cost = search(np.where(np.eye(12), np.inf, 1), [(0, 11)]).cost
+    assert np.array_equal(np.isinf(cost), np.tri(12))
 
 
 def test_a_road_climbs_a_20_pct_hillside_at_a_slant():
     elevation_m = 0.2 * CELL_M * np.indices((21, 41))[0]
-    (path,) = search(np.ones((21, 41)), [(0, 20)], [(20, 20)], elevation_m, 0.1).values()
-    assert step_gradients(elevation_m, CELL_M, path).max() <= 0.1
-    assert line(path, (21, 41)).length * CELL_M >= 120 / 0.1
-
-
-def test_a_group_is_joined_at_its_nearest_goal():
-    goals = [(0, 9), (0, 4), (5, 9)]
-    paths = search(np.ones((6, 10)), [(0, 0)], goals, groups=[0, 0, 1])
-    assert [(path[0], path[-1]) for path in paths.values()] == [(4, 0), (59, 0)]
+    ways = search(np.ones((21, 41)), [(0, 20)], elevation_m, 0.1)
+    assert step_gradients(elevation_m, CELL_M, ways.path_from(20 * 41 + 20)).max() <= 0.1
+    assert 120 / 0.1 <= ways.cost[20, 20] < 1.15 * 120 / 0.1
