@@ -1,34 +1,28 @@
 """Stage results kept on disk, by the content of their arguments and the engine's own code.
 
 An entry is one file, written under another name and then renamed, so that runs side by side never
-see half of one. Whatever cannot be read or written is simply computed.
+see half of one. Its arrays are mapped, not read, so a rerun pays only for those that it touches.
+Whatever cannot be read or written is simply computed.
 """
 
-import dataclasses
+import mmap
 import os
 import pickle  # nosec B403: entries are our own, in the user's private cache folder
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ParamSpec, Self, TypeVar
 
-import numpy as np
-import pandas as pd
-import shapely
-import xxhash
-from geopandas.array import GeometryArray
 from platformdirs import user_cache_path
-from pydantic import BaseModel
-from pyproj import CRS
 
 from ..errors import InputError, collect_warnings, warn
 from ..fingerprint import source_fingerprint
-from ..layers.checksums import checksum, input_files
+from .digests import Digests
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -36,6 +30,8 @@ T = TypeVar("T")
 DEFAULT_LIMIT_MB = 4000
 _LIBRARIES = ("geopandas", "numba", "numpy", "pandas", "pyproj", "rasterio", "scipy", "shapely")
 _ABANDONED_S = 3600
+_ALIGNMENT = 64
+_MAPPED_BYTES = 10**7
 
 
 @dataclass(frozen=True)
@@ -44,6 +40,7 @@ class Cache:
 
     folder: Path
     limit_bytes: int
+    _digests: Digests = field(default_factory=Digests, repr=False)
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -58,28 +55,37 @@ class Cache:
         """`stage(*args, **kwargs)`, with the warnings that it gave when it was computed."""
         if not self.limit_bytes:
             return stage(*args, **kwargs)
-        key = content_digest((_engine(), stage.__module__, stage.__qualname__, args, kwargs))
-        entry = self.folder / f"{key}.stage"
+        key = self._digests.of((_engine(), stage.__module__, stage.__qualname__, args, kwargs))
+        entry = self.folder / f"{key.hex()}.stage"
         stored = _load(entry)
         if stored is None:
             with collect_warnings() as messages:
-                stored = stage(*args, **kwargs), messages
+                value = stage(*args, **kwargs)
+            stored = value, messages, self._digests.of_bulk(value)
             with suppress(OSError):
                 self._store(entry, stored)
-        value, messages = stored
+        value, messages, bulk = stored
+        self._digests.remember(bulk)
         for message in messages:
             warn(message)
         return value
 
     def _store(self, entry: Path, stored: object) -> None:
+        """The sizes of the parts, then the parts: the pickle, and each array's own bytes."""
+        arrays: list[pickle.PickleBuffer] = []
+        pickled = pickle.dumps(stored, protocol=5, buffer_callback=arrays.append)
+        parts = [memoryview(pickled), *(array.raw() for array in arrays)]
+        if sum(map(len, parts)) > self.limit_bytes:
+            return
         self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         handle, draft = tempfile.mkstemp(".stage-draft", dir=self.folder)
         try:
             with os.fdopen(handle, "wb") as file:
-                pickle.dump(stored, file, protocol=5)
-                fits = file.tell() <= self.limit_bytes
-            if fits:
-                os.replace(draft, entry)
+                pickle.dump([len(part) for part in parts], file)
+                for part in parts:
+                    file.write(bytes(-file.tell() % _ALIGNMENT))
+                    file.write(part)
+            os.replace(draft, entry)
         finally:
             Path(draft).unlink(missing_ok=True)
         self._trim()
@@ -105,7 +111,17 @@ def _load(entry: Path) -> Any:
     try:
         os.utime(entry)
         with entry.open("rb") as file:
-            return pickle.load(file)  # nosec B301
+            sizes, end = pickle.load(file), file.tell()  # nosec B301
+            # Each mapping holds a file open, which is not worth it for a small entry.
+            if sum(sizes) < _MAPPED_BYTES:
+                content = memoryview(bytearray(bytes(end) + file.read()))
+            else:
+                content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
+        parts = []
+        for size in sizes:
+            start = end + -end % _ALIGNMENT
+            parts.append(content[start : (end := start + size)])
+        return pickle.loads(parts[0], buffers=parts[1:]) if end == len(content) else None  # nosec
     except Exception:  # A damaged pickle can raise anything, and is only a miss.
         return None
 
@@ -113,55 +129,3 @@ def _load(entry: Path) -> Any:
 @cache
 def _engine() -> tuple[str, ...]:
     return (source_fingerprint(), *map(version, _LIBRARIES))
-
-
-def content_digest(value: object) -> str:
-    """Equal for equal content. A path counts as its name and the content of its files."""
-    digest = xxhash.xxh3_128()
-    _feed(digest, value)
-    return digest.hexdigest()
-
-
-def _feed(digest: xxhash.xxh3_128, value: Any) -> None:
-    digest.update(f"<{type(value).__name__}>".encode())
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biufc":
-        digest.update(f"{value.dtype}{value.shape}".encode())
-        digest.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
-        if np.ma.isMaskedArray(value):
-            _feed(digest, np.ma.getmaskarray(value))
-    elif (parts := _parts(value)) is not None:
-        for part in parts:
-            _feed(digest, part)
-        digest.update(b"</>")
-    elif isinstance(value, bytes):
-        digest.update(b"%d:" % len(value) + value)
-    elif value is None or isinstance(value, str | int | float | np.generic):
-        digest.update(repr(value).encode())
-    else:
-        digest.update(pickle.dumps(value, protocol=5))
-
-
-def _parts(value: Any) -> list[Any] | None:
-    """What a composite value consists of; None for a simple one."""
-    if isinstance(value, Path):
-        return [value.name, *(checksum(file) for file in input_files(value))]
-    if isinstance(value, BaseModel):
-        return [dict(value), sorted(value.model_fields_set)]
-    if dataclasses.is_dataclass(value):
-        return [getattr(value, field.name) for field in dataclasses.fields(value)]
-    if isinstance(value, CRS):
-        return [value.to_wkt()]
-    if isinstance(value, pd.DataFrame):
-        return [value.index.to_numpy(), *((name, column.array) for name, column in value.items())]
-    if isinstance(value, pd.Series):
-        return [value.index.to_numpy(), value.array]
-    if isinstance(value, np.ndarray | pd.api.extensions.ExtensionArray):
-        items = np.asarray(value)
-        if isinstance(value, GeometryArray) or (items.size and shapely.is_geometry(items).all()):
-            return [b"".join(wkb or b"none" for wkb in shapely.to_wkb(items.ravel()))]
-        return [items if items.dtype.kind in "biufc" else repr(items.tolist())]
-    if isinstance(value, Mapping):
-        return list(value.items())
-    if isinstance(value, list | tuple):
-        return list(value)
-    return None
