@@ -141,7 +141,7 @@ def measure(
         "bad_periods": bad_periods,
         "reference": reference,
     }
-    table = {key: value for key, value in given.items() if value is not None}
+    table = {key: str(value) for key, value in given.items() if value is not None}
     settings = validated(MeasureSettings, table, overrides, "measure", Path.cwd())
     if out is None:
         return measure_record(settings)
@@ -162,11 +162,14 @@ def batch(
     progress: Progress | None = None,
 ) -> Batch:
     """Screen many islands or scenarios, each into a folder of `out`, and rank all together."""
+    from .report.styles import vector_qml
     from .screening.batch import run_batch
 
     paths = [Path(projects)] if isinstance(projects, str | Path) else list(map(Path, projects))
     overrides = overrides if isinstance(overrides, Mapping) else list(overrides)
-    return run_batch(screen, paths, Path(out).absolute(), scheduler, overrides, progress)
+    return run_batch(
+        screen, vector_qml, paths, Path(out).absolute(), scheduler, overrides, progress
+    )
 
 
 def doctor() -> dict[str, Any]:

@@ -42,7 +42,8 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
         # Beside another job's results, `assess` adds its table and leaves theirs in charge.
         if destination.job != "assess" or destination.is_free(["summary.json", "results.gpkg"]):
             _write_rasters(results, findings, staged / "rasters", job)
-            write_geopackage(staged / "results.gpkg", results.layers, vector_qml)
+            if results.layers:
+                write_geopackage(staged / "results.gpkg", results.layers, vector_qml)
             write_summary(results.summary, staged)
         if findings.resource:
             from ..screening.wind_export import export_wind

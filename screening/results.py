@@ -94,7 +94,7 @@ def describe_grid(grid: Grid) -> dict[str, Any]:
 
 
 def open_results(folder: str | Path) -> Results:
-    """Open the saved results of `screen`, `terrain` or `resource`."""
+    """Open the saved results of `screen`, `terrain`, `resource` or `assess`."""
     folder = Path(folder).absolute()
     folder = folder.parent if folder.is_file() else folder
     recover(folder)
@@ -105,10 +105,11 @@ def open_results(folder: str | Path) -> Results:
         saved = summary["grid"]
         place = (saved[key] for key in ("west", "north", "cell_m", "rows", "cols"))
         grid, names = Grid(CRS(saved["crs"]), *place), list(summary["rasters"])
+        layers = read_geopackage(folder / "results.gpkg") if summary["layers"] else {}
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"{folder} holds no Windward results: its summary.json is missing or not ours. "
             "Name the folder that `windward screen --out` wrote."
         ) from error
     rasters = Rasters(names, lambda name: read_geotiff(folder / "rasters" / f"{name}.tif"))
-    return Results(summary, grid, read_geopackage(folder / "results.gpkg"), rasters, folder)
+    return Results(summary, grid, layers, rasters, folder)

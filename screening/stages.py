@@ -7,7 +7,7 @@ import pandas as pd
 from ..layers.outputs import Outputs
 from .evidence import Evidence
 from .evidence_moves import trace_moves
-from .evidence_wind import correct_wind
+from .evidence_wind import correct_wind, model_evidence
 from .exclusions import apply_exclusion, distance_limit, ground_limits, site_limits
 from .fetch import trace_fetch
 from .ground import Ground
@@ -47,7 +47,7 @@ def map_terrain(project: Project, job: Job) -> Findings:
 def map_resource(project: Project, job: Job) -> Findings:
     inputs = read_inputs(project, job, for_siting=False)
     terrain = read_terrain(project, inputs, job)
-    wind = correct_wind(model_wind(inputs, terrain, job), inputs.evidence, inputs.wind, terrain)
+    wind = correct_wind(*model_wind(inputs, terrain, job), terrain)
     parts = [inputs.outputs(), wind.resource.outputs(full=True), wind.outputs()]
     return Findings(inputs.ground, merge(parts), wind.resource)
 
@@ -55,8 +55,8 @@ def map_resource(project: Project, job: Job) -> Findings:
 def screen_island(project: Project, job: Job) -> Findings:
     inputs = read_inputs(project, job)
     terrain = read_terrain(project, inputs, job)
-    modelled = model_wind(inputs, terrain, job)
-    wind = correct_wind(modelled, inputs.evidence, inputs.wind, terrain)
+    modelled, evidence = model_wind(inputs, terrain, job)
+    wind = correct_wind(modelled, evidence, terrain)
     resource, turbine = wind.resource, inputs.turbine
     land = find_land(project, inputs, terrain, resource, job)
 
@@ -76,22 +76,21 @@ def screen_island(project: Project, job: Job) -> Findings:
         route_sites, layout, inputs.ground, land, inputs.grid_lines, inputs.roads, project.costs
     )
 
-    def merits(evidence: Evidence, resource: Resource) -> tuple:
+    def merits(known: Evidence, resource: Resource) -> tuple:
         yields = _yields(project, inputs, layout, resource)
-        wear = judge_wear(layout.turbines, evidence, terrain, resource)
+        wear = judge_wear(layout.turbines, known, terrain, resource)
         return layout, yields, masts, routes, wear, terrain, resource, project
 
-    def ranks_with(evidence: Evidence) -> pd.Series:
-        corrected = correct_wind(modelled, evidence, inputs.wind, terrain).resource
-        return site_ranks(*merits(evidence, corrected))
+    def ranks_with(known: Evidence) -> pd.Series:
+        return site_ranks(*merits(known, correct_wind(modelled, known, terrain).resource))
 
-    ranking = rank_sites(*merits(inputs.evidence, resource))
+    ranking = rank_sites(*merits(evidence, resource))
     parts = [
         inputs.outputs(),
         terrain.outputs(full=False),
         resource.outputs(full=False),
         *(stage.outputs() for stage in (wind, land, layout, masts, routes, ranking)),
-        trace_moves(inputs.evidence, ranks_with),
+        trace_moves(evidence, ranks_with),
     ]
     return Findings(inputs.ground, merge(parts))
 
@@ -110,10 +109,12 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
     return Terrain(ground, cover, relief, shelter, fetch, suitability)
 
 
-def model_wind(inputs: Inputs, terrain: Terrain, job: Job) -> Resource:
+def model_wind(inputs: Inputs, terrain: Terrain, job: Job) -> tuple[Resource, Evidence]:
+    """The wind map before any evidence, and the evidence with the model's figures beside it."""
     job.begin(Step.WIND)
     surface = terrain.ground, terrain.cover, terrain.shelter, terrain.relief.rix_pct
-    return job.cache.call(map_wind, inputs.wind, *surface, inputs.turbine.hub_m)
+    resource = job.cache.call(map_wind, inputs.wind, *surface, inputs.turbine.hub_m)
+    return resource, model_evidence(inputs.evidence, resource, inputs.wind, terrain)
 
 
 def find_land(

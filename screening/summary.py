@@ -14,7 +14,7 @@ from ..fingerprint import source_fingerprint
 from ..layers.checksums import checksum, input_files
 from ..layers.geotiff import describe_raster, saved_bands
 from ..layers.outputs import Outputs
-from .cache import content_digest
+from .digests import Digests
 from .environment import versions
 from .ground import Ground
 from .project_file import named_paths, settings_in
@@ -48,6 +48,7 @@ def gather(
         "warnings": warnings,
         "assumptions": _assumptions(project),
         "grid": describe_grid(ground.grid),
+        "layers": list(outputs.vectors),
         "rasters": {name: describe_raster(r, ground.land) for name, r in outputs.rasters.items()},
         "versions": versions(),
         "settings": project.model_dump(mode="json"),
@@ -69,14 +70,14 @@ def files_read(settings: Settings) -> list[Path]:
 
 def run_digest(project: Project) -> str:
     """Equal for two runs with the same settings, input content and engine."""
-    return content_digest((source_fingerprint(), project))
+    return Digests().of((source_fingerprint(), project)).hex()
 
 
 def ranking_table(sites: gpd.GeoDataFrame) -> pd.DataFrame:
     """The sites without their outlines, each with the latitude and longitude of a point inside."""
     centres = sites.representative_point().to_crs(4326)
     table = pd.DataFrame(sites.drop(columns=sites.geometry.name))
-    first = [name for name in ("rank", "project", "site_id", "name") if name in table]
+    first = [name for name in ("rank", "project_name", "site_id", "name") if name in table]
     place = pd.DataFrame({"latitude": centres.y.round(6), "longitude": centres.x.round(6)})
     return pd.concat(
         [table[first], place, table.drop(columns=[*first, *place], errors="ignore")], axis=1

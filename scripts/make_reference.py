@@ -8,11 +8,12 @@ It writes `plugin/schema.json`, from which the QGIS forms are built, and `docs/p
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
 
 from typer.main import get_command
 
-from windward.cli import app
+from windward import cli
 from windward.screening.settings.project import Project
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -52,23 +53,26 @@ Schema = dict[str, Any]
 
 def commands() -> Schema:
     """Each command's help and parameters."""
-    group: Any = get_command(app)
-    return {
-        name: {"help": command.help, "parameters": [_parameter(p) for p in command.params]}
-        for name, command in group.commands.items()
-    }
+    group: Any = get_command(cli.app)
+    described = {}
+    for name, command in group.commands.items():
+        hints = get_type_hints(getattr(cli, name))
+        parameters = [_parameter(parameter, hints[parameter.name]) for parameter in command.params]
+        described[name] = {"help": command.help, "parameters": parameters}
+    return described
 
 
-def _parameter(parameter: Any) -> Schema:
-    is_option = parameter.param_type_name == "option"
+def _parameter(parameter: Any, hint: Any) -> Schema:
+    while get_origin(hint) in (list, Union, UnionType):
+        hint = get_args(hint)[0]
     return {
         "name": parameter.name,
-        "flag": parameter.opts[0] if is_option else None,
+        "flag": parameter.opts[0] if parameter.param_type_name == "option" else None,
         "help": parameter.help,
-        "type": parameter.type.name,
+        "type": {Path: "path", int: "integer", float: "float", bool: "boolean"}.get(hint, "text"),
         "required": parameter.required,
         "default": parameter.default,
-        "choices": list(getattr(parameter.type, "choices", ())),
+        "choices": list(get_args(hint)),
         "multiple": parameter.multiple or parameter.nargs == -1,
     }
 
