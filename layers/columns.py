@@ -17,6 +17,7 @@ BLANKS = frozenset(
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SPACERS = str.maketrans(
     {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+    | dict(zip("０１２３４５６７８９．，－＋", "0123456789.,-+", strict=True))
 )
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{groups}]\d{{3}})+({re.escape(mark)}\d*)?")
@@ -112,13 +113,17 @@ def numbers(
         values, cells = table[column].to_numpy(float, na_value=np.nan), None
     else:
         codes, distinct = pd.factorize(table[column].fillna("").astype(object))
-        cells = [str(cell).strip() for cell in distinct]
+        unit = column_unit(column) or column.rpartition("_")[2]
+        # `80 m` is a plain number under `hub_m`, but `80 ft` is not.
+        cells = [str(cell).strip().removesuffix(f" {unit}") for cell in distinct]
         values = _parse_cells(cells, table, column, codes)[codes]
     for row in np.flatnonzero(np.isnan(values)) if strict or required else ():
         cell = "" if cells is None else cells[codes[row]]
         if required or cell.lower() not in BLANKS:
             fault = f"`{cell[:40]}` is not a number" if cell else "the value is missing"
-            raise InputError(f"{_place(table, row, column)}: {fault}. Put a plain number there.")
+            raise InputError(
+                f"{_place(table, int(row), column)}: {fault}. Put a plain number there."
+            )
     return values
 
 
@@ -148,4 +153,5 @@ def _source(table: pd.DataFrame) -> str:
 
 
 def _place(table: pd.DataFrame, row: int, column: str) -> str:
-    return f"{_source(table)}, line {table.index[row]}, column `{column}`"
+    place = f"line {table.index[row]}" if table.index.name == "line" else f"row {row + 1}"
+    return f"{_source(table)}, {place}, column `{column}`"

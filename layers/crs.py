@@ -39,6 +39,8 @@ def layer_crs(found: Any, stated: str | None, source: Path | str, key: str = "cr
         crs = parse_crs(stated, key) if stated else CRS.from_user_input(found) if found else None
     except ProjError:
         crs = None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
     if crs is not None and crs.is_compound:
         crs = crs.sub_crs_list[0]
     if crs is None or not _is_on_earth(crs):
@@ -133,7 +135,7 @@ def overlaps(bounds: Bounds, window: Bounds | None, period: float | None = None)
 
 
 def reproject(geometries: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
-    """Geometries in another CRS, with long edges kept on their course."""
+    """Valid geometries in another CRS, with long edges kept on their course."""
     if source == target or not len(geometries):
         return geometries
     step = _STRAIGHT_M / unit_m(source)
@@ -141,15 +143,8 @@ def reproject(geometries: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
     long = np.hypot(east - west, north - south) > step
     if long.any():
         geometries = geometries.copy()
-        geometries[long] = _densify(geometries[long], step)
+        geometries[long] = shapely.segmentize(geometries[long], step)
     return shapely.transform(geometries, transformer(source, target).transform, interleaved=False)
-
-
-def _densify(geometries: np.ndarray, step: float) -> np.ndarray:
-    # GEOS drops a part of a polygon that crosses itself when it adds points to it.
-    crossed = ~shapely.is_valid(geometries)
-    geometries[~crossed] = shapely.segmentize(geometries[~crossed], step)
-    return geometries
 
 
 def check_range(bounds: Bounds, crs: CRS, grid: Grid | None, source: Path | str, key: str) -> None:

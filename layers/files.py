@@ -27,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE_BYTES = 1 << 20
 _ARCHIVE_SUFFIXES = (".zip", ".kmz", ".gz", ".tar", ".7z", ".rar")
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 """What reading a cut, locked, encrypted or damaged file raises."""
@@ -60,7 +61,8 @@ def archive_members(path: Path) -> list[zipfile.ZipInfo]:
             "Unpack it and name the file that you need."
         )
     unpacked = sum(member.file_size for member in members)
-    if unpacked > limits.unpacked_allowance(path.stat().st_size):
+    plausible = max(limits.MAX_ARCHIVE_RATIO * path.stat().st_size, limits.MAX_TEXT_BYTES)
+    if unpacked > min(plausible, limits.MAX_ARCHIVE_BYTES):
         raise InputError(
             f"{path} would expand to {size_text(unpacked)}; the limit is "
             f"{limits.MAX_ARCHIVE_RATIO} times an archive's size, and "
@@ -121,7 +123,10 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"{path} is not a text file, or is damaged. Save it again as text (UTF-8)."
         )
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```") and text.rstrip().endswith("\n```"):  # pasted from a chat or a README
+        return text[text.index("\n") :].rstrip().removesuffix("```")
+    return text
 
 
 def _decode(content: bytes, path: Path) -> str:
@@ -131,6 +136,10 @@ def _decode(content: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path} is damaged {encoding} text. Save it again.") from error
+    text = content[:_SAMPLE_BYTES].decode("utf-8", errors="replace")
+    if len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd") > 0:
+        warn(f"{Path(path).name} has bytes that are not UTF-8. They were read as \ufffd.")
+        return content.decode("utf-8", errors="replace")
     text = content.decode("cp1252", errors="replace")
     if b"\x00" not in content and any(
         letter.isalpha() and ord(letter) > 191 for letter in set(text)

@@ -19,10 +19,13 @@ MAX_FEATURES = 5_000_000
 """Features of one layer that lie near the working grid."""
 
 MAX_TEXT_BYTES = 300_000_000
-"""A table or other text file, unpacked."""
+"""A table or other text file, or any `.gz` file, unpacked."""
 
 MAX_TABLE_CELLS = 50_000_000
 """Rows times columns of a table."""
+
+MAX_TABLE_ROWS = 10_000_000
+"""Rows of a table: 19 years of readings each minute."""
 
 MAX_TABLE_COLUMNS = 20_000
 """Columns of a table."""
@@ -47,11 +50,6 @@ MAX_XML_ELEMENTS = 3_000_000
 
 MAX_XML_DEPTH = 100
 """Elements within elements of an XML file."""
-
-
-def unpacked_allowance(packed_bytes: int) -> int:
-    """How large an archive of this size may be when unpacked."""
-    return min(max(MAX_ARCHIVE_RATIO * packed_bytes, MAX_TEXT_BYTES), MAX_ARCHIVE_BYTES)
 
 
 def size_text(size_bytes: float) -> str:

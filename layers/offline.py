@@ -117,13 +117,12 @@ def check_content(member: Member) -> None:
 
 
 def _check_expansion(member: Member) -> None:
-    allowed = limits.unpacked_allowance(member.path.stat().st_size)
     with member.open() as stream:
         while stream.read(1 << 24):
-            if stream.tell() > allowed:
+            if stream.tell() > limits.MAX_TEXT_BYTES:
                 raise InputError(
-                    f"{member} expands beyond {size_text(allowed)}, the limit for an archive of "
-                    "its size. If you trust it, unpack it first."
+                    f"{member} expands beyond {size_text(limits.MAX_TEXT_BYTES)}, the limit for "
+                    "a .gz file. If you trust it, unpack it first."
                 )
 
 

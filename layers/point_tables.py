@@ -9,17 +9,21 @@ import shapely
 from pyproj import CRS
 
 from ..errors import InputError, warn
-from .columns import BLANKS, column_key, find_column, numbers, parse_number
+from .columns import BLANKS, column_unit, find_column, numbers, parse_number
 from .crs import WGS84, grid_window, layer_crs, overlaps
 from .grid import Grid
 from .offline import members
 from .tables import read_table
 
 _TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods"})
-_LONGITUDES = ("longitude", "lon", "long", "lng", "xlong", "lon_deg", "longitude_deg", "lon_dd")
-_LATITUDES = ("latitude", "lat", "ylat", "lat_deg", "latitude_deg", "lat_dd")
-_LONGITUDES += ("decimal_longitude", "longitud", "gps_longitude")
-_LATITUDES += ("decimal_latitude", "latitud", "gps_latitude")
+_LONGITUDES = (
+    "longitude", "lon", "long", "lng", "xlong", "lon_deg", "longitude_deg", "lon_dd",
+    "decimal_longitude", "gps_longitude", "longitud",
+)  # fmt: skip
+_LATITUDES = (
+    "latitude", "lat", "ylat", "lat_deg", "latitude_deg", "lat_dd",
+    "decimal_latitude", "gps_latitude", "latitud",
+)  # fmt: skip
 _EASTINGS = ("x", "easting", "east", "x_m", "easting_m", "xcoord", "point_x", "utm_x", "utm_e")
 _NORTHINGS = ("y", "northing", "north", "y_m", "northing_m", "ycoord", "point_y", "utm_y", "utm_n")
 _WKT = ("wkt", "geometry", "geom", "the_geom", "wkt_geom")
@@ -95,13 +99,15 @@ def _degrees(table: pd.DataFrame, column: str, hemispheres: str) -> np.ndarray:
                 "coordinate of that kind. Write it in decimal degrees, such as -157.9735."
             )
         values[row] = value
-    if column_key(column).endswith(("degw", "degs")) or re.search(r"[(\[]°? ?[WS][)\]]", column):
+    if column_unit(column).removeprefix("deg").strip("° ") in ("w", "s"):
         return -np.abs(values)
     return values
 
 
 def _points(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    return np.where(np.isnan(x) | np.isnan(y), None, shapely.points(x, y))
+    points = shapely.points(x, y)
+    points[np.isnan(x) | np.isnan(y)] = None
+    return points
 
 
 def _fits_degrees(geometries: np.ndarray) -> bool:
@@ -113,7 +119,7 @@ def _likely_crs(geometries: np.ndarray, grid: Grid | None, path: Path) -> CRS:
     if _fits_degrees(geometries):
         return WGS84
     west, south, east, north = shapely.total_bounds(geometries)
-    window = grid and grid_window(grid, grid.crs, _NEAR_M)
+    window = grid_window(grid, grid.crs, _NEAR_M) if grid else None
     either_way = (west, south, east, north), (south, west, north, east)
     if grid is None or not any(overlaps(bounds, window) for bounds in either_way):
         raise InputError(

@@ -50,8 +50,8 @@ class Tile:
     @property
     def bounds(self) -> Bounds:
         rows, cols = self.shape
-        x, y = self.transform * (np.array([0, cols, cols, 0]), np.array([0, 0, rows, rows]))
-        return x.min(), y.min(), x.max(), y.max()
+        x, y = zip(*(self.transform * (c, r) for c in (0, cols) for r in (0, rows)), strict=True)
+        return min(x), min(y), max(x), max(y)
 
 
 def find_tiles(paths: Sequence[Path], crs: str | None = None, key: str = "crs") -> list[Tile]:
@@ -161,7 +161,8 @@ def _vrt_sources(file: Member) -> list[Member]:
             if key in ("sourcefilename", "sourcedataset"):
                 if re.match(r"\s*(/vsi|[\\/]{2}|\w{2,}:|<)", value):
                     raise InputError(f"{file} draws on {value:.100}, not a local file. {refusal}")
-                sources.append(Member(file.path.parent / value if relative else Path(value)))
+                folder = file.path.parent if relative else Path()
+                sources.append(Member(folder / value.strip()))
     return sources
 
 
@@ -176,7 +177,7 @@ def _describe(file: Member, stated: str | None, key: str) -> Tile:
                 "in QGIS, export it as raw data and not as a rendered image."
             )
         found = data.crs.to_wkt() if data.crs else None
-        crs = layer_crs(found, stated, file, key)
+        crs = layer_crs(found, stated, str(file), key)
         placed = np.isfinite(data.transform[:6]).all() and not data.transform.is_degenerate
         if data.transform.is_identity or not placed:
             raise InputError(f"{file} is not georeferenced. Keep its world file (.tfw) beside it.")

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from . import limits
 from .columns import decimal_mark, match_name, parse_number
 from .files import read_text
@@ -20,8 +20,12 @@ Aliases = Sequence[Sequence[str]]
 
 _HEAD_LINES = 1000
 """How far down a header is looked for. Logger exports have a few hundred lines above it."""
+_LONG_LINE = 1_000_000
+"""A line with so many separators is refused before it is split."""
 _DELIMITERS = "\t;|,"
 """In order of preference: a comma may be a decimal mark, and the others may not."""
+_PLAIN_UNITS = frozenset({"", "-", "m", "metres", "meters", "°", "deg", "degrees"})
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
 
@@ -33,12 +37,29 @@ def read_table(path: Path, expect: Aliases = ()) -> pd.DataFrame:
     `attrs` holds `path`, `has_header`, `preamble` (the text above the header), `delimiter` and
     `decimal`. Read numbers with `columns.numbers`.
     """
-    if not is_workbook(Path(path)):
-        return parse_table(read_text(path), path, expect)
-    sheets = read_sheets(Path(path))
+    path = Path(path)
+    if is_workbook(path):
+        table = _read_workbook(path, expect)
+    else:
+        table = parse_table(read_text(path), path, expect)
+    return _without_trimmings(table, path) if expect and len(table) > 1 else table
+
+
+def _without_trimmings(table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """Drop a first row of the units that are assumed anyway, and a last row of totals."""
+    if _TOTAL.fullmatch(next(filter(None, table.iloc[-1]), "")):
+        warn(f"{path.name}: line {table.index[-1]} was taken for a row of totals, and left out.")
+        table = table.iloc[:-1]
+    is_units = all(cell.lower().strip("()[]") in _PLAIN_UNITS for cell in table.iloc[0])
+    return table.iloc[1:] if is_units else table
+
+
+def _read_workbook(path: Path, expect: Aliases) -> pd.DataFrame:
+    sheets = read_sheets(path)
     named = (rows for rows in sheets if _named_header(rows[:_HEAD_LINES], expect) is not None)
     rows = next(named, sheets[0])
-    cells = pd.DataFrame(rows, dtype=object).fillna("")
+    width = max(map(len, rows))
+    cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows], dtype=object)
     table = _frame(cells, rows[:_HEAD_LINES], path, expect, delimiter=None)
     table.attrs["decimal"] = "."
     return table
@@ -51,6 +72,8 @@ def parse_table(
     if stated := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         text = text[stated.end() :]
     lines = text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    widest = max(line.count(mark) for line in lines for mark in _DELIMITERS + " ")
+    _check_size(text.count("\n") + 1, 1 if widest < _LONG_LINE else widest + 1, path)
     delimiter = stated[1] if stated else _delimiter(lines[(header_line or 1) - 1 :])
     head = [_split(line, delimiter) for line in lines]
     header = header_line - 1 if header_line else _header(head, expect)
@@ -103,14 +126,8 @@ def _cells(body: str, delimiter: str, path: Path) -> pd.DataFrame:
     """Every line of the text as a row, the short ones padded."""
     if delimiter == " ":
         body = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", body))
-    line_count = body.count("\n") + 1
-    width = 1 + max((line.count(delimiter) for line in io.StringIO(body)), default=0)
-    if line_count * width > limits.MAX_TABLE_CELLS or width > limits.MAX_TABLE_COLUMNS:
-        raise InputError(
-            f"{path} has {line_count:,} rows of up to {width:,} columns; the limit is "
-            f"{limits.MAX_TABLE_CELLS:,} cells and {limits.MAX_TABLE_COLUMNS:,} columns. "
-            "Keep only the rows and columns that you need."
-        )
+    width = 1 + max(line.count(delimiter) for line in body.split("\n"))
+    _check_size(body.count("\n") + 1, width, path)
     try:
         cells = pd.read_csv(
             io.BytesIO(body.encode()),
@@ -132,6 +149,16 @@ def _cells(body: str, delimiter: str, path: Path) -> pd.DataFrame:
         trimmed = np.array([cell.strip() for cell in distinct] + [""], object)
         cells[column] = pd.Series(trimmed[codes], dtype=object)
     return cells
+
+
+def _check_size(rows: int, columns: int, path: Path) -> None:
+    too_long = rows > limits.MAX_TABLE_ROWS or rows * columns > limits.MAX_TABLE_CELLS
+    if too_long or columns > limits.MAX_TABLE_COLUMNS:
+        raise InputError(
+            f"{path} has {rows:,} rows of up to {columns:,} columns; the limit is "
+            f"{limits.MAX_TABLE_ROWS:,} rows, {limits.MAX_TABLE_COLUMNS:,} columns and "
+            f"{limits.MAX_TABLE_CELLS:,} cells. Keep only the rows and columns that you need."
+        )
 
 
 def _filled(row: Sequence[str]) -> int:

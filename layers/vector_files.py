@@ -15,7 +15,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from . import limits
 from .conditions import bad_condition
 from .crs import Bounds
@@ -28,7 +28,12 @@ _ONE_LAYER = _JSON | {".shp", ".fgb", ".tab", ".mif", ".dxf"}
 _DATABASES = frozenset({".gpkg", ".sqlite"})
 _INDEXED = _DATABASES | {".shp", ".fgb", ".gdb", ".tab"}
 VECTOR_SUFFIXES = _ONE_LAYER | _DATABASES | {".gdb", ".gpx", ".gml", ".kml", ".osm", ".pbf"}
-_GPX_LAYERS = ("waypoints", "routes", "tracks")
+_OSM_LAYERS = ("points", "lines", "multipolygons")
+_FIXED_LAYERS = {
+    ".gpx": ("waypoints", "routes", "tracks"),
+    ".osm": _OSM_LAYERS,
+    ".pbf": _OSM_LAYERS,
+}
 _OPEN_OPTIONS = {".gml": {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}}
 
 
@@ -57,7 +62,7 @@ class StoredLayer:
         where: str | None = None,
         columns: Sequence[str] | None = None,
         bbox: Bounds | None = None,
-        first: int | None = None,
+        encoding: str | None = None,
     ) -> tuple[pd.DataFrame, np.ndarray, str | None]:
         """The fields, the flat geometries (None where there is none), and the stored CRS."""
         with _gdal(self.file) as (name, opening):
@@ -70,12 +75,18 @@ class StoredLayer:
                     columns=None if where else columns,
                     bbox=bbox,
                     force_2d=True,
-                    max_features=first or self._cap(),
+                    max_features=self._cap(),
+                    encoding=encoding,
                     datetime_as_string=True,
                     **opening,
                 )
+            except UnicodeDecodeError:
+                if encoding:
+                    raise
+                warn(f"{self.file.name.name} is not UTF-8, so its text was read as Windows-1252.")
+                return self.read(where, columns, bbox, "cp1252")
             except (ValueError, DataLayerError) as error:
-                if where and not isinstance(error, UnicodeError):
+                if where:
                     raise bad_condition(where, self.file, list(self.info()["fields"])) from error
                 raise
         if wkb is None:
@@ -124,8 +135,8 @@ def list_layers(files: Sequence[Member]) -> list[StoredLayer]:
         _vet(file)
         if file.suffix in _ONE_LAYER:
             layers.append(StoredLayer(file))
-        elif file.suffix == ".gpx":
-            layers += [StoredLayer(file, name) for name in _GPX_LAYERS]
+        elif file.suffix in _FIXED_LAYERS:
+            layers += [StoredLayer(file, name) for name in _FIXED_LAYERS[file.suffix]]
         else:
             with _gdal(file) as (name, _):
                 listed = _gml_layers(file) if file.suffix == ".gml" else pyogrio.list_layers(name)
@@ -215,14 +226,20 @@ def _query(path: Path, sql: str) -> list[tuple[Any, ...]]:
 def _gdal(file: Member) -> Iterator[tuple[str, dict[str, str]]]:
     """The name and options to open a file by, with GDAL kept offline and its errors made ours."""
     name = file.gdal_name
-    if not name.startswith("/vsi") and set(name) & set("!;?"):
+    if not name.startswith("/vsi") and set(name) & set("!;?\t\r\n"):
         name = f"/vsisubfile/0,{name}"  # pyogrio would take a bare path with these for a URL
     with no_proxy_exceptions(), warnings.catch_warnings(action="ignore"):
         before = {key: pyogrio.get_gdal_config_option(key) for key in GDAL_OPTIONS}
         pyogrio.set_gdal_config_options(GDAL_OPTIONS)
         try:
             yield name, _OPEN_OPTIONS.get(file.suffix, {})
-        except (DataSourceError, DataLayerError, ValueError, NotImplementedError) as error:
+        except (
+            DataSourceError,
+            DataLayerError,
+            ValueError,
+            IndexError,
+            NotImplementedError,
+        ) as error:
             reason = str(error).partition(";")[0][:300]
             raise InputError(
                 f"{file} is not a readable vector layer ({reason}). "

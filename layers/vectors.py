@@ -21,6 +21,9 @@ from .crs import (
 from .features import Features, LayerSource, layer_title, pick_columns, read_features
 from .geometries import clip_far_parts, join_across_180, meeting, repair, usable
 from .grid import Grid
+from .point_tables import is_table
+from .raster_files import find_tiles
+from .rasters import is_raster
 
 _WHOLE_WITHIN_M = 200_000
 """A feature is cut off this far beyond the margin."""
@@ -49,8 +52,9 @@ def read_vector(
     near = meeting(geometries, window, period) if window else np.zeros(len(rows), bool)
     rows, geometries = rows[near], geometries[near]
     repaired = repair(geometries)
-    if crs != grid.crs and (reach := grid_window(grid, crs, margin_m + _WHOLE_WITHIN_M)):
+    if reach := grid_window(grid, crs, margin_m + _WHOLE_WITHIN_M):
         clip_far_parts(geometries, reach, period)
+    if crs != grid.crs:
         geometries = reproject(geometries, crs, grid.crs)
         _mend_rounding(geometries)
     west, south, east, north = grid.bounds
@@ -68,6 +72,14 @@ def read_vector(
     fields = fields if columns is None else pick_columns(fields, columns, title)
     fields = fields.drop(columns="geometry", errors="ignore")
     return gpd.GeoDataFrame(fields, geometry=gpd.array.GeometryArray(geometries[near], grid.crs))
+
+
+def check_layer(layer: LayerSource) -> None:
+    """Raise what can be found wrong with a vector or raster layer while there is no grid."""
+    if is_raster(layer.path):
+        find_tiles([layer.path], layer.crs)
+    elif not is_table(layer.path):
+        read_features(layer, columns=())
 
 
 def read_lonlat_bounds(layer: LayerSource) -> Bounds:

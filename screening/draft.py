@@ -154,7 +154,7 @@ def _draft_area(
     """Settle boundary and cell size, and give a coarse ground to try the other files on."""
 
     def trial(boundary: Layer | None) -> tuple[Grid, Ground]:
-        full = plan_grid(find_tiles(paths), boundary and read_lonlat_bounds(boundary))
+        full = plan_grid(find_tiles(paths), read_lonlat_bounds(boundary) if boundary else None)
         cell_m = _fitting_cell_m(full, _TRIAL_CELLS)
         with collect_warnings():
             return full, read_ground(AreaSettings(dem=paths, boundary=boundary, cell_m=cell_m))

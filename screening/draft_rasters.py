@@ -27,10 +27,13 @@ class RasterKind(Enum):
     CANOPY = r"canopy|forest.?height|tree.?height|\bchm\b"
     OTHER = (
         r"\b(slope|aspect|hillshade|shade|rix|speedup|num|msk|stk|qa|wbm|edm|flm|hem|mask|"
-        r"population|density|weibull|factor|ortho|photo)\b"
+        r"population|buildings?|density|weibull|factor|ortho|photo)\b"
     )
     COVER = r"land.?(cover|use)|worldcover|corine|nlcd|lulc|roughness|\b(clc|lc)\b"
-    DEM = r"\b(dem|dtm|dsm|dgm|mnt|mdt|hgt)\b|srtm|elev|height|altitude|nasadem|astgtm|gebco|topo"
+    DEM = (
+        r"\b(dem|dtm|dsm|dgm|mnt|mdt|hgt)\b|srtm|elev|height|altitude|nasadem|astgtm|gebco|etopo"
+        r"|\b[ns] \d\d [ew] \d{3}\b"
+    )
 
 
 _LEGEND_WORDS = {"worldcover": r"worldcover|\besa\b", "corine": r"corine|\bclc\b", "nlcd": "nlcd"}

@@ -15,7 +15,7 @@ from ..layers.resampling import Blend
 from ..layers.vectors import read_lonlat_bounds, read_vector
 from ..layers.working_grid import SURROUNDINGS_M, choose_grid
 from ..terrain.morphometry import slope_pct
-from ..terrain.sea import Coast, SeaCode, find_sea
+from ..terrain.sea import SeaCode, find_sea
 from ..terrain.voids import extend_ground, fill_voids
 from .settings.area import AreaSettings
 from .settings.base import Layer
@@ -76,7 +76,7 @@ def read_ground(settings: AreaSettings) -> Ground:
     height_m, covered = read_heights(tiles, grid, settings.dem_unit, blend)
     coast = find_sea(height_m, covered, grid.cell_m, stated)
 
-    inside = _inside(settings.boundary, grid) if settings.boundary else np.True_
+    inside = _inside(settings.boundary, grid) if settings.boundary else covered
     land = ~coast.sea
     area = land & ~coast.beyond & inside
     if not area.any():
@@ -90,7 +90,8 @@ def read_ground(settings: AreaSettings) -> Ground:
     if coast.void.any():
         fill_voids(height_m, coast.void)
     if beyond.any():
-        extend_ground(height_m, beyond)
+        extend_ground(height_m, coast.beyond)
+        height_m[coast.sea] = 0
 
     findings = Findings(
         sea=", ".join(coast.codes) or SeaCode.NONE.value,
@@ -100,7 +101,10 @@ def read_ground(settings: AreaSettings) -> Ground:
         lagoon_km2=_km2(coast.lagoon, grid),
     )
     _warn_of_findings(name, findings, _km2(area, grid), guessed=stated is None)
-    _warn_of_edges(name, coast, covered, inside, grid, guessed=stated is None)
+    if stated is None:
+        _warn_of_edges(name, beyond, covered)
+    if settings.boundary:
+        _warn_of_gaps(name, beyond & inside, area, grid)
     grid, kept = _without_open_sea(grid, land)
     height_m, land, area, beyond = (
         np.ascontiguousarray(a[kept]) for a in (height_m, land, area, beyond)
@@ -156,18 +160,18 @@ def _warn_of_findings(name: str, found: Findings, area_km2: float, guessed: bool
         warn(f"{name}: {found.lagoon_km2:,.3g} km² enclosed at sea level were taken for lagoons.")
 
 
-def _warn_of_edges(
-    name: str, coast: Coast, covered: np.ndarray, inside: np.ndarray, grid: Grid, guessed: bool
-) -> None:
-    unmapped = coast.beyond & ~coast.sea
-    if guessed and np.count_nonzero(unmapped & covered) > _NOTABLE_SHARE * covered.size:
+def _warn_of_edges(name: str, beyond: np.ndarray, covered: np.ndarray) -> None:
+    if np.count_nonzero(beyond & covered) > _NOTABLE_SHARE * covered.size:
         warn(
             f"{name} ends in nodata on high ground, which was taken for land that it leaves out. "
             'If that is the sea, set `area.sea = "nodata"`.'
         )
-    if inside.ndim and np.count_nonzero(unmapped & inside) > _NOTABLE_SHARE * inside.sum():
+
+
+def _warn_of_gaps(name: str, unmapped: np.ndarray, area: np.ndarray, grid: Grid) -> None:
+    if np.count_nonzero(unmapped) > _NOTABLE_SHARE * np.count_nonzero(area):
         warn(
-            f"{name} does not cover {_km2(unmapped & inside, grid):,.3g} km² or more inside the "
+            f"{name} does not cover {_km2(unmapped, grid):,.3g} km² or more inside the "
             "boundary, which were not screened. Is a tile missing?"
         )
 

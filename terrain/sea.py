@@ -17,6 +17,7 @@ _DEEP_M = -10.0
 _LOWEST_LAND_M = -450.0
 _DEEP_EDGE_SHARE, _SHALLOW_EDGE_SHARE = 0.05, 0.9
 """Depths are bathymetry if they take so much of the data's edge."""
+_WAVE_M, _WAVE_SHARE = 1.0, 0.1
 _TANGENT_M = 0.001
 """Ground that meets 0 as gently as this is a formula's tail, and no shore."""
 _LAGOON_KM2 = 0.5
@@ -54,12 +55,7 @@ def find_sea(
     open_gaps = gaps.touching(beside(~covered, edge=True))
     edge = beside(~covered | gaps.mask(open_gaps), edge=True) & ~missing
 
-    if stated is SeaCode.BELOW_ZERO or (stated is None and _is_bathymetry(height_m, edge)):
-        code, (sea, lagoon) = SeaCode.BELOW_ZERO, _sea_of_depths(height_m, edge, lagoon_cells)
-    elif stated in (SeaCode.ZERO, None):
-        code, (sea, lagoon) = SeaCode.ZERO, _sea_of_zeros(height_m, edge, lagoon_cells, stated)
-    else:
-        code, sea, lagoon = SeaCode.NONE, np.zeros_like(missing), np.zeros_like(missing)
+    code, sea, lagoon = _sea_of_heights(height_m, edge, lagoon_cells, stated)
     codes = [code] if sea.any() else []
 
     land = ~(missing | sea)
@@ -79,6 +75,29 @@ def find_sea(
     sea = _spread(sea, ~covered | gaps.mask(~wet_gaps & ~voids))
     void = ~sea & ~beyond & (missing | (height_m < _LOWEST_LAND_M))
     return Coast(sea, lagoon, void, beyond, tuple(codes))
+
+
+def _sea_of_heights(
+    height_m: np.ndarray, edge: np.ndarray, lagoon_cells: float, stated: SeaCode | None
+) -> tuple[SeaCode, np.ndarray, np.ndarray]:
+    """How the cells that have a height show the sea, that sea, and its lagoons."""
+    if stated is SeaCode.BELOW_ZERO or (stated is None and _is_bathymetry(height_m, edge)):
+        return SeaCode.BELOW_ZERO, *_sea_of_depths(height_m, edge, lagoon_cells)
+    if stated in (SeaCode.ZERO, None):
+        return SeaCode.ZERO, *_sea_of_zeros(
+            _without_waves(height_m, edge), edge, lagoon_cells, stated
+        )
+    return SeaCode.NONE, np.zeros_like(edge), np.zeros_like(edge)
+
+
+def _without_waves(height_m: np.ndarray, edge: np.ndarray) -> np.ndarray:
+    """A lidar or stereo DEM may show the sea all round as noise on either side of 0."""
+    edge_m = height_m[edge]
+    is_level = np.mean(np.abs(edge_m) <= _WAVE_M) >= _SHALLOW_EDGE_SHARE
+    if not is_level or min(np.mean(edge_m < 0), np.mean(edge_m > 0)) < _WAVE_SHARE:
+        return height_m
+    wave_m = 3 * np.percentile(np.abs(edge_m), 90)
+    return np.where(np.abs(height_m) <= wave_m, np.float32(0), height_m)
 
 
 def _is_bathymetry(height_m: np.ndarray, edge: np.ndarray) -> bool:

@@ -51,11 +51,10 @@ def extend_ground(height_m: np.ndarray, beyond: np.ndarray) -> None:
 
     The first cells out keep the slope that leads up to them, so the last cells in keep theirs.
     """
-    missing = np.isnan(height_m)
-    nearest = ndimage.distance_transform_edt(missing, return_distances=False, return_indices=True)
+    nearest = ndimage.distance_transform_edt(beyond, return_distances=False, return_indices=True)
     cells = np.array(np.nonzero(beyond), np.int32)
     anchors = nearest[:, beyond]
     step = (anchors - cells).clip(-1, 1)
     inner = (anchors + step).clip(0, np.array(height_m.shape)[:, None] - 1)
-    rise_m = np.nan_to_num(height_m[*anchors] - height_m[*inner])
+    rise_m = np.where(beyond[*inner], 0, height_m[*anchors] - height_m[*inner])
     height_m[beyond] = height_m[*anchors] + rise_m

@@ -14,7 +14,7 @@ class AreaSettings(Settings):
     """The elevation model: a file, a list of tiles, or a pattern such as `tiles/*.tif`."""
     boundary: LayerOrPath | None = None
     """Polygons round the land to screen. By default, all land in the DEM."""
-    cell_m: float | None = Field(None, gt=0)
+    cell_m: float | None = Field(None, ge=0.001)
     """The side of a working cell. By default, the DEM's."""
     crs: str | None = None
     """The working CRS. By default the DEM's if it is true to scale, or else a local metric one."""
