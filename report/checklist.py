@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from ..screening.results import Results
-from .account import geometries, layer
+from .account import Record, geometries, layer
 from .magnetic import bearing
 from .page import plural
 from .section import ROUGHNESS_CLASSES, roughness_class
@@ -45,14 +45,18 @@ def nearest_obstacle(results: Results, visit: Visit, point: shapely.Point) -> st
     obstacle = obstacles.iloc[obstacles.sindex.nearest(point, return_all=False)[1, 0]]
     link = shapely.shortest_line(point, obstacle.geometry)
     towards = bearing(visit.bearing_deg(point, shapely.get_point(link, 1)))
-    return f"{obstacle.kind} of {obstacle.height_m:.0f} m, {link.length:,.0f} m away at {towards}"
+    return f"{obstacle.height_m:.0f} m {obstacle.kind}, {link.length:,.0f} m off at {towards}"
+
+
+def cover_at(results: Results, surface: Surface, places: list[Record]) -> tuple[float, str]:
+    """The median roughness length under some places, and what it stands for."""
+    cells = results.grid.cells(*shapely.get_coordinates(geometries(places)).T)
+    roughness_m = float(np.median(np.nan_to_num(surface.roughness_m[cells])))
+    return roughness_m, ROUGHNESS_CLASSES[int(roughness_class(roughness_m))].words
 
 
 def _ground(results: Results, surface: Surface, visit: Visit) -> Iterator[str]:
-    turbines = visit.site.turbines
-    cells = results.grid.cells(*shapely.get_coordinates(geometries(turbines)).T)
-    roughness_m = float(np.nanmedian(surface.roughness_m[cells]))
-    cover = ROUGHNESS_CLASSES[int(roughness_class(roughness_m))].words
+    roughness_m, cover = cover_at(results, surface, visit.site.turbines)
     source = (
         "is mapped as" if results.summary["settings"]["land_cover"]["path"] else "was assumed to be"
     )
@@ -71,7 +75,7 @@ def _obstacles(results: Results, visit: Visit) -> Iterator[str]:
         yield f"The heights of mapped obstacles, and any that the map lacks, {upwind}."
     built = layer(results, "existing_turbines")
     if count := int(built.dwithin(visit.site.row["geometry"], _NEIGHBOUR_M).sum()):
-        yield f"The {plural(count, 'existing turbine')} within 3 km: ask for their wind records."
+        yield f"Wind records from the operator of {plural(count, 'turbine')} already built nearby."
 
 
 def _boundaries(results: Results, visit: Visit) -> Iterator[str]:
@@ -81,7 +85,7 @@ def _boundaries(results: Results, visit: Visit) -> Iterator[str]:
         names = ", ".join(f"“{name}”" for name in near["name"].unique())
         yield f"The true edges of {names}, whose limits come within {_NEAR_M} m of a turbine."
     if count := int(layer(results, "parcels").intersects(visit.site.row["geometry"]).sum()):
-        yield f"Who holds the {plural(count, 'parcel')} that the site touches."
+        yield f"Who holds the land: the site touches {plural(count, 'mapped parcel')}."
     else:
         yield "Who holds the land, by title or by custom: no parcels are mapped here."
 

@@ -104,7 +104,7 @@ def _site_pages(
     pitches = [find_pitch(results, mast) for mast in visit.site.masts if not mast["existing"]]
     for pitch in pitches:
         draw_mast_sheet(results, visit, pitch, folder / f"{key}-{pitch.mast['label']}.svg", width)
-    return words.site(results, visit) | {
+    return words.site(results, surface, visit) | {
         "key": key,
         "upwind": section.upwind_words(),
         "masts": [words.mast(visit, pitch) for pitch in pitches],

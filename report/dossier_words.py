@@ -16,10 +16,11 @@ from .account import (
     records,
     turbine_words,
 )
-from .checklist import nearest_obstacle
+from .checklist import cover_at, nearest_obstacle
 from .magnetic import bearing
 from .mast_sheet import Pitch
 from .page import known, number, plural
+from .surface import Surface
 from .visit import Visit, mast_role
 
 _LISTED_SITES = 10
@@ -50,7 +51,7 @@ def island(results: Results, day: date, doubts: list[str]) -> Words:
             ),
             ["Eligible land", area(summary["eligible_km2"]), ""],
         ],
-        "warnings": warnings,
+        "warnings": [warning.replace("`", "") for warning in warnings],
     }
 
 
@@ -82,7 +83,7 @@ def ranking(results: Results, covered: int) -> Words:
     return {"titles": list(shown), "rows": rows}
 
 
-def site(results: Results, visit: Visit) -> Words:
+def site(results: Results, surface: Surface, visit: Visit) -> Words:
     """For a site's heading, its reasons, its mast candidates and its photo points."""
     row = visit.site.row
     places = sorted(
@@ -100,7 +101,7 @@ def site(results: Results, visit: Visit) -> Words:
             [_sentence(f"{row['complexity']} terrain: {row['complexity_why']}"), cover]
         ),
         "mast_note": _sentence(row["mast_note"]),
-        "candidates": [_candidate(results, visit, place) for place in places],
+        "candidates": [_candidate(results, surface, visit, place) for place in places],
         "turbines": _turbines(visit.site.turbines),
         "photos": [
             [point["label"], position(point), _facing(visit, point["facing_deg"]), point["subject"]]
@@ -120,7 +121,6 @@ def mast(visit: Visit, pitch: Pitch) -> Words:
         [f"Anchor {a['label']}", *both(a["bearing_deg"]), f"{a['distance_m']:.0f} m", position(a)]
         for a in pitch.anchors
     ]
-    booms = [[name, *both(true_deg), "", ""] for name, true_deg in pitch.booms.items()]
     tower = f"{row['height_m']:g} m {row['tower']} tower"
     return {
         "label": row["label"],
@@ -131,7 +131,7 @@ def mast(visit: Visit, pitch: Pitch) -> Words:
         "elevation": f"{number(row['elevation_m'])} m",
         "wind": "{} true, {} magnetic".format(*both(row["wind_deg"])),
         "declination": f"{declination} ({declination.model}, {declination.day.isoformat()})",
-        "setting_out": anchors + booms,
+        "anchors": anchors,
     }
 
 
@@ -184,12 +184,13 @@ def _turbines(turbines: list[Record]) -> Words:
     return {"titles": ["", "Position", "Ground", "m/s" if in_ms else "Wind %"], "rows": rows}
 
 
-def _candidate(results: Results, visit: Visit, place: Record) -> Words:
+def _candidate(results: Results, surface: Surface, visit: Visit, place: Record) -> Words:
     road = (
         f"{number(place['road_m'])} m from a road" if known(place["road_m"]) else "No road mapped"
     )
     ground = f"{number(place['elevation_m'])} m up, {number(place['slope_pct'])} % slope"
-    obstacle = nearest_obstacle(results, visit, place["geometry"])
+    obstacle = nearest_obstacle(results, visit, place["geometry"]) or "No obstacles were mapped"
+    _, cover = cover_at(results, surface, [place])
     gap_pct = place["speed_vs_turbines_pct"]
     wind = f"Wind {gap_pct:+.1f} % on its turbines" if known(gap_pct) else "Wind not modelled"
     return {
@@ -197,7 +198,7 @@ def _candidate(results: Results, visit: Visit, place: Record) -> Words:
         "role": mast_role(place),
         "position": position(place).replace(", ", "\n"),
         "access": f"{road}\n{ground}",
-        "obstructions": f"Nearest: {obstacle}" if obstacle else "None mapped",
+        "obstructions": f"Cover: {cover}\n{obstacle}",
         "likeness": f"{wind}\nFarthest turbine {number(place['farthest_turbine_m'])} m",
     }
 
@@ -209,4 +210,4 @@ def _facing(visit: Visit, true_deg: float | None) -> str:
 
 
 def _sentence(words: str | None) -> str:
-    return f"{words[0].upper()}{words[1:].rstrip('.')}." if words else ""
+    return f"{words[0].upper()}{words[1:].rstrip('.')}.".replace("`", "") if words else ""

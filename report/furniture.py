@@ -57,10 +57,9 @@ def draw_scale_bar(
         part = Box(left + n * part_mm, y, part_mm, 1.3)
         sheet.rectangle(part, fc="white" if n % 2 else INK, ec=INK, lw=0.5)
     unit, unit_m = ("km", 1000) if length_m >= 1000 else ("m", 1)
-    for n in range(parts + 1):
-        if parts != 4 or n % 2 == 0:
-            figure = f"{n * length_m / parts / unit_m:g}"
-            sheet.text(left + n * part_mm, y + 3.4, figure, size, ha="center")
+    for n in range(0, parts + 1, 2 if parts == 4 else 1 if part_mm > 6.5 else parts):
+        figure = f"{n * length_m / parts / unit_m:g}"
+        sheet.text(left + n * part_mm, y + 3.4, figure, size, ha="center")
     after = left + parts * part_mm + text_width_mm(figure, size) / 2 + 0.9
     sheet.text(after, y + 3.4, unit, size)
 

@@ -5,8 +5,22 @@ from typing import Any
 import numpy as np
 
 from .furniture import Key
-from .palette import CONTOUR, ELIGIBLE, EXCLUDED, GRID, INK, MAST, MUTED, PARCEL, ROAD, SITE, WAKE
+from .palette import (
+    CONTOUR,
+    ELIGIBLE,
+    EXCLUDED,
+    GRID,
+    INK,
+    MAST,
+    MUTED,
+    PARCEL,
+    ROAD,
+    SITE,
+    WAKE,
+    WIND,
+)
 from .sheet import Sheet, View
+from .unmapped import UNMAPPED
 
 ELIGIBLE_OPACITY = 0.34
 
@@ -22,7 +36,7 @@ def _cased(colour: str, width: float, dashes: tuple[float, ...]) -> list[dict]:
 LOOKS: dict[str, Key] = {
     "site": (
         "Site boundary",
-        [{"fc": SITE + "10", "ec": "white", "lw": 2.8}, {"fc": "none", "ec": SITE, "lw": 1.5}],
+        [{"fc": "none", "ec": "white", "lw": 3.6}, {"fc": "none", "ec": SITE, "lw": 2}],
     ),
     "top_site": ("Leading site", [{"fc": "#f08a5dcc", "ec": SITE, "lw": 0.9}]),
     "other_site": ("Other site", [{"fc": "#ffffff66", "ec": SITE, "lw": 0.5}]),
@@ -44,7 +58,8 @@ LOOKS: dict[str, Key] = {
     "small_mast": ("Measurement mast", [_mark("^", 4.6, MAST, width=0.5)]),
     "alternative": ("Alternative mast place", [_mark("v", 7, "white")]),
     "refused": ("Refused in the field", [_mark("X", 8, SITE, "white", 0.6)]),
-    "photo": ("Suggested photo point", [_mark("s", 5.5, "white"), _mark("o", 2.4, INK, width=0)]),
+    "refusal": ("Refused ground", [{"fc": "none", "ec": SITE, "lw": 0.5, "hatch": 1}]),
+    "photo": ("Suggested photo point", [_mark("s", 9, "white", WIND, 1.1)]),
     "note": ("Field note", [_mark("D", 4.5, WAKE, "white", 0.6)]),
     "cover": ("Mast cover", [{"ec": INK, "lw": 0.9, "ls": (0, (7, 2, 1, 2))}]),
     "link": ("Turbine to its mast", [{"ec": INK + "99", "lw": 0.45, "ls": (0, (1, 3))}]),
@@ -64,7 +79,7 @@ LOOKS: dict[str, Key] = {
         [{"ec": "#1e5c3a", "lw": 2, "ls": (0, (0.1, 1.3)), "capstyle": "round"}],
     ),
     "parcel": ("Parcel", [{"fc": "none", "ec": PARCEL, "lw": 0.5, "ls": (0, (5, 1.5))}]),
-    "road": ("Road", [{"ec": ROAD, "lw": 1.9}, {"ec": "white", "lw": 0.9}]),
+    "road": ("Road", [{"ec": ROAD, "lw": 1.7}, {"ec": "white", "lw": 0.7}]),
     "small_road": ("Road", [{"ec": ROAD + "b0", "lw": 0.45}]),
     "line": ("Power line", [{"ec": GRID, "lw": 0.9}]),
     "substation": ("Substation", [_mark("s", 4, GRID, "white", 0.5)]),
@@ -75,6 +90,7 @@ LOOKS: dict[str, Key] = {
     "guy": ("Guy wires", [{"ec": INK, "lw": 0.5, "ls": (0, (4, 2))}]),
     "lowered": ("Tower, lowered", [{"ec": MUTED, "lw": 2.6}]),
     "section": ("Line of the section", [{"ec": INK, "lw": 0.55}]),
+    "unmapped": ("No elevation data", [{"fc": UNMAPPED, "ec": MUTED, "lw": 0.3}]),
     "contour": ("Contours", [{"ec": CONTOUR + "99", "lw": 0.3}]),
     "index_contour": ("Contours", [{"ec": CONTOUR + "dd", "lw": 0.6}]),
 }

@@ -67,13 +67,13 @@ def draw_mast_sheet(results: Results, visit: Visit, pitch: Pitch, path: Path, wi
 
 def _draw_plan(sheet: Sheet, box: Box, results: Results, visit: Visit, pitch: Pitch) -> None:
     mast, base = pitch.mast, pitch.mast["geometry"]
-    ground = [base.buffer(0.7 * mast["height_m"]), *geometries([*pitch.footprint, *pitch.anchors])]
-    fitted = View.fitting(box, shapely.total_bounds(ground), 0.1)
+    ground = [base.buffer(0.15 * mast["height_m"]), *geometries([*pitch.footprint, *pitch.anchors])]
+    fitted = View.fitting(box, shapely.total_bounds(ground), 0.14)
     view = View(box, fitted.centre, round_step(fitted.scale, (1, 1.25, 1.5, 2, 2.5, 4, 5, 7.5)))
     painter, labels = Painter(sheet, view), Labels(sheet, box)
     painter.draw("footprint", geometries(pitch.footprint))
-    for look, name in (("parcel", "parcels"), ("road", "roads")):
-        painter.draw(look, layer(results, name).geometry)
+    painter.draw("parcel", layer(results, "parcels").boundary)
+    painter.draw("road", layer(results, "roads").geometry)
     upwind, at = heading(mast["wind_deg"] - visit.convergence_deg), view.to_mm(base.coords[0])
     guys = [shapely.LineString([base, anchor["geometry"]]) for anchor in pitch.anchors]
     painter.draw("guy", guys)

@@ -146,7 +146,9 @@ def _draw_far(
     low, high = section.ground_m.min(), max(*tips, (section.ground_m + section.canopy_m).max())
     true_span = np.ptp(along) * box.height / box.width
     fits = true_span / (1.3 * (high - low))
-    stretch = next((n for n in (10, 8, 6, 5, 4, 3, 2, 1.5, 1, 0.5) if n <= fits), round(fits, 2))
+    stretch = next(
+        (n for n in (10, 8, 6, 5, 4, 3, 2, 1.5, 1, 0.75, 0.5) if n <= fits), round(fits, 2)
+    )
     floor = low - 0.08 * true_span / stretch
     _draw_ground(axes, section, (along[0], along[-1]), (floor, floor + true_span / stretch))
     for at, label in section.turbines:
@@ -186,15 +188,16 @@ def _draw_near(sheet: Sheet, box: Box, section: Section, sizes: tuple[float, flo
     tip_m, base_m = hub_m + rotor_m / 2, section.ground_at(0)
     # Widen the view until the ground near the turbine fits below the whole rotor.
     for span in tip_m * np.arange(1.6, 2.7, 0.2):
-        length = span * box.width / box.height
-        shown = (along > -0.68 * length) & (along < 0.32 * length)
+        upwind_m, downwind_m = span * box.width / box.height * np.array([-0.68, 0.32])
+        shown = (along > upwind_m) & (along < downwind_m)
         floor = section.ground_m[shown].min() - 0.06 * span
         if floor + span >= base_m + tip_m + 0.08 * span:
             break
     floor = max(floor, base_m + tip_m - 0.92 * span)
-    _draw_ground(axes, section, (-0.68 * length, 0.32 * length), (floor, floor + span))
+    _draw_ground(axes, section, (upwind_m, downwind_m), (floor, floor + span))
     for at, _ in section.turbines:
-        _draw_turbine(axes, at, section.ground_at(at), hub_m, rotor_m)
+        if upwind_m + rotor_m / 2 < at < downwind_m - rotor_m / 2:
+            _draw_turbine(axes, at, section.ground_at(at), hub_m, rotor_m)
     _distance_axis(axes)
     label = next(label for at, label in section.turbines if abs(at) < 1)
     words = f"Turbine {label} at true scale: rotor {rotor_m:g} m, hub {hub_m:g} m, tip {tip_m:g} m"

@@ -142,7 +142,7 @@ class Sheet:
         self.axes.add_artist(Line2D(x, y, ls="none", zorder=1, **style))
 
     def picture(self, box: Box, image: Image.Image) -> None:
-        """Pictures lie under all that is drawn. In a PNG, one must already have its final size."""
+        """Pictures lie under all that is drawn."""
         self.pictures.append((box, image))
 
     def shapes(self, view: View, geometries: Any, styles: Sequence[Style]) -> bool:
@@ -198,7 +198,8 @@ class Sheet:
         px_per_mm = self.dpi / MM_PER_INCH
         for box, image in self.pictures:
             top = drawing.height - (self.height - box.top) * px_per_mm
-            page.paste(image, (round(box.left * px_per_mm), round(top)))
+            size = round(box.width * px_per_mm), round(box.height * px_per_mm)
+            page.paste(image.resize(size), (round(box.left * px_per_mm), round(top)))
         page.paste(drawing, mask=drawing)
         return page
 

@@ -1,12 +1,14 @@
 """A site's topographic map, at a round scale."""
 
+import math
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..screening.results import Results
-from .account import credits, geometries, layer
+from .account import Record, credits, geometries, layer
 from .furniture import (
     draw_degree_ticks,
     draw_frame,
@@ -26,11 +28,28 @@ from .relief import paint_relief
 from .rose import compass_point
 from .sheet import MM_PER_PT, Box, Sheet, View, open_sheet, text_width_mm
 from .surface import Surface
+from .unmapped import grey_unmapped
 from .visit import Visit
 
 SCALE_STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 STRIP_MM = 62
 RELIEF_DPI = 150
+MOST_LABELLED = 60
+PHOTO_HALF_MM = 1.8
+SITE_WASH = {"fc": "#fff1e877", "lw": 0}
+"""Under the contours, it sets the site off from its surroundings in grey too."""
+
+
+class _Marks(NamedTuple):
+    """Points of one look, with half the width of their mark and the style of their labels."""
+
+    look: str
+    rows: list[Record]
+    half_mm: float
+    size: float
+    colour: str = INK
+    weight: str = "bold"
+    label_every: int = 1
 
 
 def site_view(visit: Visit, box: Box, cell_m: float) -> View:
@@ -49,13 +68,17 @@ def draw_site_map(
     with open_sheet(path, width, height) as sheet:
         painter, labels = Painter(sheet, view), Labels(sheet, view.box)
         relief = paint_relief(surface.elevation_m, grid, view.bounds, view.size_px(RELIEF_DPI), 0.6)
+        if grey_unmapped(relief, results, surface.elevation_m, view.bounds):
+            painter.shown["unmapped"] = LOOKS["unmapped"][0]
         sheet.picture(view.box, relief)
+        sheet.shapes(view, [visit.site.row["geometry"]], [SITE_WASH])
         interval_m, contours = trace_contours(
             surface.elevation_m, grid, view.bounds, 0.6 * view.m_per_mm
         )
         indexed = _draw_contours(painter, interval_m, contours)
         _draw_surroundings(painter, results, visit)
-        _draw_plan(painter, labels, results, visit)
+        _draw_plan(painter, visit)
+        _draw_marks(painter, labels, results, visit)
         _label_contours(labels, view, indexed)
         draw_frame(sheet, view.box)
         draw_grid_ticks(sheet, view, 6)
@@ -99,7 +122,7 @@ def _draw_surroundings(painter: Painter, results: Results, visit: Visit) -> None
     for look, frame in zones.items():
         zone = shapely.union_all(shapely.make_valid(crop(frame.geometry, near.bounds, 0)))
         painter.draw(look, round_off(zone, results.grid.cell_m))
-    painter.draw("parcel", layer(results, "parcels").geometry)
+    painter.draw("parcel", layer(results, "parcels").boundary)
     obstacles = layer(results, "obstacles").geometry
     parts = single_parts(obstacles[obstacles.intersects(near)])
     is_belt = shapely.get_dimensions(parts) == 1
@@ -111,41 +134,49 @@ def _draw_surroundings(painter: Painter, results: Results, visit: Visit) -> None
     painter.draw("neighbour", others.geometry)
 
 
-def _draw_plan(painter: Painter, labels: Labels, results: Results, visit: Visit) -> None:
-    site, view = visit.site, painter.view
+def _draw_plan(painter: Painter, visit: Visit) -> None:
+    site = visit.site
     painter.draw("site", [site.row["geometry"]])
     for kind in ("road", "grid"):
         painter.draw(f"{kind}_route", geometries(r for r in site.routes if r["kind"] == kind))
-    radius_m = site.row["mast_radius_m"]
     if site.masts:
-        painter.draw("cover", _cover(visit))
-        painter.shown["cover"] = f"Mast cover, {radius_m / 1000:g} km (see locator)"
+        cover = f"Mast cover, {site.row['mast_radius_m'] / 1000:g} km"
+        painter.draw("cover", _cover(visit), cover)
+        painter.shown.setdefault("cover", f"{cover}, off the map")
     masts = {mast["mast_id"]: mast for mast in site.masts}
-    links = [(t, masts[t["mast_id"]]) for t in site.turbines if t.get("mast_id") in masts]
-    if len(masts) > 1:
+    if len(masts) > 1 and len(site.turbines) <= MOST_LABELLED:
+        links = [(t, masts[t["mast_id"]]) for t in site.turbines if t["mast_id"] in masts]
         painter.draw("link", [shapely.LineString(geometries(link)) for link in links])
     painter.draw("section", [visit.section_line])
-    labels.reserve(
-        painter.draw("existing_turbine", layer(results, "existing_turbines").geometry), 1
+    refusals = [finding for finding in visit.findings if finding["refused_m"]]
+    painter.draw("refusal", [no["geometry"].buffer(no["refused_m"]) for no in refusals])
+
+
+def _draw_marks(painter: Painter, labels: Labels, results: Results, visit: Visit) -> None:
+    """What matters most is drawn last and labelled first."""
+    site, view = visit.site, painter.view
+    every = math.ceil(len(site.turbines) / MOST_LABELLED)
+    marks = (
+        _Marks("primary_mast", [m for m in site.masts if m["primary"]], 2.0, 8),
+        _Marks("mast", [m for m in site.masts if not m["primary"]], 1.9, 8),
+        _Marks("alternative", site.alternatives, 1.3, 6.5, weight="normal"),
+        _Marks("refused", [n for n in visit.findings if n["refused_m"]], 1.5, 6.5, SITE),
+        _Marks("turbine", site.turbines, 1.1, 6.5, weight="normal", label_every=every),
+        _Marks("photo", visit.photo_points, PHOTO_HALF_MM, 7, WIND),
+        _Marks("note", [n for n in visit.findings if not n["refused_m"]], 1.1, 6.5, WAKE),
     )
-    marked = (
-        ("primary_mast", [m for m in site.masts if m["primary"]], 2.0, 8, INK, "bold"),
-        ("mast", [m for m in site.masts if not m["primary"]], 1.9, 8, INK, "bold"),
-        ("alternative", site.alternatives, 1.3, 6.5, INK, "normal"),
-        ("turbine", site.turbines, 1.1, 6.5, INK, "normal"),
-        ("photo", [p for p in visit.photo_points if not p["is_shared"]], 1.1, 7, WIND, "bold"),
-        ("note", [n for n in visit.findings if not n["refused_m"]], 1.1, 6.5, WAKE, "bold"),
-        ("refused", [n for n in visit.findings if n["refused_m"]], 1.5, 6.5, SITE, "bold"),
-    )
-    for look, rows, half_mm, *_ in reversed(marked):
-        labels.reserve(painter.draw(look, geometries(rows)), half_mm)
-    shared = ("", [p for p in visit.photo_points if p["is_shared"]], 1.9, 7, WIND, "bold")
-    if shared[1]:
-        painter.shown["photo"] = "Suggested photo point (P)"
-    for _, rows, half_mm, size, colour, weight in (*marked[:3], shared, *marked[3:]):
-        for row in rows:
+    built = layer(results, "existing_turbines").geometry
+    ringed = {point["geometry"] for point in visit.photo_points}
+    labels.reserve(painter.draw("existing_turbine", built), 1)
+    for kind in reversed(marks):
+        labels.reserve(painter.draw(kind.look, geometries(kind.rows)), kind.half_mm)
+    for kind in marks:
+        for row in kind.rows[:: kind.label_every]:
             if view.shows(xy := np.array([row["x"], row["y"]]), 1):
-                labels.write(view.to_mm(xy), row["label"], size, half_mm + 0.4, colour, weight)
+                gap_mm = 0.4 + max(kind.half_mm, PHOTO_HALF_MM * (row["geometry"] in ringed))
+                labels.write(
+                    view.to_mm(xy), row["label"], kind.size, gap_mm, kind.colour, kind.weight
+                )
 
 
 def _cover(visit: Visit) -> np.ndarray:
@@ -186,13 +217,14 @@ def _draw_locator(
 ) -> None:
     """The island, with the map's frame, the masts' cover and the whole of each route."""
     land, frame = shapely.box(*land_bounds(results, surface.elevation_m)), shapely.box(*main.bounds)
-    view = View.fitting(box, shapely.total_bounds([land, frame, *_cover(visit)]), 0.03)
-    sheet.picture(
-        box, paint_relief(surface.elevation_m, results.grid, view.bounds, view.size_px(250))
-    )
-    sheet.shapes(view, _cover(visit), [{**LOOKS["cover"][1][0], "lw": 0.5}])
+    covers = [ring for ring in _cover(visit) if not ring.convex_hull.contains(land)]
+    view = View.fitting(box, shapely.total_bounds([land, frame, *covers]), 0.03)
+    relief = paint_relief(surface.elevation_m, results.grid, view.bounds, view.size_px(250))
+    grey_unmapped(relief, results, surface.elevation_m, view.bounds)
+    sheet.picture(box, relief)
+    sheet.shapes(view, covers, [{**LOOKS["cover"][1][0], "lw": 0.5}])
     sheet.shapes(view, geometries(visit.site.routes), [{"ec": INK, "lw": 0.5}])
-    sheet.shapes(view, [frame], [{"fc": SITE + "30", "ec": SITE, "lw": 1}])
+    sheet.shapes(view, [frame], [{"fc": SITE + "1c", "ec": SITE, "lw": 1}])
     draw_frame(sheet, box)
 
 

@@ -14,6 +14,8 @@ from .magnetic import Declination, find_declination
 
 UPWIND_M, DOWNWIND_M = 3000, 1000
 _SAME_PLACE_M = 60
+_SHORT_ROUTE_KM = 0.15
+"""A route shorter than this is seen whole from its turbine."""
 
 
 @dataclass(frozen=True)
@@ -27,8 +29,7 @@ class Visit:
     section_line: shapely.LineString
     """Along the wind through the turbine nearest the primary mast, from upwind to downwind."""
     photo_points: list[Record]
-    """Each has a `label`, a `subject`, a true `facing_deg` or None for all round, and `is_shared`
-    where a turbine or a mast marks the same place."""
+    """Each has a `label`, a `subject`, and a true `facing_deg` or None for all round."""
     findings: list[Record]
 
     def bearing_deg(self, start: shapely.Point, end: shapely.Point) -> float:
@@ -77,9 +78,14 @@ def _photo_points(
     points: list[Record] = []
     for at, facing_deg, subject in views:
         if all(at["geometry"].distance(p["geometry"]) > _SAME_PLACE_M for p in points):
-            view = {"facing_deg": facing_deg, "subject": subject, "is_shared": True}
-            points.append({"geometry": at["geometry"], **view})
-    points += [_route_end(route, site, convergence_deg) for route in site.routes]
+            points.append(
+                {"geometry": at["geometry"], "facing_deg": facing_deg, "subject": subject}
+            )
+    points += [
+        _route_end(route, site, convergence_deg)
+        for route in site.routes
+        if route["length_km"] >= _SHORT_ROUTE_KM
+    ]
     placed = records(results, gpd.GeoDataFrame(points, crs=results.grid.crs))
     return [point | {"label": f"P{number}"} for number, point in enumerate(placed, 1)]
 
@@ -95,7 +101,6 @@ def _route_end(route: Record, site: Site, convergence_deg: float) -> Record:
         "subject": "Where the access leaves the road: width, surface and room to turn"
         if is_road
         else "Where the connection meets the grid: poles, circuits and switchgear",
-        "is_shared": False,
     }
 
 

@@ -12,7 +12,7 @@
 #set block(spacing: 2.6mm)
 #set list(spacing: 1.8mm)
 #set enum(spacing: 2.6mm)
-#show regex("\\d (%|k?m\\b)"): box
+#show regex("\\d (%|k?m\\b)"): found => found.text.replace(" ", "\u{a0}")
 #set page(
   width: paper.width,
   height: paper.height,

@@ -18,7 +18,8 @@
   let letters = words.split().join(" ", default: "").clusters()
   let width(shown, size) = measure(text(size, shown)).width
   let shown = letters.slice(0, calc.min(letters.len(), 200)).join(default: "")
-  let size = size * calc.clamp(0.99 * room.width / calc.max(width(shown, size), 1pt), 0.6, 1)
+  let fitted = 0.99 * size * (room.width / calc.max(width(shown, size), 1pt))
+  let size = calc.min(size, calc.max(fitted, 0.6 * size, 6.5pt))
   while width(shown, size) > room.width {
     shown = shown.clusters().slice(0, -2).join() + "…"
   }

@@ -70,11 +70,10 @@
   page-title(site)[Mast sheet #mast.label]
   [*#mast.kind.* #mast.why]
   image(site.key + "-" + mast.label + ".svg", width: 100%)
-  listing(
-    (1fr, 1fr, 1fr, 1fr, 2.2fr),
-    ("From the base", "True", "Magnetic", "Distance", "Position"),
-    mast.setting_out,
-  )
+  if mast.anchors.len() > 0 {
+    let titles = ("From the base", "True", "Magnetic", "Distance", "Position")
+    listing((1fr, 1fr, 1fr, 1fr, 2.2fr), titles, mast.anchors)
+  }
   small[
     #if mast.is_tilted [The tower lies downwind and is raised into the wind.]
     The maker's drawings overrule this sheet. Keep the compass away from steel and vehicles;
