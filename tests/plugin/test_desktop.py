@@ -1,0 +1,24 @@
+"""Each test starts the real QGIS desktop once, and runs the checks of a script in `inside/`."""
+
+from pathlib import Path
+
+from support.islands import write_islet
+from support.qgis import Qgis
+
+INSIDE = Path(__file__).with_name("inside")
+
+
+def test_the_panel(tmp_path, data, malta):
+    Qgis(tmp_path).check(INSIDE / "panel.py", data=data, malta=malta.folder)
+
+
+def test_any_layer_is_an_input(tmp_path):
+    Qgis(tmp_path).check(INSIDE / "layers.py", islet=write_islet(tmp_path / "islet"))
+
+
+def test_the_algorithms(tmp_path):
+    Qgis(tmp_path).check(
+        INSIDE / "algorithms.py",
+        pinned=INSIDE.with_name("processing_ids.toml"),
+        islet=write_islet(tmp_path / "islet"),
+    )

@@ -1,0 +1,35 @@
+"""The built zip, in a clean profile, with an engine that it sets up itself."""
+
+import json
+import sys
+from pathlib import Path
+
+from support.kernels import lend_compiled_kernels
+from support.qgis import Qgis, build_zip
+
+
+def test_the_zip_sets_up_its_engine_and_ranks_oahu_as_the_command_line_does(tmp_path, data, oahu):
+    qgis = Qgis(tmp_path, bare=True)
+    # pip reads this as "do not compile". It would spend half its time on modules never imported.
+    qgis.environment |= {"PIP_COMPILE": "0", "WINDWARD_CACHE": str(tmp_path / "cache")}
+    script = Path(__file__).with_name("inside") / "install.py"
+    qgis.check(script, zip=build_zip(tmp_path).path, python=sys.executable)
+    lend_compiled_kernels(next(qgis.profile.glob("windward/engine/lib/*/site-packages/windward")))
+
+    given = f"PROJECT={data / 'oahu/project.toml'}", "OUTPUT=oahu"
+    ended = qgis.process("run", "windward:run_project", "--json", "--", *given)
+
+    assert ended.returncode == 0, ended.stderr
+    ranking = Path(json.loads(ended.stdout)["results"]["RANKING"])
+    assert ranking == tmp_path / "oahu/ranking.csv"
+    assert ranking.read_text() == (oahu.folder / "ranking.csv").read_text()
+
+
+def test_qgis_process_runs_a_linked_checkout_and_reports_bad_input_plainly(tmp_path):
+    (tmp_path / "project.toml").write_text('[area]\ndem = "lost.tif"\n[wind]\ndirection_deg = 90\n')
+    given = "PROJECT=project.toml", "OUTPUT=out"
+
+    ended = Qgis(tmp_path).process("run", "windward:run_project", "--", *given)
+
+    assert ended.returncode != 0 and not (tmp_path / "out").exists()
+    assert "lost.tif" in ended.stderr and "Traceback" not in ended.stderr
