@@ -139,8 +139,6 @@ def money(amount: float) -> str:
 def brief(site: Site, currency: str) -> str:
     """A site's chief figures on one line."""
     row = site.row
-    if not site.turbines:
-        return "No turbine fits"
     parts = [plural(row["turbines"], "turbine"), capacity(row["capacity_mw"])]
     if known(row["wind_speed_ms"]):
         parts += [f"{row['wind_speed_ms']:.1f} m/s", f"{number(row['lcoe'])} {currency}/MWh"]
@@ -153,7 +151,7 @@ def headline(results: Results) -> str:
     """The whole result in a sentence or two."""
     summary, sites = results.summary, results.sites
     land = f"{area(summary['eligible_km2'])} of {area(summary['land_km2'])} km² is eligible."
-    if not sites.turbines.any():
+    if sites.empty:
         return f"No site qualifies. {land}"
     room = f"{capacity(sites.capacity_mw.sum())} from {plural(sites.turbines.sum(), 'turbine')}"
     return f"{plural(len(sites), 'site')} with room for {room}. {land}"

@@ -13,8 +13,9 @@ from .account import Site, geometries, layer, main_part
 from .html_pictures import data_address
 from .island_map import LEADING, land_bounds
 from .outlines import crop, points_of, round_step, single_parts, trace, trace_contours
-from .palette import EXCLUDED
+from .palette import EXCLUDED, SEA
 from .relief import Bounds, paint_relief, tint
+from .unmapped import UNMAPPED, grey_unmapped
 
 RELIEF_PX = 1800
 CARD_PX = 320
@@ -54,6 +55,7 @@ class Picture:
     box: tuple[float, float, float, float]
     relief: str
     drawings: list[Drawing]
+    surround: str = SEA
 
 
 @dataclass(frozen=True)
@@ -101,8 +103,10 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
     pixel_m = max(sides_m.max() / RELIEF_PX, grid.cell_m / 4)
     width, height = np.ceil(sides_m / pixel_m).astype(int).tolist()
     relief = paint_relief(elevation_m, grid, bounds, (width, height))
+    is_cut = grey_unmapped(relief, results, elevation_m, bounds)
     drawings = _drawings(results, bounds, grid.cell_m / 4, results.sites.site_id[:LEADING], True)
-    return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
+    address = data_address(relief, "jpeg", quality=80)
+    return Picture(Pen(grid).box(bounds), address, drawings, UNMAPPED if is_cut else SEA)
 
 
 def site_picture(
@@ -113,6 +117,7 @@ def site_picture(
     pixel_m = (bounds[2] - bounds[0]) / CARD_PX
     relief = paint_relief(elevation_m, grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
     tint(relief, barred, grid, bounds, EXCLUDED, 0.22)
+    grey_unmapped(relief, results, elevation_m, bounds)
     interval_m, levels = trace_contours(elevation_m, grid, bounds, 9 * pixel_m)
     contours = [shapely.LineString(line) for lines in levels.values() for line in lines]
     lines = Pen(grid).lines(crop(contours, bounds, pixel_m / 3))
@@ -123,7 +128,7 @@ def site_picture(
 
 def bar_length_m(width_m: float) -> float:
     """A round length for the scale bar of a map this wide."""
-    return round_step(width_m / 8)
+    return round_step(width_m / 6)
 
 
 def _square_round(site: Site, grid: Grid) -> Bounds:

@@ -15,7 +15,14 @@ from ..screening.results import Results
 from .outlines import round_step
 
 OVERLAYS = (
-    *("eligible", "excluded_by", "wind_speed", "wind_uncertainty", "suitability"),
+    *(
+        "eligible",
+        "excluded_by",
+        "wind_speed",
+        "wind_uncertainty",
+        "wind_correction",
+        "suitability",
+    ),
     *("suitability_reason", "landform", "ridge_grade", "hazards", "flat", "slope", "rix"),
     *("roughness", "wake_loss"),
 )

@@ -1,13 +1,16 @@
 """The island at a glance: `map.png`, and the first map of the dossier."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import shapely
+from PIL import Image
 
 from ..screening.results import Results
 from .account import SYNTHETIC, Record, credits, headline, layer, main_part, turbine_words
 from .furniture import (
+    Key,
     draw_degree_ticks,
     draw_frame,
     draw_legend,
@@ -19,15 +22,21 @@ from .labels import Labels
 from .looks import ELIGIBLE_OPACITY, LOOKS, Painter
 from .outlines import single_parts
 from .page import known, number
-from .palette import ELIGIBLE, INK, MUTED, POWER, SITE, WIND
+from .palette import ELIGIBLE, INK, MUTED, POWER, SEA, SITE, WIND
 from .relief import Bounds, paint_relief, tint
 from .rose import compass_point, draw_rose
 from .sheet import Box, Sheet, View, open_sheet, wrap
+from .unmapped import grey_unmapped
 
 LEADING = 10
 MOST_NUMBERED = 30
 PANEL_MM = 66
 
+_LEAST_CELLS = 24
+_ROOMY_MM = 7
+"""Turbines this far apart on the sheet get full-size symbols."""
+_APART_MM = 2.5
+_MOST_RULES = 8
 _DENSE_ROADS_MM = 4000
 """With more road than this on the sheet, roads are drawn paler."""
 
@@ -38,15 +47,13 @@ def draw_map(results: Results, path: Path) -> None:
     west, south, east, north = bounds = land_bounds(results, elevation_m)
     width = float(np.clip(186 * (east - west) / (north - south), 130, 250))
     with open_sheet(path, width + PANEL_MM + 20, 200, dpi=160) as sheet:
-        painter = _draw_island(
+        keys = _draw_island(
             sheet, View.fitting(Box(8, 6, width, 186), bounds), results, elevation_m
         )
         left = width + 14
         y = _draw_heading(sheet, Box(left, 6, PANEL_MM, 0), results)
         y = _draw_roses(sheet, Box(left, y + 2, PANEL_MM, 0), results)
-        y += 3 + draw_legend(
-            sheet, Box(left, y + 2, PANEL_MM + 4, 0), painter.legend(), 2, 6.5, 4.4
-        )
+        y += 3 + draw_legend(sheet, Box(left, y + 2, PANEL_MM + 4, 0), keys, 2, 6.5, 4.4)
         _draw_ranking(sheet, Box(left, y + 5, PANEL_MM, 173 - y), results)
         draw_small_print(sheet, Box(left, 179, PANEL_MM, 16), credits(results))
 
@@ -58,32 +65,37 @@ def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], to
         view = View.fitting(
             Box(4.5, 0.5, width - 5, height - 54), land_bounds(results, elevation_m)
         )
-        painter = _draw_island(sheet, view, results, elevation_m, top)
+        keys = _draw_island(sheet, view, results, elevation_m, top)
         y = view.box.bottom + 7
-        draw_legend(sheet, Box(4.5, y, width - 85, 0), painter.legend(), 2, 7.5, 5.2)
+        draw_legend(sheet, Box(4.5, y, width - 85, 0), keys, 2, 7.5, 5.2)
         _draw_roses(sheet, Box(width - 72, y - 1, 72, 0), results)
         draw_small_print(sheet, Box(4.5, height - 13, width - 85, 13), credits(results))
 
 
 def land_bounds(results: Results, elevation_m: np.ndarray) -> Bounds:
-    """The box round all land."""
+    """The box round all land, and round some sea where the land is only a few cells."""
     land, grid = np.isfinite(elevation_m), results.grid
     rows, cols = np.flatnonzero(land.any(axis=1)), np.flatnonzero(land.any(axis=0))
     if not len(rows):
         return grid.bounds
     x, y = grid.xy([rows[-1] + 0.5, rows[0] - 0.5], [cols[0] - 0.5, cols[-1] + 0.5])
-    return x[0], y[0], x[1], y[1]
+    pad_x, pad_y = (max(_LEAST_CELLS * grid.cell_m - np.ptp(ends), 0) / 2 for ends in (x, y))
+    return x[0] - pad_x, y[0] - pad_y, x[1] + pad_x, y[1] + pad_y
 
 
 def _draw_island(
     sheet: Sheet, view: View, results: Results, elevation_m: np.ndarray, leading: int = LEADING
-) -> Painter:
+) -> list[Key]:
+    """Give the keys of what was drawn."""
     grid, sites, box = results.grid, results.sites, view.box
     picture = paint_relief(elevation_m, grid, view.bounds, view.size_px(sheet.dpi))
     painter = Painter(sheet, view)
     if (eligible := results.rasters["eligible"] == 1).any():
         tint(picture, eligible, grid, view.bounds, ELIGIBLE, ELIGIBLE_OPACITY)
         painter.shown["eligible"] = LOOKS["eligible"][0]
+    rules = _tint_rules(picture, results, view) if sites.empty else []
+    if grey_unmapped(picture, results, elevation_m, view.bounds):
+        painter.shown["unmapped"] = LOOKS["unmapped"][0]
     sheet.picture(box, picture)
     roads = layer(results, "roads").geometry
     is_dense = roads.length.sum() / view.m_per_mm > _DENSE_ROADS_MM
@@ -95,9 +107,24 @@ def _draw_island(
     for rank, outline in enumerate(sites.geometry[: max(leading, MOST_NUMBERED)], 1):
         if (place := _badge_place(outline, view, labels, rank <= leading)) is not None:
             _draw_badge(sheet, place, rank, rank <= leading)
+    _number_outliers(sites.geometry[:leading], view, labels)
     draw_frame(sheet, box)
     draw_degree_ticks(sheet, view, grid, 6, ("bottom", "left"))
-    return painter
+    return rules + painter.legend()
+
+
+def _tint_rules(picture: Image.Image, results: Results, view: View) -> list[Key]:
+    """Where no site qualifies, colour the land by the first rule that takes it."""
+    first_rule = results.rasters["excluded_by"]
+    classes = results.summary["rasters"]["excluded_by"]["classes"]
+    cells = np.bincount(first_rule.ravel(), minlength=len(classes))[: len(classes)]
+    keys: list[Key] = []
+    for rule in (1 + np.argsort(-cells[1:], kind="stable"))[:_MOST_RULES]:
+        if cells[rule]:
+            name, colour = classes[str(rule)]
+            tint(picture, first_rule == rule, results.grid, view.bounds, colour, 0.5)
+            keys.append((name, [{"fc": colour, "alpha": 0.5, "lw": 0}]))
+    return keys
 
 
 def _draw_sites(painter: Painter, labels: Labels, results: Results, leading: int) -> None:
@@ -112,9 +139,12 @@ def _draw_sites(painter: Painter, labels: Labels, results: Results, leading: int
     painter.draw("other_site", sites.geometry[leading:numbered], others)
     top = f"Top {leading} sites" if len(sites) > leading > 1 else "Site"
     painter.draw("top_site", sites.geometry[:leading], top)
-    labels.reserve(painter.draw("small_turbine", turbines.geometry[is_numbered]), 0.35)
+    is_roomy = results.summary["spacing"]["crosswind_m"] >= _ROOMY_MM * painter.view.m_per_mm
+    size, radius_mm = ("", 1.2) if is_roomy else ("small_", 0.35)
+    labels.reserve(painter.draw(f"{size}turbine", turbines.geometry[is_numbered]), radius_mm)
     painter.draw("existing_turbine", layer(results, "existing_turbines").geometry)
-    labels.reserve(painter.draw("small_mast", masts.geometry[masts.site_id.isin(site_ids)]), 0.9)
+    points = masts.geometry[masts.site_id.isin(site_ids)]
+    labels.reserve(painter.draw(f"{size}mast", points, "Measurement mast"), radius_mm + 0.6)
 
 
 def draw_power_grid(painter: Painter, results: Results) -> None:
@@ -132,6 +162,7 @@ def _draw_corners(sheet: Sheet, view: View, results: Results, labels: Labels) ->
     corners = np.array([(x, y) for y in ys for x in (box.left + 29, box.right - 29)])
     place = labels.claim(corners, np.array([27, 4.5]))
     x, y = corners[0] if place is None else place
+    sheet.rectangle(Box(x - 27, y - 4, 54, 8), fc=f"{SEA}d0", lw=0)  # Unseen unless over land.
     draw_scale_bar(sheet, x - 24, y - 2, 42, view, 7)
     ys = (box.top + 10, box.bottom - 10)
     corners = np.array([(x, y) for y in ys for x in (box.right - 7, box.left + 7)])
@@ -157,11 +188,23 @@ def _badge_place(
     return labels.beside(middle, np.full(2, radius), gaps) if place is None else place
 
 
+def _number_outliers(outlines: Iterable[shapely.Geometry], view: View, labels: Labels) -> None:
+    """A piece that lies apart from its site and from those already numbered gets a small number."""
+    for rank, outline in enumerate(outlines, 1):
+        pieces = shapely.get_parts(shapely.transform(outline, view.to_mm))
+        main, *others = sorted(pieces, key=lambda piece: -piece.area)
+        numbered = [main]
+        for piece in others:
+            if shapely.distance(piece, numbered).min() > _APART_MM:
+                numbered.append(piece)
+                labels.write(np.array(piece.centroid.coords[0]), str(rank), 6, 1, INK, "bold")
+
+
 def _draw_badge(sheet: Sheet, at: np.ndarray, rank: int, is_leading: bool) -> None:
     fill, edge, size = (SITE, "white", 12.5) if is_leading else ("white", SITE, 9.5)
     sheet.marks(at, {"marker": "o", "ms": size, "mfc": fill, "mec": edge, "mew": 0.6})
-    style = {"ha": "center", "color": edge, "weight": "bold" if is_leading else "normal"}
-    sheet.text(at[0], at[1], str(rank), size * (0.55 if rank < 100 else 0.4), **style)
+    size_pt, weight = size * (0.55 if rank < 100 else 0.4), "bold" if is_leading else "normal"
+    sheet.text(at[0], at[1], str(rank), size_pt, ha="center", color=edge, weight=weight)
 
 
 def _draw_heading(sheet: Sheet, box: Box, results: Results) -> float:
@@ -217,7 +260,7 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
             sheet.text(right, y, number(site[key] * factor, digits), 7, ha="right")
 
 
-def _columns(best: Record, ranking: dict) -> list[tuple[str, str, float, int]]:
+def _columns(best: Record, ranking: Record) -> list[tuple[str, str, float, int]]:
     """Title, column, factor and decimals of a site's size, its wind, and what it is ranked by."""
     size = (
         ("MW", "capacity_mw", 1, 1) if best["capacity_mw"] >= 0.5 else ("kW", "capacity_mw", 1e3, 0)

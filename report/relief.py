@@ -11,7 +11,7 @@ from .palette import COAST, SEA
 Bounds = tuple[float, float, float, float]
 
 # Pale and nearly neutral, from lowland to summit, so that what is drawn on top stands out.
-HEIGHT_TINTS = ((0, (244, 242, 229)), (0.35, (236, 228, 207)), (1, (219, 205, 184)))
+HEIGHT_TINTS = {0.0: (244, 242, 229), 0.35: (236, 228, 207), 1.0: (219, 205, 184)}
 SHADOW = (84, 92, 112)
 SHALLOWS = "#c0d9e8"
 SUN_AZIMUTH_DEG, SUN_HEIGHT_DEG = 315, 45
@@ -88,9 +88,9 @@ def _lit(heights: np.ndarray, land: np.ndarray, cell_m: float, depth: float) -> 
 
 def _colour_table(depth: float) -> np.ndarray:
     """The colour of each of 256 heights under each of 256 strengths of light."""
-    stops, colours = zip(*HEIGHT_TINTS, strict=True)
+    stops, colours = list(HEIGHT_TINTS), np.array(list(HEIGHT_TINTS.values()))
     scale, level_light = np.linspace(0, 1, 256), math.sin(math.radians(SUN_HEIGHT_DEG))
-    base = np.stack([np.interp(scale, stops, band) for band in zip(*colours, strict=True)], -1)
+    base = np.stack([np.interp(scale, stops, band) for band in colours.T], -1)
     shade = np.interp(scale, [0, level_light], [0.72 * depth, 0])[None, :, None]
     shine = np.interp(scale, [level_light, 1], [0, 0.7])[None, :, None]
     table = base[:, None] * (1 - shade - shine) + shade * np.array(SHADOW) + shine * 255

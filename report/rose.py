@@ -1,7 +1,7 @@
 """Roses of 12 sectors, as SVG for pages and on matplotlib axes for maps."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from markupsafe import Markup
@@ -53,7 +53,7 @@ def draw_rose(axes: "Axes", shares: Sequence[float], size_pt: float, colour: str
     lines = [circle * ring / rings[-1] for ring in rings] + [_unit([0, 180]), _unit([90, 270])]
     axes.add_collection(LineCollection(lines, colors="#b8c0c6", linewidths=0.5, zorder=1))
     axes.add_collection(PolyCollection(list(petals), fc=colour, ec="white", lw=0.4, zorder=2))
-    centred = {"ha": "center", "va": "center"}
+    centred: dict[str, Any] = {"ha": "center", "va": "center"}
     for name, (x, y) in _CARDINALS.items():
         axes.text(1.17 * x, 1.17 * y, name, size=size_pt, color=INK, **centred)
     x, y = _quietest(percent)

@@ -17,6 +17,9 @@ from .settings.ranking import WeightSettings
 QUALITIES = tuple(WeightSettings.model_fields)
 USUAL_WEIGHTS = WeightSettings(wind=4, capacity=1, grid=1.5, access=1, terrain=1.5, hazards=1)
 """Ours, for `by = "weights"` with no weights given."""
+LEAST_SPANS = {"wind": 0.1, "capacity": 1e-6, "grid": 1, "access": 1, "terrain": 10, "hazards": 25}
+"""Ours: sites that differ by less than this (in relative wind, MW, km, points and per cent) are not
+stretched over the whole scale, or a few metres of road could decide a rank."""
 SUITABILITY_SHARE = 0.2
 """With no wind speed, how much less a site's wind counts at a suitability of 0 than at 100."""
 
@@ -69,9 +72,7 @@ def ranks_of(merits: np.ndarray) -> np.ndarray:
 
 def cost_of_energy(facts: pd.DataFrame, project: Project, cases: Cases) -> np.ndarray:
     costs, prices = project.costs, cases.prices
-    capital = np.sum(
-        [facts[item].to_numpy() * _wide(prices[item], facts) for item in CAPITAL_ITEMS], 0
-    )
+    capital = np.asarray(sum(facts[item].to_numpy() * prices[item] for item in CAPITAL_ITEMS))
     running = 1000 * facts.capacity_mw.to_numpy() * costs.running_per_kw_year * prices["running"]
     net_mwh = facts.net_mwh.to_numpy() * _energy_factor(facts, cases)
     rate_pct = costs.discount_rate_pct * prices["rate"]
@@ -115,24 +116,15 @@ def _weighted(facts: pd.DataFrame, project: Project, cases: Cases) -> np.ndarray
         "hazards": -facts.hazard_pct.to_numpy(),
     }
     weights = {q: share * cases.weights[q] for q, share in shares_of_weight(facts, project).items()}
-    has_turbines = facts.turbines.to_numpy() > 0
-    total = np.full((len(cases.wind), len(facts)), np.nan)
-    total[:, has_turbines] = sum(
-        weight * _from_worst_to_best(np.atleast_2d(qualities[quality])[:, has_turbines])
-        for quality, weight in weights.items()
-    ) / sum(weights.values())
-    return total
+    scaled = {q: _from_worst_to_best(np.atleast_2d(qualities[q]), LEAST_SPANS[q]) for q in weights}
+    return np.asarray(sum(weights[q] * scaled[q] for q in weights)) / sum(weights.values())
 
 
-def _from_worst_to_best(values: np.ndarray) -> np.ndarray:
+def _from_worst_to_best(values: np.ndarray, least_span: float) -> np.ndarray:
     best = values.max(axis=1, keepdims=True, initial=-np.inf)
     span = best - values.min(axis=1, keepdims=True, initial=np.inf)
-    return 1 - (best - values) / np.where(span > 0, span, 1)
+    return 1 - (best - values) / np.maximum(span, least_span)
 
 
 def _energy_factor(facts: pd.DataFrame, cases: Cases) -> np.ndarray:
     return cases.wind ** facts.sensitivity.to_numpy()
-
-
-def _wide(factors: np.ndarray, facts: pd.DataFrame) -> np.ndarray:
-    return np.broadcast_to(factors, (len(factors), len(facts)))

@@ -38,7 +38,14 @@ class Routes:
         return Outputs(vectors={"routes": self.lines})
 
 
-def route_sites(layout, ground, land, grid_lines, roads, settings):  # noqa
+def route_sites(
+    layout: Layout,
+    ground: Ground,
+    land: Land,
+    grid_lines: gpd.GeoDataFrame | None,
+    roads: gpd.GeoDataFrame | None,
+    settings: CostSettings,
+) -> Routes:
     networks = reach_networks(ground, land.avoid, land.no_go, grid_lines, roads, settings)
     return link_sites(layout, ground, land, networks, settings)
 

@@ -39,7 +39,7 @@ def gather_facts(
     resource: Resource,
     project: Project,
 ) -> pd.DataFrame:
-    """Indexed by `site_id`. A candidate polygon with no turbine has NaN for what turbines give."""
+    """Indexed by `site_id`. Figures of the ground and the wind are means over the turbines."""
     sites = layout.sites.set_index("site_id")
     turbines = _turbine_facts(layout, yields, terrain, resource)
     by_site = turbines.groupby("site_id")
@@ -56,7 +56,7 @@ def gather_facts(
     peak_mw = project.grid.peak_load_mw if project.grid else None
     peak_pct = 100 * facts.capacity_mw / (peak_mw or np.nan)
     return facts.join(capital).assign(
-        capital_cost=capital.sum(axis=1, skipna=False),
+        capital_cost=capital.sum(axis=1),
         capacity_factor_pct=100 * facts.net_mwh / (HOURS_PER_YEAR * facts.capacity_mw),
         peak_load_pct=peak_pct,
         over_peak_limit=peak_pct > PEAK_LOAD_LIMIT_PCT + 1e-9,
@@ -119,7 +119,7 @@ def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
     forms, flags = turbines.landform.to_numpy(), turbines.hazards.to_numpy()
     own = turbines.groupby("site_id").indices
     for site_id in site_ids:
-        index = own.get(site_id, [])
+        index = own[site_id]
         on_forms = Counter(FORMS[Landform(form)] for form in forms[index].tolist())
         in_hazards = Counter(
             HAZARDS[each] for flag in flags[index].tolist() for each in Hazard(flag)
@@ -128,7 +128,7 @@ def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
         for words, count in on_forms.items():  # A landform that helps says more of the place.
             nouns[words.noun] += count * (2 if words.worth > 4 else 1)
         rows[site_id] = (
-            max(nouns, key=nouns.__getitem__, default="site"),
+            max(nouns, key=nouns.__getitem__),
             "; ".join(words.name for words, _ in in_hazards.most_common()),
             on_forms,
             in_hazards,

@@ -22,7 +22,7 @@ def rank_stability(facts: pd.DataFrame, basis: Basis, project: Project) -> pd.Da
     """The share of draws in the top three, and the ranks between which nine draws in ten fall."""
     ranks = ranks_of(merit(facts, basis, project, draw_cases(facts, project.ranking)))
     best, worst = np.percentile(ranks, RANGE_PCT, axis=0, method="nearest")
-    top3_pct = 100 * (ranks <= 3).mean(axis=0) * (facts.turbines > 0)
+    top3_pct = 100 * (ranks <= 3).mean(axis=0)
     columns = {"top3_pct": top3_pct, "rank_best": best, "rank_worst": worst}
     return pd.DataFrame(columns, facts.index)
 

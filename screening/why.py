@@ -43,15 +43,11 @@ _PARTS = {
     Weakness: ("weaknesses", "Weaknesses"),
     Check: ("checks", "Check in the field"),
 }
-_NO_ROOM = [
-    Weakness("no turbine fits on its eligible land"),
-    Check("whether the rules that take its land apply here"),
-]
 
 
 @dataclass(frozen=True)
 class Peers:
-    """The medians and the strongest wind of the sites that have turbines."""
+    """The medians and the strongest wind of all sites."""
 
     median: pd.Series
     most_wind: float
@@ -59,11 +55,11 @@ class Peers:
 
 def explain_sites(facts: pd.DataFrame) -> pd.DataFrame:
     """`why`, and its parts `strengths`, `weaknesses` and `checks` as phrases joined by `; `."""
-    figures = facts[facts.turbines > 0].select_dtypes("number").dropna(axis=1, how="all")
+    figures = facts.select_dtypes("number").dropna(axis=1, how="all")
     peers, rows = Peers(figures.median(), facts.relative_wind.max()), []
     topics = (_wind, _wakes, _ground, _grid, _road, _size, _wear, _measuring)
     for site in facts.itertuples():
-        remarks = [r for topic in topics for r in topic(site, peers)] if site.turbines else _NO_ROOM
+        remarks = [r for topic in topics for r in topic(site, peers)]
         parts = {heading: _weightiest(remarks, kind) for kind, (_, heading) in _PARTS.items()}
         why = " ".join(f"{head}: {words or 'none stands out'}." for head, words in parts.items())
         rows.append([why, *parts.values()])
@@ -91,7 +87,7 @@ def _wind(site: Any, peers: Peers) -> Iterator[Remark]:
     elif site.relative_wind >= 1.03:
         yield Strength(f"{wind} {100 * site.relative_wind - 100:.0f} % above the area's average", 5)
     elif has_speed:
-        yield Strength(f"{wind} enough for a project", 1)
+        yield Strength(f"{wind} enough for a project", 5)
 
 
 def _wakes(site: Any, peers: Peers) -> Iterator[Remark]:
@@ -109,8 +105,9 @@ def _ground(site: Any, peers: Peers) -> Iterator[Remark]:
             yield kind(f"{_some_of(count, site)} {form.verdict}", abs(form.worth) * share)
     for hazard, count in site.in_hazards.items():
         weight = 2 + hazard.harm * count / site.turbines
-        yield Weakness(f"{_some_of(count, site)} {hazard.verdict}", weight)
         yield Check(hazard.check, 2 + weight)
+        if count >= site.turbines / 10:
+            yield Weakness(f"{_some_of(count, site)} {hazard.verdict}", weight)
     if (slope_pct := site.slope_pct) >= STEEP_PCT:
         yield Weakness(f"steep ground to build on ({slope_pct:.0f} % slopes)", slope_pct / 4)
         yield Check("level room for a crane at each turbine", slope_pct / 4)

@@ -13,8 +13,6 @@ from windward.report.html import write_report
 from windward.report.island_map import draw_map
 from windward.report.palette import MAST, SEA, SITE
 
-pytestmark = pytest.mark.filterwarnings("ignore::windward.errors.WindwardWarning")
-
 HOSTILE = '<img src=x onerror="window.broken=1"></script>{{7*7}} Kaʻena'
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 
@@ -59,7 +57,10 @@ def screen_position(page, results, x, y):
     """Where a point of the working grid is on the screen."""
     page.locator("#map").scroll_into_view_if_needed()
     return page.locator("#map").evaluate(
-        "(svg, [x, y]) => (p => [p.x, p.y])(new DOMPoint(x, y).matrixTransform(svg.getScreenCTM()))",
+        """(svg, [x, y]) => {
+          const point = new DOMPoint(x, y).matrixTransform(svg.getScreenCTM());
+          return [point.x, point.y];
+        }""",
         [x - results.grid.west, results.grid.north - y],
     )
 
@@ -151,8 +152,7 @@ def test_in_print_the_leading_cards_open_and_nothing_is_cut_off(demo, show):
 
 
 def test_users_text_stays_text(tmp_path, show):
-    squares = [shapely.box(-300, -300, 600, 600), shapely.box(-1100, -100, -900, 100)]
-    write_shapes(tmp_path / "mine.gpkg", squares, name=[HOSTILE, "By the house"])
+    write_shapes(tmp_path / "mine.gpkg", [shapely.box(-300, -300, 600, 600)], name=[HOSTILE])
     tables = {
         "exclusions": [{"name": HOSTILE, "path": "houses.gpkg", "setback_m": 400}],
         "sites": {"candidates": "mine.gpkg"},

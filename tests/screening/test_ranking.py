@@ -67,7 +67,7 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
 
     def link(km):
         columns = {"length_km": km, "level_km": km, "steep_m": 0, "excluded_m": 0}
-        return pd.DataFrame(columns).assign(reached=given.reached)[given.turbines > 0]
+        return pd.DataFrame(columns).assign(reached=given.reached)
 
     wear = pd.DataFrame({"corrosion_factor": given.corrosion.astype(float), "wear_flags": ""})
     project = {"area": {"dem": "dem.tif"}, "wind": {"direction_deg": 90}, **tables}
@@ -76,7 +76,7 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
         yields,
         Parts(sites=given[[]].assign(masts=1, complexity="simple"), turbines=each[[]]),
         Parts(links={kind: link(given[f"{kind}_km"]) for kind in networks}),
-        wear.assign(fatigue_factor=np.nan, upwind_shore_m=np.nan)[given.turbines > 0],
+        wear.assign(fatigue_factor=np.nan, upwind_shore_m=np.nan),
         Parts(
             ground=GROUND,
             relief=Parts(
@@ -230,12 +230,15 @@ def test_names_come_from_the_place_unless_given_and_do_not_follow_the_rank():
 
 
 @pytest.mark.parametrize("by", ["cost", "weights", "return"])
-def test_a_candidate_with_no_turbine_comes_last_and_no_site_gives_an_empty_table(by):
-    ranking = rank(Place(turbines=0), Place(), ranking={"by": by})
-    assert ranking.order == [2, 1] and "no turbine fits" in ranking.sites.why[1]
-    assert ranking.sites.top3_pct.tolist() == [100, 0]
-    empty = rank(ranking={"by": by}).sites
-    assert empty.empty and list(empty) == list(ranking.sites)
+def test_one_site_is_first_in_every_draw_and_no_site_gives_an_empty_table(by):
+    one, none = rank(Place(), ranking={"by": by}).sites, rank(ranking={"by": by}).sites
+    assert one.loc[0, ["score", "top3_pct", "rank_worst"]].tolist() == [100, 100, 1]
+    assert none.empty and list(none) == list(one)
+
+
+def test_a_few_metres_of_road_do_not_outweigh_the_wind():
+    places = Place(8, road_km=0.01), Place(9, road_km=0.03)
+    assert rank(*places, ranking={"weights": {"wind": 1, "access": 2}}).order == [2, 1]
 
 
 def test_the_quick_ranks_are_those_of_the_full_ranking():
