@@ -9,7 +9,7 @@ from rasterio.features import rasterize
 from ..errors import InputError, warn
 from ..layers.dem import read_heights
 from ..layers.grid import Grid
-from ..layers.outputs import Outputs, Ramp, Raster
+from ..layers.outputs import Classes, Outputs, Ramp, Raster
 from ..layers.raster_files import find_tiles
 from ..layers.resampling import Blend
 from ..layers.vectors import read_lonlat_bounds, read_vector
@@ -21,6 +21,7 @@ from .settings.area import AreaSettings
 from .settings.base import Layer
 
 _NOTABLE_SHARE = 0.01
+_VOIDS = Classes({0: ("Measured", "#00000000"), 1: ("Filled", "#e7298a")})
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ class Ground:
     """`land` is all land on the grid, and `area` the part of it to screen. The sea stands at 0.
 
     Where land runs off the DEM but not off the grid, it is continued level. That made-up ground
-    is `beyond`: it is land to the wind, but never part of the area.
+    is `beyond`: it is land to the wind, but never part of the area. `void` is where the
+    DEM had holes on land. Each is None if there is no such cell.
     """
 
     grid: Grid
@@ -48,6 +50,7 @@ class Ground:
     area: np.ndarray
     slope_pct: np.ndarray
     beyond: np.ndarray | None = None
+    void: np.ndarray | None = None
     findings: Findings = Findings()
 
     @property
@@ -60,6 +63,8 @@ class Ground:
             "elevation": Raster(self.elevation_m, "Elevation", "m", Ramp("gist_earth")),
             "slope": Raster(self.slope_pct, "Slope", "%", Ramp("YlOrRd", 0, 50)),
         }
+        if self.void is not None:
+            rasters["dem_void"] = Raster(self.void, "Filled voids of the DEM", "", _VOIDS)
         summary = {"land_km2": _km2(self.area, self.grid), "ground": asdict(self.findings)}
         return Outputs(rasters, summary=summary)
 
@@ -106,11 +111,10 @@ def read_ground(settings: AreaSettings) -> Ground:
     if settings.boundary:
         _warn_of_gaps(name, beyond & inside, area, grid)
     grid, kept = _without_open_sea(grid, land)
-    height_m, land, area, beyond = (
-        np.ascontiguousarray(a[kept]) for a in (height_m, land, area, beyond)
-    )
+    height_m, land, area = (np.ascontiguousarray(cells[kept]) for cells in (height_m, land, area))
+    made_up, void = (cells[kept].copy() if cells.any() else None for cells in (beyond, coast.void))
     slope = slope_pct(height_m, grid.cell_m)
-    return Ground(grid, height_m, land, area, slope, beyond if beyond.any() else None, findings)
+    return Ground(grid, height_m, land, area, slope, made_up, void, findings)
 
 
 def _inside(boundary: Layer, grid: Grid) -> np.ndarray:
@@ -144,7 +148,7 @@ def _warn_of_findings(name: str, found: Findings, area_km2: float, guessed: bool
     if found.voids_filled:
         warn(
             f"{name} has voids on {found.voids_filled_km2:,.3g} km² of land. They were filled "
-            "smoothly, so slopes there are estimates and may be too low."
+            "smoothly, so slopes there may be too low. The dem_void raster shows where."
         )
     if guessed and SeaCode.BELOW_ZERO in found.sea:
         warn(

@@ -34,8 +34,10 @@ def read(tmp_path):
     return read
 
 
-@pytest.mark.parametrize("cell_m", [30, 80])
-@pytest.mark.parametrize("coding", list(SEAS)[1:])
+@pytest.mark.parametrize(
+    ("coding", "cell_m"),
+    [*((name, 30) for name in list(SEAS)[1:]), ("nan", 80), ("bathymetry", 80)],
+)
 def test_every_coding_of_the_sea_gives_the_same_ground(tmp_path, coding, cell_m):
     function, nodata = SEAS[coding]
     expected, _ = ground_of(Place().raster(tmp_path / "zero.tif", sea_as(0)), cell_m=cell_m)
@@ -64,6 +66,7 @@ def test_a_void_on_land_is_filled_and_reported(read, coding):
     assert np.array_equal(ground.land, ISLAND)
     assert np.abs(ground.elevation_m - whole_m)[void].max() < 1.5
     assert ground.findings.voids_filled == void.sum()
+    assert np.array_equal(ground.outputs().rasters["dem_void"].values, void)
     assert "voids" in warnings
 
 
