@@ -16,7 +16,7 @@ from .cover import Cover
 from .ground import Ground
 from .sector_wind import SectorWind, Sheltered, solve_sectors
 from .shelter import Shelter
-from .wind_flow import find_blocking, flow_model, free_climate
+from .wind_flow import find_blocking, flow_model, free_wind
 from .wind_input import WindInput
 from .wind_uncertainty import map_uncertainty
 
@@ -138,20 +138,20 @@ def map_wind(
     """Take the station's surroundings out of its climate, and put in those of every cell."""
     blocking, supplied = find_blocking(wind, ground), wind.supplied
     model = flow_model(wind, ground, cover, blocking)
-    free = free_climate(wind, model, shelter, hub_m)
+    free = free_wind(wind, model, shelter, hub_m)
     heights_m = [hub_m, SHEAR_SPAN * hub_m, *([supplied.height_m] if supplied else [])]
-    sectors, means = solve_sectors(model, free, heights_m, Sheltered.of(shelter), supplied)
+    sectors, means = solve_sectors(model, free.climate, heights_m, Sheltered.of(shelter), supplied)
     lattice = sectors.lattice
     speed_ms = sectors.with_shelter(lattice.expand(means.speed[0]))
     if supplied:
-        speed_ms *= supplied.level(lattice.expand(means.speed[2]), ground.grid.cell_m)
+        speed_ms *= supplied.level(lattice.expand(means.speed[2]))
     sample = _spread_over(ground.area)
     climate = sectors.at(*sample).with_mean(speed_ms[sample]).pooled()
     return Resource(
         has_speed=wind.has_speed,
         hub_m=hub_m,
         speed_ms=speed_ms,
-        uncertainty_pct=map_uncertainty(wind, ground, rix_pct, hub_m, lattice, means.nonlinear),
+        uncertainty_pct=map_uncertainty(wind, free, means, ground, rix_pct, hub_m),
         density_kgm3=air.density_kgm3(ground.elevation_m + np.float32(hub_m), wind.temperature_c),
         turbulence_pct=lattice.expand(means.turbulence) * (100 + shelter.turbulence_pct),
         shear=lattice.expand(np.log(means.speed[1] / means.speed[0]) / np.log(SHEAR_SPAN)),

@@ -62,8 +62,8 @@ class SectorWind:
     def at(self, rows: np.ndarray, cols: np.ndarray) -> LocalClimates:
         """Climates at cells, true in shape. Their level is for the caller to set."""
         factors = self.sheltered.factors(rows, cols)
-        if self.supplied and (points := self.supplied.points):
-            climates = points.climates[points.nearest[rows, cols]]
+        if (given := self.supplied) and given.centres and given.climates:
+            climates = given.climates[given.centres.nearest[rows, cols]]
         else:
             climates = self.free.repeated(len(rows))
             factors *= self.lattice.sample(self.speed, rows, cols).T
@@ -83,9 +83,9 @@ class SectorWind:
 
     def shapes(self) -> tuple[np.ndarray, np.ndarray]:
         """On the lattice: each sector's A over the mean speed, and mean(u³) over the mean cubed."""
-        if self.supplied and (points := self.supplied.points):
-            climates, step = points.climates.with_mean(1.0), self.lattice.step
-            nearest = points.nearest[::step, ::step]
+        if (given := self.supplied) and given.centres and given.climates:
+            climates, step = given.climates.with_mean(1.0), self.lattice.step
+            nearest = given.centres.nearest[::step, ::step]
             scales = climates.weibull_a.T.astype(np.float16)[:, nearest]
             return scales, climates.power_density_wm2(2.0)[nearest]
         free = self.free
@@ -108,6 +108,7 @@ class MeanWind:
     `nonlinear` is how far separation and blocking have moved it.
     """
 
+    lattice: Lattice
     speed: np.ndarray
     turbulence: np.ndarray
     nonlinear: np.ndarray
@@ -133,4 +134,4 @@ def solve_sectors(
             mean += sectors.weights[sector] * speed_there
         deviation += sectors.weights[sector] * flow.speed[0] * flow.turbulence
         nonlinear += shares[sector] * flow.nonlinear
-    return sectors, MeanWind(means, deviation / means[0], nonlinear)
+    return sectors, MeanWind(lattice, means, deviation / means[0], nonlinear)

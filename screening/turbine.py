@@ -1,6 +1,7 @@
 """The project's turbine, from its settings and its power curve file; and turbines already built."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ def read_turbine(settings: TurbineSettings) -> Turbine:
     if settings.power_curve is None:
         turbine = generic_turbine(settings.rotor_m, settings.hub_m, settings.rated_kw)
     else:
-        turbine = _from_file(settings)
+        turbine = _from_file(settings.power_curve, settings)
     if settings.control:
         turbine = replace(turbine, stall=settings.control == "stall")
     _check(turbine, settings)
@@ -79,8 +80,8 @@ def _stated_sizes(existing: pd.DataFrame, key: str) -> np.ndarray:
     return np.where(sizes > 0, sizes, np.nan)
 
 
-def _from_file(settings: TurbineSettings) -> Turbine:
-    given, path = settings.model_fields_set, settings.power_curve
+def _from_file(path: Path, settings: TurbineSettings) -> Turbine:
+    given = settings.model_fields_set
     expected_kw = None
     if "rated_kw" in given:
         expected_kw = settings.rated_kw
@@ -136,8 +137,8 @@ def _check(turbine: Turbine, settings: TurbineSettings) -> None:
     w_per_m2 = 1000 * turbine.rated_kw / _disc_m2(turbine.rotor_m)
     if not _USUAL_W_PER_M2[0] <= w_per_m2 <= _USUAL_W_PER_M2[1]:
         warn(
-            f"{turbine.rated_kw:g} kW from a rotor of {turbine.rotor_m:g} m is {w_per_m2:,.0f} W/m², "
-            f"where real machines have {_USUAL_W_PER_M2[0]} to {_USUAL_W_PER_M2[1]}. "
+            f"{turbine.rated_kw:g} kW from a rotor of {turbine.rotor_m:g} m is {w_per_m2:,.0f} "
+            f"W/m², where real machines have {_USUAL_W_PER_M2[0]} to {_USUAL_W_PER_M2[1]}. "
             "Check rated_kw and rotor_m in [turbine]."
         )
     curve = turbine.curve_near()

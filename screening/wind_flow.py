@@ -1,5 +1,7 @@
 """The flow model of a project's island, and the wind with the station's surroundings taken out."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..errors import warn
@@ -16,8 +18,20 @@ from .wind_input import WindInput
 STATION_GROUNDS_M = 1000.0
 """How far round the anemometer `[wind] roughness_m` holds: a hundred times its usual height."""
 TRUSTED_STATION_SPEEDUP = (0.7, 1.6)
+LEAST_STATION_SPEEDUP = 0.5
+"""A sector in which the model puts the station in a deeper lee is at most doubled. The others make
+up the station's mean, by a factor of up to `_MOST_MADE_UP`."""
+_MOST_MADE_UP = 1.25
 _SAME_HEIGHT = 0.25
 """Obstacle wakes are traced at the hub. They serve a station within this share of its height."""
+
+
+@dataclass(frozen=True)
+class FreeWind:
+    """The climate that, times the model's speed in each sector, gives the wind at any place."""
+
+    climate: Climate
+    station_speedup: float
 
 
 def find_blocking(wind: WindInput, ground: Ground) -> Blocking | None:
@@ -54,7 +68,7 @@ def flow_model(
     )
 
 
-def level_climate(wind: WindInput, land_roughness_m: float, hub_m: float) -> Climate:
+def _level_climate(wind: WindInput, land_roughness_m: float, hub_m: float) -> Climate:
     """The wind, in units of `settled_speed`, if it was given for level ground."""
     if wind.atlas:
         roughness_m = float(np.clip(land_roughness_m, *wind.atlas.roughness_m[[0, -1]]))
@@ -62,22 +76,15 @@ def level_climate(wind: WindInput, land_roughness_m: float, hub_m: float) -> Cli
     else:
         roughness_m = wind.roughness_m or min(OPEN_LAND_M, land_roughness_m)
         climate, height_m = wind.climate, wind.height_m or hub_m
-    return climate.scaled(1 / float(settled_speed(max(height_m, np.e * roughness_m), roughness_m)))
+    return climate.scaled(1 / float(settled_speed(max(height_m, 3 * roughness_m), roughness_m)))
 
 
-def free_climate(wind: WindInput, model: FlowModel, shelter: Shelter, hub_m: float) -> Climate:
-    """The climate that, times the model's speed in each sector, gives the wind at any place."""
+def free_wind(wind: WindInput, model: FlowModel, shelter: Shelter, hub_m: float) -> FreeWind:
+    """Take out of the given wind what its own surroundings did to it."""
     if wind.cell is None or wind.height_m is None:
-        return level_climate(wind, model.roughness_m, hub_m)
+        return FreeWind(_level_climate(wind, model.roughness_m, hub_m), 1.0)
     rows, cols = np.transpose([wind.cell])
     (speed,), (speedup,) = model.at(rows, cols, wind.height_m)
-    terrain = float(wind.climate.frequency @ speedup)
-    if not TRUSTED_STATION_SPEEDUP[0] <= terrain <= TRUSTED_STATION_SPEEDUP[1]:
-        warn(
-            f"The terrain gives the wind station {terrain:.2f} times the undisturbed wind. That was "
-            "taken out, but so large a correction is doubtful, and the whole map rests on it. "
-            "Check [wind] location, or use a more open station."
-        )
     if abs(wind.height_m / hub_m - 1) <= _SAME_HEIGHT:
         speed = speed * Sheltered.of(shelter).factors(rows, cols)[0]
     elif shelter.mast_disturbed[wind.cell]:
@@ -85,4 +92,14 @@ def free_climate(wind: WindInput, model: FlowModel, shelter: Shelter, hub_m: flo
             "The wind station stands in the wake of mapped obstacles, which was not taken out. "
             "If it reads low, so does the whole map."
         )
-    return wind.climate.scaled(1 / speed)
+    shares = wind.climate.frequency * wind.climate.sector_mean_ms / wind.climate.mean_ms
+    terrain = float(1 / (shares @ (1 / speedup)))
+    if not TRUSTED_STATION_SPEEDUP[0] <= terrain <= TRUSTED_STATION_SPEEDUP[1]:
+        warn(
+            f"The terrain gives the wind station {terrain:.2f} times the undisturbed wind. So "
+            "large a correction is doubtful, and the whole map rests on it. Check [wind] "
+            "location, or use a more open station."
+        )
+    believed = np.minimum(speedup / LEAST_STATION_SPEEDUP, 1)
+    made_up = min(1 / float(shares @ believed), _MOST_MADE_UP)
+    return FreeWind(wind.climate.scaled(believed * made_up / speed), terrain)

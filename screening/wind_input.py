@@ -1,8 +1,10 @@
 """The stage that reads what is known of the wind, and where and how high that holds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pyproj import Geod, Transformer
@@ -72,8 +74,8 @@ class WindInput:
         """What the wind map rests on, as a sentence."""
         if self.supplied:
             return (
-                f"A supplied map at {self.supplied.height_m:g} m sets the level; the flow model adds "
-                "the detail finer than its cells."
+                f"A supplied map at {self.supplied.height_m:g} m sets the level; the flow model "
+                "adds the detail finer than its cells."
             )
         if not self.has_speed:
             return "A stated direction with no speed, so speeds are relative and there is no yield."
@@ -134,10 +136,10 @@ def _read_file(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
         tab = read_tab(path)
         climate = tab.climate.turned(settings.direction_offset_deg)
         return WindInput(climate, Source.TABLE, tab.height_m, uncertainty.UNDATED_PCT, tab.lonlat)
-    if not (settings.speed_column or is_record(path)):
-        if table := read_climate_table(path, settings.speed_unit):
-            climate = table.turned(settings.direction_offset_deg)
-            return WindInput(climate, Source.TABLE, None, uncertainty.UNDATED_PCT)
+    is_series = settings.speed_column or is_record(path)
+    if not is_series and (table := read_climate_table(path, settings.speed_unit)):
+        climate = table.turned(settings.direction_offset_deg)
+        return WindInput(climate, Source.TABLE, None, uncertainty.UNDATED_PCT)
     return _from_record(read_record(path, settings, settings.height_m), settings, ground)
 
 
@@ -202,8 +204,8 @@ def _from_points(path: Path, settings: WindSettings, ground: Ground) -> WindInpu
     points = locate_points(read_wrg(path), settings.crs, settings.height_m, ground.grid, path)
     height_m = float(points.height_m[0])
     supplied = map_of_points(points, ground, path) if len(points.x) > 1 else None
-    if supplied and supplied.points:
-        climate = supplied.points.climates.pooled()
+    if supplied and supplied.climates:
+        climate = supplied.climates.pooled()
         return WindInput(
             climate, Source.POINTS, height_m, uncertainty.MODELLED_PCT, supplied=supplied
         )
@@ -247,9 +249,9 @@ def _with_station(wind: WindInput, path: Path, settings: WindSettings, grid: Gri
     return replace(wind, height_m=height_m, lonlat=lonlat, cell=cell)
 
 
-def station_xy(lonlat: tuple[float, ...], grid: Grid) -> tuple[float, float]:
-    """A place in the working CRS; infinite where that cannot hold it."""
-    return Transformer.from_crs(4326, grid.crs, always_xy=True).transform(*lonlat[:2])
+def station_xy(lonlat: Sequence[Any], grid: Grid) -> tuple[Any, Any]:
+    """One place, or arrays of them, in the working CRS; infinite where that cannot hold it."""
+    return Transformer.from_crs(4326, grid.crs, always_xy=True).transform(lonlat[0], lonlat[1])
 
 
 def _cell(lonlat: tuple[float, ...], grid: Grid) -> tuple[int, int] | None:

@@ -6,6 +6,7 @@ those cells, and only what the blur removes is added to the supplied one.
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 from pyproj import CRS, Transformer
@@ -14,6 +15,8 @@ from scipy import ndimage
 
 from ..errors import InputError, warn
 from ..layers.grid import Grid
+from ..layers.mosaic import mosaics_on
+from ..layers.raster_files import find_tiles
 from ..layers.rasters import read_field
 from ..layers.wasp_grids import ResourceGrid
 from ..terrain.lattice import Lattice
@@ -21,38 +24,58 @@ from ..wind.climate import LocalClimates
 from .ground import Ground
 
 _HIGHEST_MEAN_MS = 30.0
+_LEAST_ALIGNED_WIDTH = 2.5
+"""Where the cells of a raster are narrower, in ours, it does not matter just where they lie."""
 _GAP_NODES = 256
 _GAP_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
-class PointClimates:
-    """The climates of a resource file, and which of them is nearest to each cell."""
+class Centres:
+    """The centres of a map's cells, as (2, n) rows and columns, and the nearest to each of ours."""
 
-    climates: LocalClimates
+    places: np.ndarray
     nearest: np.ndarray
+
+    @classmethod
+    def of(cls, x: np.ndarray, y: np.ndarray, grid: Grid) -> Self:
+        """For places on the grid or just beyond its edge, whose cells reach onto it."""
+        places = np.array([grid.north - y, x - grid.west]) / grid.cell_m
+        pad = int(np.ceil(max(-places.min(), (places.T - grid.shape).max(), 0))) + 1
+        index = np.full(np.add(grid.shape, 2 * pad), -1, np.int32)
+        index[*(places + pad).astype(int)] = np.arange(len(x))
+        sources = ndimage.distance_transform_edt(index < 0, None, False, return_indices=True)
+        return cls(places - 0.5, index[*sources[:, pad:-pad, pad:-pad]])
 
 
 @dataclass(frozen=True)
 class SuppliedMap:
-    """Mean speeds on the working grid, NaN in gaps, each for a square of side `cell_m`."""
+    """Mean speeds on the working grid, NaN in gaps, from cells that are `width` of ours across.
+
+    With `centres`, each of our cells holds the speed of the nearest. A resource file also has a
+    climate at each of them.
+    """
 
     speed_ms: np.ndarray
     height_m: float
-    cell_m: float
-    points: PointClimates | None = None
+    width: float
+    centres: Centres | None = None
+    climates: LocalClimates | None = None
 
-    def level(self, modelled: np.ndarray, grid_cell_m: float) -> np.ndarray:
+    def level(self, modelled: np.ndarray) -> np.ndarray:
         """What our speeds at the map's height must be multiplied by. Gaps take that nearby."""
-        # One pass stands for the map's cell, and two for the interpolation between its cells.
-        for _ in range(3):
-            modelled = _box_mean(modelled, self.cell_m / grid_cell_m)
-        return _without_gaps(self.speed_ms / modelled)
+        blurred = _box_mean(modelled, self.width)
+        if self.centres is None:
+            return _without_gaps(self.speed_ms / blurred)
+        means = ndimage.map_coordinates(blurred, self.centres.places, order=1, mode="nearest")
+        # A box mean of the nearest centre's value interpolates between centres, at any rotation.
+        return _box_mean(_without_gaps(self.speed_ms / means[self.centres.nearest]), self.width)
 
 
 def read_speed_map(path: Path, height_m: float, crs: str | None, ground: Ground) -> SuppliedMap:
     """Read a raster of mean speed. Zeros and negative values are gaps."""
-    speed_ms, cell_m = read_field(path, ground.grid, crs)
+    grid = ground.grid
+    speed_ms, cell_m = read_field(path, grid, crs)
     speed_ms = np.where(speed_ms > 0, speed_ms, np.float32(np.nan))
     if not np.isfinite(speed_ms[ground.area]).any():
         raise InputError(f"{path} has no wind speed on the land. Check its extent and its CRS.")
@@ -62,7 +85,34 @@ def read_speed_map(path: Path, height_m: float, crs: str | None, ground: Ground)
             "not the power density."
         )
     _check_cover(speed_ms, ground, path)
-    return SuppliedMap(speed_ms, height_m, cell_m)
+    width = cell_m / grid.cell_m
+    if width < _LEAST_ALIGNED_WIDTH:
+        return SuppliedMap(speed_ms, height_m, width)
+    cells = _raster_cells(path, crs, grid)
+    x, y, means_ms = cells[:, _near(cells[0], cells[1], cell_m, grid) & (cells[2] > 0)]
+    if not len(x):
+        return SuppliedMap(speed_ms, height_m, width)
+    centres = Centres.of(x, y, grid)
+    speed_ms = np.where(speed_ms > 0, means_ms.astype(np.float32)[centres.nearest], speed_ms)
+    return SuppliedMap(speed_ms, height_m, width, centres)
+
+
+def _raster_cells(path: Path, crs: str | None, grid: Grid) -> np.ndarray:
+    """x and y, in the working CRS, and the values of the raster's own cells on the grid."""
+    found = []
+    for mosaic in mosaics_on(find_tiles([path], crs), grid):
+        rows, cols = np.indices(mosaic.shape).reshape(2, -1) + 0.5
+        to_grid = Transformer.from_crs(mosaic.crs, grid.crs, always_xy=True)
+        values = np.concatenate(list(mosaic.strips())).ravel()
+        found.append([*to_grid.transform(*(mosaic.transform * (cols, rows))), values])
+    return np.hstack(found)
+
+
+def _near(x: np.ndarray, y: np.ndarray, cell_m: float, grid: Grid) -> np.ndarray:
+    """Which places are on the grid or within a cell of it. No margin is wider than the grid."""
+    margin_m = min(cell_m, max(grid.shape) * grid.cell_m)
+    west, south, east, north = np.add(grid.bounds, [-margin_m, -margin_m, margin_m, margin_m])
+    return (x >= west) & (x <= east) & (y >= south) & (y <= north)
 
 
 def locate_points(
@@ -91,30 +141,22 @@ def locate_points(
 def map_of_points(points: ResourceGrid, ground: Ground, path: Path) -> SuppliedMap | None:
     """A resource file as a map, or None if it misses the land. Loose points hold where they are."""
     grid, cell_m = ground.grid, points.cell_m or 0.0
-    width = cell_m / grid.cell_m
-    pad = min(int(np.ceil(width)), max(grid.shape))
-    shape, inner = np.add(grid.shape, 2 * pad), np.s_[pad : pad + grid.rows, pad : pad + grid.cols]
-    places = np.column_stack([grid.north - points.y, points.x - grid.west]) / grid.cell_m + pad
-    near = ((places >= 0) & (places < shape)).all(1)
-    if not near.any():
+    points = points.only(_near(points.x, points.y, cell_m, grid))
+    if not len(points.x):
         return None
-    climates, cells = points.climates[near], tuple(places[near].astype(int).T)
-    index = np.full(shape, -1, np.int32)
-    index[cells] = np.arange(len(climates))
-    apart, sources = ndimage.distance_transform_edt(index < 0, return_indices=True)
-    nearest, known = index[*sources], apart < max(0.75 * width + 0.5, 1)
-    # A box mean of the nearest point's value interpolates between points, at any rotation.
-    sums, weights = (
-        _box_mean(field.astype(np.float32), width)
-        for field in (climates.mean_ms[nearest] * known, known)
+    centres, width = Centres.of(points.x, points.y, grid), cell_m / grid.cell_m
+    own = np.ogrid[: grid.rows, : grid.cols]
+    down, across = (
+        places[centres.nearest] - at for places, at in zip(centres.places, own, strict=True)
     )
-    speed_ms = (sums / np.where(known, weights, np.nan))[inner]
+    known = np.hypot(down, across) < 0.75 * (width + 1)
+    means_ms = points.climates.mean_ms.astype(np.float32)
+    speed_ms = np.where(known, means_ms[centres.nearest], np.float32(np.nan))
     if not np.isfinite(speed_ms[ground.land]).any():
         return None
     if cell_m:
         _check_cover(speed_ms, ground, path)
-    located = PointClimates(climates, nearest[inner].copy())
-    return SuppliedMap(speed_ms, float(points.height_m[0]), cell_m, located)
+    return SuppliedMap(speed_ms, float(points.height_m[0]), width, centres, points.climates)
 
 
 def _box_mean(field: np.ndarray, width: float) -> np.ndarray:

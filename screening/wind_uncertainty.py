@@ -6,6 +6,8 @@ from ..errors import warn
 from ..terrain.lattice import Lattice
 from ..wind import uncertainty
 from .ground import Ground
+from .sector_wind import MeanWind
+from .wind_flow import FreeWind
 from .wind_input import Source, WindInput, station_xy
 
 RUGGED_RIX_PCT = 10.0
@@ -15,22 +17,23 @@ _NOTABLE_SHARE = 0.1
 
 def map_uncertainty(
     wind: WindInput,
+    free: FreeWind,
+    means: MeanWind,
     ground: Ground,
     rix_pct: np.ndarray,
     hub_m: float,
-    lattice: Lattice,
-    nonlinear: np.ndarray,
 ) -> np.ndarray:
-    """The standard uncertainty in per cent. `nonlinear` is on the lattice."""
+    """The standard uncertainty, in per cent."""
     station = None if wind.supplied else wind.cell
     rix_pct = np.nan_to_num(rix_pct)
     unlike_pct = np.abs(rix_pct - rix_pct[station]) if station else rix_pct
     _warn_if_rugged(unlike_pct, ground)
-    squares = _level_pct(wind, hub_m) ** 2 + (uncertainty.NONLINEAR_PCT * nonlinear) ** 2
+    squares = _level_pct(wind, hub_m) ** 2 + (uncertainty.NONLINEAR_PCT * means.nonlinear) ** 2
     if wind.source in (Source.SERIES, Source.TABLE) and not wind.supplied:
-        squares = squares + uncertainty.distance_pct(_distance_m(wind, ground, lattice)) ** 2
+        distance_m = _distance_m(wind, ground, means.lattice)
+        squares += uncertainty.distance_pct(distance_m, free.station_speedup) ** 2
     rugged_pct = np.float32(uncertainty.PER_RIX_POINT_PCT) * unlike_pct
-    return np.sqrt(lattice.expand(squares) + rugged_pct**2, dtype=np.float32)
+    return np.sqrt(means.lattice.expand(squares) + rugged_pct**2, dtype=np.float32)
 
 
 def _level_pct(wind: WindInput, hub_m: float) -> float:
@@ -60,6 +63,6 @@ def _warn_if_rugged(unlike_pct: np.ndarray, ground: Ground) -> None:
     if share > _NOTABLE_SHARE:
         warn(
             f"On {100 * share:.0f} % of the land, ruggedness (RIX) differs by more than "
-            f"{RUGGED_RIX_PCT:g} points from that where the wind was given. That is beyond the flow "
-            "model's range: see the wind_uncertainty raster, and measure before you rely on it."
+            f"{RUGGED_RIX_PCT:g} points from that where the wind was given. That is beyond the "
+            "flow model's range: see the wind_uncertainty raster, and measure before relying on it."
         )

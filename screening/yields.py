@@ -126,39 +126,3 @@ def estimate_yields(
         "sensitivity": sensitivity,
     }
     return pd.DataFrame(columns, index=turbines.index)
-
-
-def _wind_at(xy: np.ndarray, grid: Grid, resource: "Resource") -> tuple[LocalClimates, np.ndarray]:
-    cells = grid.cells(*xy.T)
-    climates = resource.climates_at(*cells).scaled(1 if resource.has_speed else NOMINAL_SPEED_MS)
-    return climates, resource.density_kgm3[cells].astype(float)
-
-
-def _wake_efficiency(
-    turbines: gpd.GeoDataFrame,
-    xy: np.ndarray,
-    existing: gpd.GeoDataFrame | None,
-    grid: Grid,
-    resource: "Resource",
-    turbine: Turbine,
-    wake: WakeModel,
-) -> np.ndarray:
-    built = [] if existing is None else built_turbines(existing, turbine)
-    built_xy = shapely.get_coordinates([] if existing is None else existing.geometry.centroid)
-    built_tree = shapely.STRtree(shapely.points(built_xy))
-    reach_m = WAKE_REACH_ROTORS * max(machine.rotor_m for machine in (turbine, *built))
-    all_xy = np.vstack([xy, built_xy])
-    machines = [turbine] * len(xy) + built
-    climates, density = _wind_at(all_xy, grid, resource)
-    site_ids = turbines["site_id"].to_numpy() if "site_id" in turbines else np.zeros(len(xy))
-    kept = np.ones(len(xy))
-    for own in pd.Series(site_ids).groupby(site_ids, dropna=False).indices.values():
-        near = np.sort(built_tree.query(shapely.multipoints(xy[own]), "dwithin", reach_m))
-        # A row that stands where an existing turbine does is that turbine, or its replacement.
-        same = built_tree.query(shapely.points(xy[own]), "dwithin", turbine.rotor_m / 2)[1]
-        farm = np.append(own, len(xy) + np.setdiff1d(near, same))
-        fleet = [machines[i] for i in farm]
-        kept[own] = wake_efficiency(
-            *all_xy[farm].T, fleet, climates[farm], density[farm], wake, grid.convergence_deg
-        )[: len(own)]
-    return kept

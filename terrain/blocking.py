@@ -14,7 +14,7 @@ from scipy import ndimage
 from ..errors import InputError
 from ..wind.rose import CENTRES_DEG
 from .lattice import Lattice
-from .shallow_layer import Axis, settle_layer
+from .shallow_layer import Axis, Layer, settle_layer
 
 TRADE_WIND_MS = 8.0
 REDUCED_GRAVITY_MS2 = 0.2
@@ -30,6 +30,8 @@ the broad forms are wholly the layer's."""
 ALOFT_SPEED = 0.5
 """What is assumed of the wind above the inversion, where the trades give out."""
 INVERSION_DEPTH_M = 400.0
+RETURN_FLOW_SHARE = 0.5
+"""Real lee eddies wander and are shed, so only this much of the model's steady back flow counts."""
 
 _LEAST_DEPTH_M = 100.0
 _EVEN_CELLS = 64
@@ -93,23 +95,26 @@ def block_wind(
     axis = Axis(_EVEN_CELLS, 2 * (radius * node + 2 * sigma) / _EVEN_CELLS)
     if axis.cell < sigma / 3:
         axis = Axis(math.ceil(3 * _EVEN_CELLS * axis.cell / sigma), sigma / 3)
-    ground, steepness = (_Blurred(f, sigma / node) for f in (ground, lattice.reduce(steepness)))
+    broad, variance = (_Blurred(f, sigma / node) for f in (ground, lattice.reduce(steepness)))
     froude = min(TRADE_WIND_MS / math.sqrt(REDUCED_GRAVITY_MS2 * depth_m), HIGHEST_FROUDE)
     speeds, tops = [], []
     for from_deg in CENTRES_DEG - convergence_deg:
         frame = _WindFrame(axis.centres / node, centre, math.radians(from_deg))
-        drag = SEA_DRAG + FORM_DRAG * frame.gather(steepness)
-        speed, top = settle_layer(frame.gather(ground), drag, SEA_DRAG, axis, froude)
-        speeds.append(frame.scatter(speed, lattice.shape))
-        tops.append(
-            base_m + depth_m * frame.scatter(np.minimum(top, _highest_top(froude)), lattice.shape)
-        )
+        bed, drag = frame.gather(broad), SEA_DRAG + FORM_DRAG * frame.gather(variance)
+        layer = settle_layer(bed, drag, SEA_DRAG, axis, froude)
+        # Air that is brought to rest rises this far, by Bernoulli's law. Higher ground is dry.
+        top = np.minimum(bed + layer.depth, 1 + froude**2 / 2)
+        speeds.append(frame.scatter(_felt_speed(layer, depth_m), lattice.shape))
+        tops.append(base_m + depth_m * frame.scatter(top, lattice.shape))
     return Blocking(lattice, sigma * depth_m, share, np.array(speeds), np.array(tops))
 
 
-def _highest_top(froude: float) -> float:
-    """Air that is brought to rest rises this far, by Bernoulli's law. Higher ground is dry."""
-    return 1 + froude**2 / 2
+def _felt_speed(layer: Layer, depth_m: float) -> np.ndarray:
+    """The layer's speed, but for its lee eddies, and where it is thinner than the inversion."""
+    backward = (-layer.forward / np.maximum(layer.speed, 1e-3)).clip(0, 1)
+    speed = layer.speed * (1 - (1 - RETURN_FLOW_SHARE) * backward)
+    aloft = (1 - layer.depth * depth_m / min(INVERSION_DEPTH_M / 2, depth_m / 4)).clip(0)
+    return ndimage.gaussian_filter(speed + aloft * (ALOFT_SPEED - speed), 0.8, mode="nearest")
 
 
 def _enclose(raised: np.ndarray) -> tuple[np.ndarray, float]:
@@ -137,7 +142,7 @@ class _Blurred:
 
 @dataclass(frozen=True)
 class _WindFrame:
-    """The layer's cells, turned so that the wind blows along their columns. Lengths are in nodes."""
+    """The layer's cells, turned so that the wind blows along them. Lengths are in nodes."""
 
     offsets: np.ndarray
     centre: np.ndarray

@@ -117,5 +117,5 @@ class Bands:
     def __iter__(self) -> Iterator[np.ndarray]:
         return (self[band] for band in range(len(self)))
 
-    def __array__(self, dtype: DTypeLike = None, copy: bool | None = None) -> np.ndarray:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.array(list(self), dtype)

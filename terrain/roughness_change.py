@@ -1,8 +1,8 @@
 """The wind behind changes of roughness (Review 6.3).
 
 The ground upwind of a place is cut into stretches, each longer than the last and about as wide as
-the sector, with the geometric mean of their roughness. The wind starts in balance with the farthest.
-Each change then grows an internal boundary layer, and the changes multiply.
+the sector, with the geometric mean of their roughness. The wind starts in balance with the
+farthest. Each change then grows an internal boundary layer, and the changes multiply.
 """
 
 from dataclasses import dataclass
@@ -119,7 +119,7 @@ def _chain(
                         k = int(at)
                         layer = layers[n, k] + (at - k) * (layers[n, k + 1] - layers[n, k])
                         wind *= _step(old, new, layer, height)
-                        # Turbulence feels a change from the layer's top, and wholly in the new layer.
+                        # Turbulence feels it from the layer's top, and wholly in the new layer.
                         felt += (new - old) * min(
                             max((height - layer) / np.log(NEW_LAYER_TOP), 0), 1
                         )

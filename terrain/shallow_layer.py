@@ -17,12 +17,12 @@ from numba import njit
 
 _ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
 _DRY_DEPTH = np.float32(0.02)
-_MARGIN_CELLS = 12
-_MARGIN_GROWTH = 1.3
+_MARGIN_CELLS = 14
+_MARGIN_GROWTH = 1.4
 _SPONGE_CELLS = 4
 _FASTEST = np.float32(2.5)
 """The time step allows for speeds up to this."""
-_CROSSINGS = 1.5
+_CROSSINGS = 2.0
 """How many times the wind crosses the even cells. The last third of the time is averaged."""
 
 
@@ -44,10 +44,19 @@ class Axis:
         return np.cumsum(widths) - widths / 2 - widths.sum() / 2
 
 
+@dataclass(frozen=True)
+class Layer:
+    """Means over time, in each cell: the speed, its part along the undisturbed wind, the depth."""
+
+    speed: np.ndarray
+    forward: np.ndarray
+    depth: np.ndarray
+
+
 def settle_layer(
     ground: np.ndarray, drag: np.ndarray, far_drag: float, axis: Axis, froude: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The mean speed and the height of the layer's top, in a square with `axis` on both sides."""
+) -> Layer:
+    """Start the wind over a square with `axis` on both sides, and let it run until it settles."""
     widths = axis.widths
     step = 0.9 * axis.cell / (float(_FASTEST) + math.sqrt(2) / froude)
     steps = math.ceil(_CROSSINGS * axis.even_cells * axis.cell / step)
@@ -65,7 +74,7 @@ def settle_layer(
         )
     )
     forces = np.float32(far_drag * step), np.float32(froude**-2)
-    depth, speed, top = np.maximum(1 - ground, 0), np.zeros_like(ground), np.zeros_like(ground)
+    depth, sums = np.maximum(1 - ground, 0), np.zeros((3, *ground.shape), np.float32)
     wind = np.stack([np.ones_like(ground), np.zeros_like(ground)])
     flux, pushed = wind.copy(), wind.copy()
     samples = range(steps - 1, 2 * steps // 3, -8)
@@ -74,9 +83,9 @@ def settle_layer(
         _push(depth, wind, flux, pushed, ground, drag, sponge, per_width, per_gap, *forces)
         wind, pushed = pushed, wind
         if count in samples:
-            speed += np.hypot(wind[0] + np.roll(wind[0], 1, 1), wind[1] + np.roll(wind[1], 1, 0))
-            top += ground + depth
-    return speed / 2 / len(samples), top / len(samples)
+            u, v = ((wind[n] + np.roll(wind[n], 1, 1 - n)) / 2 for n in (0, 1))
+            sums += np.hypot(u, v), u, depth
+    return Layer(*sums / len(samples))
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
@@ -114,8 +123,8 @@ def _push(
     sponge: np.ndarray,
     per_width: np.ndarray,
     per_gap: np.ndarray,
-    drive: float,
-    gravity: float,
+    drive: np.float32,
+    gravity: np.float32,
 ) -> None:
     """Step each component of the wind. Its face lies between cells (i, j) and (k, m)."""
     last = len(depth) - 1

@@ -10,13 +10,13 @@ from .base import FILE, InputPath, Settings
 class TurbineSettings(Settings):
     """The machine to site. A power curve file supplies any of its sizes that you leave out."""
 
-    rotor_m: float = Field(80, ge=0.5, le=400)
+    rotor_m: float = Field(default=80, ge=0.5, le=400)
     """The rotor's diameter."""
-    hub_m: float = Field(80, gt=0, le=400)
+    hub_m: float = Field(default=80, gt=0, le=400)
     """The hub's height above ground."""
-    rated_kw: float = Field(2000, gt=0, le=50_000)
+    rated_kw: float = Field(default=2000, gt=0, le=50_000)
     """The rated power."""
-    power_curve: InputPath | None = Field(None, json_schema_extra=FILE)
+    power_curve: InputPath | None = Field(default=None, json_schema_extra=FILE)
     """A `.wtg`, `.pow` or CSV power curve. By default, a generic curve from rotor and rating."""
     control: Literal["pitch", "stall"] | None = None
     """How the machine limits its power, which decides the correction for air density. By default
@@ -28,15 +28,15 @@ class EnergySettings(Settings):
 
     wake_model: Literal["park", "gaussian"] = "park"
     """The model of the turbines' wakes."""
-    wake_decay: float | None = Field(None, ge=0.005, le=0.3)
+    wake_decay: float | None = Field(default=None, ge=0.005, le=0.3)
     """How fast a wake widens, in metres per metre. By default 0.075 for `park` and 0.05 for
     `gaussian`, as on land."""
-    availability_loss_pct: float = Field(5, ge=0, lt=100)
+    availability_loss_pct: float = Field(default=5, ge=0, lt=100)
     """Energy lost while turbines or the grid are down. Repairs take longer on islands."""
-    electrical_loss_pct: float = Field(2, ge=0, lt=100)
+    electrical_loss_pct: float = Field(default=2, ge=0, lt=100)
     """Energy lost in cables and transformers."""
-    other_loss_pct: float = Field(3, ge=0, lt=100)
+    other_loss_pct: float = Field(default=3, ge=0, lt=100)
     """Energy lost to dirty blades, storm shutdowns and curtailment."""
-    uncertainty_pct: float = Field(6, ge=0, le=50)
+    uncertainty_pct: float = Field(default=6, ge=0, le=50)
     """The standard uncertainty of the power curve, wakes and losses together, for P90. That of the
     wind comes from the wind map."""

@@ -11,37 +11,37 @@ from .records import RecordFormat
 class WindSettings(RecordFormat):
     """What is known of the wind: a record, or at least a direction."""
 
-    record: InputPath | None = Field(None, json_schema_extra=FILE)
+    record: InputPath | None = Field(default=None, json_schema_extra=FILE)
     """A time series, a table of frequencies or sector Weibulls, or a `.tab`, `.lib`, `.wrg` or
     `.rsf` file."""
-    height_m: float | None = Field(None, ge=1, le=500)
+    height_m: float | None = Field(default=None, ge=1, le=500)
     """The height above ground of the record (by default what its file says, or else 10 m) or of
     `mean_speed_ms` (by default the hub's)."""
     location: tuple[float, float] | None = None
     """Where the record was measured, as `[longitude, latitude]`. By default what its file says,
     or else level open land."""
-    roughness_m: float | None = Field(None, ge=0.00001, le=5)
+    roughness_m: float | None = Field(default=None, ge=0.00001, le=5)
     """The roughness length of the land within 1 km of the anemometer, or under `mean_speed_ms`. By
     default, from the land cover for a record made on the map, and otherwise that of open land."""
-    direction_deg: float | None = Field(None, ge=0, le=360)
+    direction_deg: float | None = Field(default=None, ge=0, le=360)
     """Where the prevailing wind comes from, clockwise from true north."""
-    mean_speed_ms: float | None = Field(None, gt=0, le=30)
+    mean_speed_ms: float | None = Field(default=None, gt=0, le=30)
     """The mean of the undisturbed wind over level open land, at `height_m`."""
-    weibull_k: float = Field(2.0, ge=1, le=10)
+    weibull_k: float = Field(default=2.0, ge=1, le=10)
     """The Weibull shape of the stated wind: about 3 in the trades and 2 in mid-latitudes."""
-    map: InputPath | None = Field(None, json_schema_extra=RASTER)
+    map: InputPath | None = Field(default=None, json_schema_extra=RASTER)
     """A raster of mean speed in m/s, which sets the level of the wind map."""
-    map_height_m: float | None = Field(None, ge=1, le=500)
+    map_height_m: float | None = Field(default=None, ge=1, le=500)
     """The height above ground of `map`."""
     crs: str | None = None
     """The CRS of a `.wrg` or `.rsf` record (by default the working one), or of a `map` that states
     none."""
-    inversion_m: float | None = Field(None, ge=200, le=6000)
+    inversion_m: float | None = Field(default=None, ge=200, le=6000)
     """The height of the trade-wind inversion above the sea. High ground then blocks the wind."""
     separation: bool = True
     """Whether the wind leaves the ground behind steep slopes. Turn it off only to compare with a
     purely linear model, such as WAsP's."""
-    temperature_c: float | None = Field(None, ge=-40, le=40)
+    temperature_c: float | None = Field(default=None, ge=-40, le=40)
     """The mean air temperature at sea level, for air density. By default from the record, or else
     15 °C."""
 
