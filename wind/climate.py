@@ -96,7 +96,8 @@ class Climate(_Sectors):
         if self.histogram is None:
             return from_weibulls(self.frequency, self.weibull_a, self.weibull_k, centres_deg)
         time = self.frequency[:, None] * self.histogram.share
-        return from_histogram(self.histogram.edges_ms, time, centres_deg)
+        observed = from_histogram(self.histogram.edges_ms, time, centres_deg)
+        return observed.scaled(self.mean_ms / observed.mean_ms)
 
     def repeated(self, count: int) -> "LocalClimates":
         """This climate at each of several places."""

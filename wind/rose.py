@@ -12,6 +12,12 @@ CENTRES_DEG = np.arange(SECTORS) * SECTOR_DEG
 PREVAILING_SHARE = 2 / 3
 """A direction prevails when this share of the energy lies within 30° of one axis."""
 
+_PEAK_STEP_DEG = 5
+_SMOOTHING = np.exp(
+    4 * np.cos(np.radians(CENTRES_DEG[:, None] - np.arange(0, 360, _PEAK_STEP_DEG)))
+)
+"""A von Mises kernel, with a deviation of about one sector."""
+
 
 def sector_of(direction_deg: ArrayLike) -> np.ndarray:
     return np.floor(np.asarray(direction_deg) / SECTOR_DEG + 0.5).astype(int) % SECTORS
@@ -38,13 +44,18 @@ def overlaps(centres_deg: ArrayLike, width_deg: ArrayLike) -> np.ndarray:
 
 
 def peak_deg(share: np.ndarray) -> np.ndarray:
-    """The direction of the main lobe of roses (..., 12): the mean over its three sectors."""
-    before, after = np.roll(share, 1, -1), np.roll(share, -1, -1)
-    peak = np.argmax(share + (before + after) / 2, -1)[..., None]
-    before, middle, after = (np.take_along_axis(s, peak, -1) for s in (before, share, after))
-    step = np.radians(SECTOR_DEG)
-    turn = np.arctan2((after - before) * np.sin(step), middle + (before + after) * np.cos(step))
-    return np.round(peak * SECTOR_DEG + np.degrees(turn), 6)[..., 0] % 360
+    """The direction of the main lobe of roses (..., 12): the top of the rose once smoothed.
+
+    >>> peak_deg(np.array([0, 0.4, 0.4, 0, 0, 0, 0, 0, 0.2, 0, 0, 0])).item()
+    45.0
+    """
+    smooth = share @ _SMOOTHING
+    top = smooth.argmax(-1)[..., None]
+    before, middle, after = (
+        np.take_along_axis(smooth, (top + side) % smooth.shape[-1], -1) for side in (-1, 0, 1)
+    )
+    shift = (after - before) / (2 * np.maximum(2 * middle - before - after, 1e-12))
+    return np.round((top + shift) * _PEAK_STEP_DEG, 6)[..., 0] % 360
 
 
 def axis_share(share: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ Only the year-to-year part comes from a publication. The others are our estimate
 usual for linear flow models, and are meant for comparing places.
 """
 
+import math
+
 import numpy as np
 
 YEAR_TO_YEAR_PCT = 6.1
@@ -20,6 +22,8 @@ PER_DOUBLED_HEIGHT_PCT = 2.5
 PER_RIX_POINT_PCT = 0.5
 FARTHEST_PCT = 12.0
 CORRELATION_M = 10_000.0
+STATION_TERRAIN_PCT = 25.0
+"""This much of what is taken out of the station's wind for its terrain is in doubt."""
 NONLINEAR_PCT = 50.0
 """This much of the change that separation or blocking makes is in doubt."""
 
@@ -38,6 +42,10 @@ def height_pct(from_height_m: float, height_m: float) -> float:
     return PER_DOUBLED_HEIGHT_PCT * abs(float(np.log2(height_m / from_height_m)))
 
 
-def distance_pct(distance_m: np.ndarray | float) -> np.ndarray:
-    """Of moving a speed sideways. It grows ever more slowly, as the two winds lose their link."""
-    return FARTHEST_PCT * np.sqrt(-np.expm1(-distance_m / CORRELATION_M))
+def distance_pct(distance_m: np.ndarray, station_speedup: float = 1.0) -> np.ndarray:
+    """Of moving a speed sideways, and more from a station that the terrain speeds up or slows.
+
+    It grows ever more slowly, as the two winds lose their link.
+    """
+    farthest_pct = math.hypot(FARTHEST_PCT, STATION_TERRAIN_PCT * math.log(station_speedup))
+    return farthest_pct * np.sqrt(-np.expm1(-distance_m / CORRELATION_M))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
-from numba import njit, prange
+from numba import njit
 from numpy.typing import ArrayLike
 
 from .turbine import STANDARD_DENSITY_KGM3, Turbine
@@ -83,60 +83,50 @@ def deficit(
     return weight * (1 - math.sqrt(1 - dilution * min(thrust, 1.0)))
 
 
-@njit(cache=True)
-def _look_up(table: np.ndarray, speed_ms: float) -> float:
-    place = min(max(speed_ms / _TABLE_STEP_MS, 0.0), len(table) - 2.0)
-    below = int(place)
-    return table[below] + (place - below) * (table[below + 1] - table[below])
-
-
-@njit(cache=True, parallel=True)
-def _mean_power_kw(
-    places: np.ndarray,
+@njit(cache=True, nogil=True, error_model="numpy")
+def _add_power(
+    along: np.ndarray,
+    across: np.ndarray,
+    order: np.ndarray,
+    sizes_m: np.ndarray,
     neighbours: np.ndarray,
     kinds: np.ndarray,
     tables: np.ndarray,
-    from_rad: np.ndarray,
     free_ms: np.ndarray,
     gaussian: bool,
     decay: float,
-) -> np.ndarray:
+    power_kw: np.ndarray,
+) -> None:
     """Take the turbines from upwind to downwind, so that each one's thrust is known in time."""
-    groups, count, speeds = free_ms.shape
-    x, y, hub_m, rotor_m = places[0], places[1], places[2], places[3]
-    power_kw = np.zeros(free_ms.shape)
-    for group in prange(groups):
-        thrust = np.zeros((count, speeds))
-        squares = np.zeros(speeds)
-        along, across = np.zeros(count), np.zeros(count)
-        for angle in from_rad[group]:
-            sine, cosine = math.sin(angle), math.cos(angle)
-            for i in range(count):
-                along[i], across[i] = -x[i] * sine - y[i] * cosine, x[i] * cosine - y[i] * sine
-            for i in np.argsort(along):
-                squares.fill(0.0)
-                for j in neighbours[i]:
-                    down_m, side_m = along[i] - along[j], abs(across[i] - across[j])
-                    reach_m = decay * down_m + (rotor_m[i] + rotor_m[j]) / 2
-                    if down_m < 1e-6 or side_m > reach_m * (_GAUSSIAN_REACH if gaussian else 1):
-                        continue
-                    off_m = math.sqrt(side_m**2 + (hub_m[i] - hub_m[j]) ** 2)
-                    weight, dilution = _footprint(
-                        gaussian, decay, down_m, off_m, rotor_m[j], rotor_m[i]
-                    )
-                    if not gaussian and hub_m[i] + hub_m[j] < reach_m:
-                        off_m = math.sqrt(side_m**2 + (hub_m[i] + hub_m[j]) ** 2)
-                        echo, _ = _footprint(False, decay, down_m, off_m, rotor_m[j], rotor_m[i])
-                        weight = math.sqrt(weight**2 + echo**2)
-                    for v in range(speeds):
-                        lost = weight * (1 - math.sqrt(max(1 - dilution * thrust[j, v], 0.0)))
-                        squares[v] += lost * lost
-                powers, thrusts = tables[kinds[i], 0], tables[kinds[i], 1]
+    count, speeds = free_ms.shape
+    thrust, squares = np.empty((count, speeds)), np.empty(speeds)
+    for way in range(len(order)):
+        for i in order[way]:
+            hub_m, rotor_m = sizes_m[i, 0], sizes_m[i, 1]
+            for v in range(speeds):
+                squares[v] = 0.0
+            for j in neighbours[i]:
+                down_m, side_m = along[way, i] - along[way, j], abs(across[way, i] - across[way, j])
+                source_hub_m, source_m = sizes_m[j, 0], sizes_m[j, 1]
+                reach_m = decay * down_m + (rotor_m + source_m) / 2
+                if down_m < 1e-6 or side_m > reach_m * (_GAUSSIAN_REACH if gaussian else 1.0):
+                    continue
+                off_m = math.hypot(side_m, hub_m - source_hub_m)
+                weight, dilution = _footprint(gaussian, decay, down_m, off_m, source_m, rotor_m)
+                if not gaussian and hub_m + source_hub_m < reach_m:
+                    off_m = math.hypot(side_m, hub_m + source_hub_m)
+                    echo, _ = _footprint(gaussian, decay, down_m, off_m, source_m, rotor_m)
+                    weight = math.hypot(weight, echo)
                 for v in range(speeds):
-                    speed_ms = free_ms[group, i, v] * (1 - math.sqrt(squares[v]))
-                    thrust[i, v] = _look_up(thrusts, speed_ms)
-                    power_kw[group, i, v] += _look_up(powers, speed_ms) / from_rad.shape[1]
-    return power_kw
+                    lost = weight * (1 - math.sqrt(max(1 - dilution * thrust[j, v], 0.0)))
+                    squares[v] += lost * lost
+            for v in range(speeds):
+                speed_ms = free_ms[i, v] * (1 - math.sqrt(squares[v]))
+                place = min(max(speed_ms / _TABLE_STEP_MS, 0.0), tables.shape[1] - 2.0)
+                kind, below = kinds[i], int(place)
+                low, high = tables[kind, below], tables[kind, below + 1]
+                power_kw[i, v] += low[0] + (place - below) * (high[0] - low[0])
+                thrust[i, v] = low[1] + (place - below) * (high[1] - low[1])
 
 
 class Fleet:
@@ -148,11 +138,11 @@ class Fleet:
         distinct = {id(turbine): turbine for turbine in turbines}
         kind_of = {key: kind for kind, key in enumerate(distinct)}
         self._kinds = np.array([kind_of[id(turbine)] for turbine in turbines])
-        self._sizes_m = np.array([[turbine.hub_m, turbine.rotor_m] for turbine in turbines]).T
+        self._sizes_m = np.array([[each.hub_m, each.rotor_m] for each in turbines], float)
         self._tables = np.array(
             [
-                [turbine.power_kw(_TABLE_MS, density_kgm3), turbine.thrust(_TABLE_MS, density_kgm3)]
-                for turbine in distinct.values()
+                np.column_stack([read(_TABLE_MS, density_kgm3) for read in (t.power_kw, t.thrust)])
+                for t in distinct.values()
             ]
         )
 
@@ -164,27 +154,33 @@ class Fleet:
         `from_deg` is (groups, directions), from grid north. `free_ms` broadcasts to (groups,
         turbines, cases), the shape of the result. Wakes follow the ground.
         """
-        places = np.vstack([x, y, self._sizes_m]).astype(float, order="C")
-        return self._run(places, _nearest(places[:2].T), from_deg, free_ms, wake)
+        xy = np.column_stack([x, y]).astype(float)
+        return self._run(xy - xy.mean(0), _nearest(xy), from_deg, free_ms, wake)
 
     def free_kw(self, free_ms: np.ndarray) -> np.ndarray:
         """The same with no wakes, from the same tables."""
         count = len(self._kinds)
         nobody, one_way = np.zeros((count, 0), np.int64), np.zeros((len(free_ms), 1))
-        return self._run(np.zeros((4, count)), nobody, one_way, free_ms, WakeModel())
+        return self._run(np.zeros((count, 2)), nobody, one_way, free_ms, WakeModel())
 
     def _run(
         self,
-        places: np.ndarray,
+        xy: np.ndarray,
         neighbours: np.ndarray,
         from_deg: ArrayLike,
         free_ms: ArrayLike,
         wake: WakeModel,
     ) -> np.ndarray:
-        from_rad = np.ascontiguousarray(np.radians(from_deg), float)
-        cases = np.ones((len(from_rad), len(self._kinds), 1)) * np.asarray(free_ms, float)
-        flow = (from_rad, np.ascontiguousarray(cases), wake.gaussian, float(wake.decay))
-        return _mean_power_kw(places, neighbours, self._kinds, self._tables, *flow)
+        from_rad = np.radians(from_deg)[..., None]
+        sine, cosine, (x, y) = np.sin(from_rad), np.cos(from_rad), xy.T
+        along, across = -x * sine - y * cosine, x * cosine - y * sine
+        cases = np.ascontiguousarray(np.ones((len(from_rad), len(xy), 1)) * np.asarray(free_ms))
+        farm = self._sizes_m, neighbours, self._kinds, self._tables
+        power_kw = np.zeros(cases.shape)
+        for n, order in enumerate(along.argsort()):
+            flow = cases[n], wake.gaussian, float(wake.decay)
+            _add_power(along[n], across[n], order, *farm, *flow, power_kw[n])
+        return power_kw / from_rad.shape[1]
 
 
 def _nearest(xy: np.ndarray) -> np.ndarray:
