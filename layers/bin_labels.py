@@ -1,6 +1,7 @@
 """The labels of a frequency table's sectors and speed bins, as people write them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from ..errors import InputError, warn
 from .columns import column_key
 from .record_columns import COMPASS_DEG, words
 
-_NUMBER = r"(\d{1,4}(?:[.,]\d+)?)"
+_NUMBER = r"(\d{1,4}(?:[.,]\d+)?(?:e[-+]?0?\d)?)"
 _SPAN = re.compile(rf"{_NUMBER}\s*(?:[-–—_]|to|\.\.|, |;|<=?\s*[a-z]+\s*<=?)\s*<?\s*{_NUMBER}")
 _UNITS = re.compile(r"\(?(m/s|km/h|mph|knots?|kts?|degrees?|deg|°)\)?")
 _NAME = re.compile(r"^(dir(ection)?|sector|wd|ws|speed)[ _]*")
@@ -110,7 +111,8 @@ def _edges_of_numbers(speeds: np.ndarray, title: str, path: Path) -> np.ndarray:
 
 
 def _bare(label: str) -> str:
-    return _NAME.sub("", _UNITS.sub("", str(label).lower()).strip(" []()'"))
+    text = unicodedata.normalize("NFKC", str(label).replace("º", "°")).lower()
+    return _NAME.sub("", _UNITS.sub("", text).strip(" []()'"))
 
 
 def _number(text: str) -> float:

@@ -1,4 +1,4 @@
-"""Wind climates as tables: time by speed and direction, or a Weibull distribution for each sector."""
+"""Wind climates as tables: time by speed and direction, or a Weibull fit for each sector."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -17,13 +17,35 @@ from .number_lines import check_weibulls
 from .record_columns import UNITS, unit_named
 from .tables import read_table
 
-_DIRECTION = ("direction_deg", "direction", "wind direction", "dir", "wd", "centre angle degrees")
+_DIRECTION: tuple[str, ...] = (
+    "direction_deg",
+    "direction",
+    "wind direction",
+    "dir",
+    "wd",
+    "centre angle degrees",
+)
 _DIRECTION += ("center angle degrees", "centre", "center", "angle", "sector_deg", "sector")
-_FREQUENCY = ("frequency", "frequency_pct", "sector frequency", "freq", "f", "probability")
+_FREQUENCY: tuple[str, ...] = (
+    "frequency",
+    "frequency_pct",
+    "sector frequency",
+    "freq",
+    "f",
+    "probability",
+)
 _FREQUENCY += ("share", "percent", "hours", "count", "freq_val")
 _WEIBULL_A = ("weibull_a", "weibull_a_ms", "a", "a_ms", "weibull_c", "c", "scale")
 _WEIBULL_K = ("weibull_k", "k", "shape")
-_SPEED = ("speed_ms", "speed", "wind speed", "wind_speed_ms", "ws", "speed bin", "mean speed")
+_SPEED: tuple[str, ...] = (
+    "speed_ms",
+    "speed",
+    "wind speed",
+    "wind_speed_ms",
+    "ws",
+    "speed bin",
+    "mean speed",
+)
 _SPEED += ("mean_speed_ms", "mean wind speed", "mean")
 _MOST_ROWS = 50_000
 _RAYLEIGH_K = 2.0
@@ -96,20 +118,26 @@ def _from_matrix(table: pd.DataFrame, path: Path) -> tuple[Climate, str] | None:
         table = table.iloc[1:].set_axis(list(table.iloc[0]), axis=1)
     if table.shape[1] < 3 or table.columns.has_duplicates or not 2 <= len(table) <= 1000:
         return None
-    corner = str(table.columns[0])
+    corner = find_column(table, *_SPEED, *_DIRECTION) or str(table.columns[0])
     table = table[[bool(cell) and not is_total(cell) for cell in table[corner]]]
-    top, side = [name for name in table.columns[1:] if not is_total(name)], list(table[corner])
-    for directions, speeds in ((top, side), (side, top)):
-        if _are_sectors(directions) and all(speed_bin(label) for label in speeds):
-            times = _times(table, top, path)
-            climate = _binned(
-                directions, speeds, times.T if speeds is side else times, corner, path
-            )
-            return climate, " ".join([corner, *speeds])
-    if _are_sectors(top) or _are_sectors(side):
-        odd = next(s for s in (side if _are_sectors(top) else top) if not speed_bin(s))
-        raise InputError(f"{path}: `{odd[:40]}` is not a speed bin. Write bins like `4-5`.")
-    return None
+    top = [name for name in table.columns if name != corner and not is_total(name)]
+    side = list(table[corner])
+    sectors_on_top = [name for name in top if is_calm(name) or _is_direction(name)]
+    if _are_sectors(sectors_on_top):
+        used, directions, speeds = sectors_on_top, sectors_on_top, side
+    elif _are_sectors(side) and len(used := [name for name in top if speed_bin(name)]) > 1:
+        directions, speeds = side, used
+    else:
+        return None
+    if others := [name for name in top if name not in used]:
+        warn(f"{path.name}: the columns {', '.join(others[:5])} name no bin, and were left out.")
+    times = _times(table, used, path)
+    climate = _binned(directions, speeds, times.T if speeds is side else times, corner, path)
+    return climate, " ".join([corner, *speeds])
+
+
+def _is_direction(label: str) -> bool:
+    return bool(np.isfinite(sector_centres_deg([label])[0]))
 
 
 def _are_sectors(labels: Sequence[str]) -> bool:
@@ -145,7 +173,10 @@ def _binned(
 
 def _times(table: pd.DataFrame, columns: Sequence[str], path: Path) -> np.ndarray:
     bare = table.assign(**{name: table[name].str.rstrip("% ") for name in columns})
-    times = np.nan_to_num(np.column_stack([numbers(bare, name) for name in columns]))
+    times = np.column_stack([numbers(bare, name) for name in columns])
+    if (marked := (np.isnan(times) & (bare[list(columns)] != "").to_numpy()).any(1)).any():
+        warn(f"{path.name}, line {table.index[marked.argmax()]}: a missing frequency counts as 0.")
+    times = np.nan_to_num(times)
     if (odd := ((times < 0) | (times > 1e12)).any(1)).any():
         raise InputError(
             f"{path}, line {table.index[odd.argmax()]}: a frequency is negative or huge. Mend it."
@@ -175,6 +206,8 @@ def _whole_circle(centres_deg: np.ndarray, path: Path) -> tuple[np.ndarray, np.n
         places = np.round((centres_deg - order[0]) * count / 360).astype(int) % count
         evenly = apart_deg(whole_deg[places], centres_deg).max() <= 1
         if evenly and len(set(places)) == len(places):
+            if count > len(order):
+                warn(f"{path.name} has {len(order)} of {count} sectors. The rest get no wind.")
             return whole_deg, places
     raise InputError(
         f"The directions in {path} are repeated or unevenly spaced. Give each of a number of equal "
@@ -186,6 +219,6 @@ def _check_total(total: float, path: Path) -> None:
     """Shares that nearly make a whole have probably lost their calms, or some rows."""
     if whole := next((n for n in (1, 100) if 0.5 * n < total < 0.98 * n), None):
         warn(
-            f"The frequencies in {path.name} add up to {total:.3g}, not {whole}, and were scaled to "
-            "fit. If the rest is calm, the wind is overstated: add it to the slowest bin."
+            f"The frequencies in {path.name} add up to {total:.3g}, not {whole}, and were scaled "
+            "to fit. If the rest is calm, the wind is overstated: add it to the slowest bin."
         )

@@ -24,7 +24,8 @@ class NumberLine:
 
     def fault(self, what: str) -> InputError:
         return InputError(
-            f"{self.path}, line {self.number}: {what}. Mend it, or export the {self.form} file again."
+            f"{self.path}, line {self.number}: {what}. "
+            f"Mend it, or export the {self.form} file again."
         )
 
     def take(self, count: int, what: str) -> np.ndarray:

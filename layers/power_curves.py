@@ -16,7 +16,17 @@ from .files import read_text
 from .number_lines import number_lines
 from .tables import read_table
 
-_SPEED = ("speed_ms", "wind_speed_ms", "wind speed", "speed", "wind", "ws", "velocity", "v", "u")
+_SPEED: tuple[str, ...] = (
+    "speed_ms",
+    "wind_speed_ms",
+    "wind speed",
+    "speed",
+    "wind",
+    "ws",
+    "velocity",
+    "v",
+    "u",
+)
 _SPEED += tuple(
     f"{name} {unit}" for name in ("speed", "wind speed") for unit in ("mph", "kmh", "kt")
 )
@@ -136,11 +146,12 @@ def _read_table(path: Path, expected_kw: float | None) -> CurveFile:
         speed, power = require_column(table, *_SPEED), require_column(table, *_POWER)
         thrust = find_column(table, *_THRUST)
     elif len(table.columns) in (2, 3):
-        speed, power, thrust = [*table.columns, None][:3]
+        speed, power = table.columns[:2]
+        thrust = next(iter(table.columns[2:]), None)
     else:
         raise InputError(f"{path} needs a header with the columns `speed_ms` and `power_kw`.")
     labels = {speed: speed, power: power}
-    if len(table) and np.isnan(parse_number(table[speed].iloc[0])):  # a row of units
+    if len(table) and np.isnan([parse_number(table[n].iloc[0]) for n in labels]).all():  # units
         labels = {name: f"{name} {table[name].iloc[0]}" for name in labels}
         table = table.iloc[1:]
     if thrust and column_unit(thrust) in ("n", "kn"):

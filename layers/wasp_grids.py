@@ -41,7 +41,7 @@ def read_wrg(path: Path) -> ResourceGrid:
     """Read fixed columns or, where an exporter has shifted them, numbers parted by spaces."""
     lines = [(n, line.rstrip()) for n, line in enumerate(read_text(path).split("\n"), 1)]
     lines = [(n, line) for n, line in lines if line]
-    header = leading_numbers(lines[0][1]) if lines and len(lines[0][1].split()) == 5 else ()
+    header = leading_numbers(lines[0][1]) if lines and len(lines[0][1].split()) == 5 else []
     cell_m = None
     if len(header) == 5:
         lines, cell_m = lines[1:], float(header[4]) if header[4] > 0 else None
@@ -52,8 +52,8 @@ def read_wrg(path: Path) -> ResourceGrid:
         table = _line_by_line(lines, path)
     if len(header) == 5 and len(table) < header[0] * header[1] and len(table) % max(header[:2]):
         warn(
-            f"{path} holds {len(table):,} of the {header[0] * header[1]:,.0f} points in its header. "
-            "The rest were masked out, or the file was cut short."
+            f"{path} holds {len(table):,} of the {header[0] * header[1]:,.0f} points in its "
+            "header. The rest were masked out, or the file was cut short."
         )
     table = table[table[:, 8::3].sum(1) > 0]  # points with no data hold zeros or negative marks
     if not len(table):
@@ -136,8 +136,8 @@ def _line_by_line(lines: list[tuple[int, str]], path: Path) -> np.ndarray:
             row = fixed[0]
         if row is None or len(row) != len(rows[0] if rows else row):
             raise InputError(
-                f"{path}, line {number}: expected a name, x, y, elevation, height, A, k, power, the "
-                "number of sectors and three numbers for each. Export the .wrg or .rsf file again."
+                f"{path}, line {number}: expected a name, x, y, elevation, height, A, k, power, "
+                "the number of sectors and three numbers for each. Export the file again."
             )
         rows.append(row)
     return np.array(rows)
