@@ -205,4 +205,6 @@ def _hatch(colour: str) -> QgsSymbol:
     lines = QgsLinePatternFillSymbolLayer()
     lines.setSubSymbol(_line(colour, 0.15))
     lines.setDistance(1.8)
-    return QgsFillSymbol([lines])
+    symbol = _fill(colour)
+    symbol.changeSymbolLayer(0, lines)
+    return symbol
