@@ -39,7 +39,7 @@ def record_of(feature: QgsFeature) -> dict[str, Any]:
 
 def site_name(site: Record) -> str:
     name = site.get("name") or tr("Site {}").format(site["site_id"])
-    return f"{site['project']}: {name}" if site.get("project") else str(name)
+    return f"{site['project_name']}: {name}" if site.get("project_name") else str(name)
 
 
 def overview(summary: Record, site_count: int) -> str:
@@ -90,9 +90,9 @@ def explain_point(point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary:
     parts = list(_verdict(point, layers, summary, values)) if "excluded_by" in values else []
     rows = []
     for name in dict.fromkeys([*_FIRST, *values]):
-        if values.get(name) is not None and name != "excluded_by":
+        if (value := values.get(name)) is not None and name != "excluded_by":
             entry = summary["rasters"][name]
-            cells = escape(tr(entry["title"])), escape(_reading(entry, values[name]))
+            cells = escape(tr(entry["title"])), escape(_reading(entry, value))
             rows.append("<tr><td>{}&nbsp;</td><td><b>{}</b></td></tr>".format(*cells))
     return "".join([*parts, "<table>", *rows, "</table>", _paragraph(tr("All are estimates."))])
 
@@ -102,9 +102,9 @@ def _verdict(
 ) -> Iterator[str]:
     is_eligible = values["excluded_by"] == 0
     if is_eligible:
-        yield f"<p><b>{tr('A turbine could stand here.')}</b></p>"
+        yield _verdict_line(tr("A turbine could stand here."))
     elif values["excluded_by"] is None:
-        yield f"<p><b>{tr('This point is outside the boundary.')}</b></p>"
+        yield _verdict_line(tr("This point is outside the boundary."))
     else:
         rules = _rules_broken(point, layers, summary, values)
         yield _listed(tr("No turbine may stand here. Among the reasons:"), rules)
@@ -159,6 +159,10 @@ def _found_at(layer: QgsMapLayer | None, point: QgsPointXY) -> list[Record]:
     place = QgsGeometry.fromPointXY(point)
     near = layer.getFeatures(QgsFeatureRequest(QgsRectangle(point, point).buffered(1)))
     return [record_of(feature) for feature in near if feature.geometry().intersects(place)]
+
+
+def _verdict_line(text: str) -> str:
+    return f"<p><b>{escape(text)}</b></p>"
 
 
 def _paragraph(text: str) -> str:

@@ -72,7 +72,7 @@ class Desktop(QObject):
         for name, act in acts.items():
             self._actions[name].triggered.connect(partial(self._answer, act))
         provider.savingBegan.connect(self._jobs.groups.release)
-        provider.savingEnded.connect(self._jobs.groups.restore)
+        provider.savingEnded.connect(self._restore)
         self._jobs.groups.loaded.connect(self._show_results)
         self._jobs.groups.reopened.connect(self._enable_actions)
         self.panel.bar.busyChanged.connect(self._enable_actions)
@@ -113,6 +113,10 @@ class Desktop(QObject):
         if self.panel.document != Document():
             self.panel.document.remember()
         self.panel.show_defaults()
+
+    @pyqtSlot(str, bool, bool)
+    def _restore(self, folder: str, is_new: bool, is_wanted: bool) -> None:
+        self._jobs.messages.attempt(lambda: self._jobs.groups.restore(folder, is_new, is_wanted))
 
     @pyqtSlot(str, bool)
     def _show_results(self, folder: str, is_new: bool) -> None:

@@ -15,6 +15,9 @@ from .schema import Key
 from .sources import InFile, Source, take_source
 from .study import WHOLE, Study, Table, open_study, with_paths
 
+_FROM_A_FILE = {"wind": "record", "turbine": "power_curve"}
+"""Without this key the table is only a placeholder, which in a form would pass for a fact."""
+
 
 def take_candidates(layers: Iterable[QgsMapLayer]) -> dict[str, Source]:
     """The data of each layer that may be an input, by its mark. Call it on the main thread."""
@@ -74,8 +77,8 @@ def with_draft(study: Study, draft: Study) -> Study:
     filled = study.copy()
     for name, drafted in draft.values.items():
         own = filled.values.get(name)
-        if name == "wind" and (own or "record" not in drafted):
-            continue  # A direction that the engine guessed would pass for the user's own.
+        if name in _FROM_A_FILE and (own or _FROM_A_FILE[name] not in drafted):
+            continue
         if isinstance(drafted, list):
             rows = [row for row in own or () if row]
             used = [row.get("path") for row in rows]

@@ -134,11 +134,12 @@ def run_engine(arguments: Sequence[str | Path], feedback: QgsProcessingFeedback)
         raise EngineNotReadyError(_broken(str(error), "").message) from error
     if ended.status == 0 and saved:
         return saved[0]
+    message = "\n".join(errors) or _sudden_end(ended)
     if ended.status != BAD_INPUT or not errors:
         state = diagnose(feedback)
         if state.health is not Health.READY:
-            raise EngineNotReadyError(state.message, ended.errors)
-    raise PluginError("\n".join(errors) or _sudden_end(ended), ended.errors)
+            raise EngineNotReadyError(" ".join([state.message, *errors]), ended.errors)
+    raise PluginError(message, "" if ended.status == BAD_INPUT and errors else ended.errors)
 
 
 def last_line(ended: Ended) -> str:

@@ -40,7 +40,7 @@ PIP_LINES = 220
 def consent_text() -> str:
     """What a user agrees to by starting a set-up."""
     return tr(
-        "This downloads about 250 MB of open-source Python packages, and takes about 1 GB in your "
+        "This downloads about 300 MB of open-source Python packages, and takes about 1 GB in your "
         "QGIS profile. Nothing is installed into QGIS's own Python."
     )
 

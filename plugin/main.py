@@ -38,7 +38,8 @@ class WindwardPlugin:
         from .desktop import Desktop
 
         self.initProcessing()
-        self.desktop = Desktop(self.iface, self.provider)
+        if self.provider:
+            self.desktop = Desktop(self.iface, self.provider)
 
     def unload(self) -> None:
         if self.desktop:

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsDataProvider,
     QgsFeatureRequest,
     QgsLayerTreeGroup,
@@ -20,12 +19,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtXml import QDomElement
 
-from .messages import tr
+from .messages import PluginError, tr
 from .result_layers import (
     GROUP,
     NAME,
-    PACKAGES,
     SHOWN,
     folder_of,
     is_result,
@@ -55,6 +54,7 @@ class ResultGroups(QObject):
         super().__init__(parent)
         self._released: dict[Path, _Released] = {}
         QgsProject.instance().cleared.connect(self._forget)
+        QgsProject.instance().writeMapLayer.connect(self._write_true_source)
 
     @pyqtSlot(str)
     def release(self, folder: str) -> None:
@@ -83,7 +83,6 @@ class ResultGroups(QObject):
                 state.position = group.parent().children().index(group)
                 group.parent().removeChildNode(group)
 
-    @pyqtSlot(str, bool, bool)
     def restore(self, folder: str, is_new: bool, is_wanted: bool = True) -> None:
         """Open again what was released, and new results that are wanted in any case."""
         path = Path(folder).resolve()
@@ -92,9 +91,7 @@ class ResultGroups(QObject):
             if layer := QgsProject.instance().mapLayer(layer_id):
                 _point_at(layer, source)
                 style.writeToLayer(layer)
-        if ((is_new and is_wanted) or state.ticks) and any(
-            (path / name).is_file() for name in PACKAGES
-        ):
+        if ((is_new and is_wanted) or state.ticks) and (path / "summary.json").is_file():
             _add_group(path, state)
             if is_new:
                 self.loaded.emit(str(path), not state.ticks)
@@ -106,6 +103,13 @@ class ResultGroups(QObject):
         read_summary(folder)
         self.release(str(folder))
         self.restore(str(folder), True)
+
+    def _write_true_source(self, layer: QgsMapLayer, element: QDomElement, _: object) -> None:
+        """A project that is saved in mid-run must not lose where a released layer reads from."""
+        for state in self._released.values():
+            if layer.id() in state.others:
+                text = element.firstChildElement("datasource").firstChild()
+                text.setNodeValue(state.others[layer.id()][0])
 
     @pyqtSlot()
     def _forget(self) -> None:
@@ -125,12 +129,11 @@ def named_layers(folder: Path) -> dict[str, QgsMapLayer]:
 
 def _add_group(folder: Path, state: _Released) -> None:
     project, layers = QgsProject.instance(), open_layers(folder)
-    has_summary = (folder / "summary.json").is_file()
-    title = has_summary and read_summary(folder).get("name")
+    if not layers:
+        raise PluginError(tr("The results in {} hold no layers.").format(folder))
+    title = read_summary(folder).get("name")
     group = QgsLayerTreeGroup(tr("Windward: {}").format(title or folder.name))
     group.setCustomProperty(GROUP, True)
-    if layers:
-        _settle_transform(layers[0].crs())
     project.addMapLayers(layers, False)
     for layer in layers:
         home = group
@@ -144,15 +147,6 @@ def _add_group(folder: Path, state: _Released) -> None:
         node.setExpanded(name in ("sites", "points"))
     root = project.layerTreeRoot()
     root.insertChildNode(min(state.position, len(root.children())), group)
-
-
-def _settle_transform(crs: QgsCoordinateReferenceSystem) -> None:
-    """Take the default datum shift, as the engine did. QGIS would ask about it for every layer."""
-    project = QgsProject.instance()
-    context = project.transformContext()
-    if crs != project.crs() and not context.hasTransform(crs, project.crs()):
-        context.addCoordinateOperation(crs, project.crs(), "")
-        project.setTransformContext(context)
 
 
 def _own_groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:

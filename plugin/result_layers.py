@@ -57,9 +57,20 @@ def is_result(layer: QgsMapLayer) -> bool:
 def folder_of(layer: QgsMapLayer) -> Path | None:
     """The folder of results that a layer reads from, whoever loaded it."""
     file = local_file(layer)
-    if file and file.name in PACKAGES:
-        return file.parent.resolve()
-    return file.parents[1].resolve() if file and file.parent.name == "rasters" else None
+    if file is None or not (file.name in PACKAGES or file.parent.name == "rasters"):
+        return None
+    folder = file.parent if file.name in PACKAGES else file.parents[1]
+    return folder.resolve() if is_result(layer) or file in _files_in(folder) else None
+
+
+def _files_in(folder: Path) -> list[Path]:
+    """The layer files that the engine wrote. A user's own may have such names too."""
+    try:
+        summary = read_summary(folder)
+    except PluginError:
+        return []
+    package = "sites.gpkg" if "projects" in summary else "results.gpkg"
+    return [folder / package, *(folder / f"rasters/{n}.tif" for n in summary.get("rasters", ()))]
 
 
 def _vectors(package: Path) -> list[QgsVectorLayer]:

@@ -42,7 +42,6 @@ def run_study(request: Request, out: Path, feedback: QgsProcessingFeedback) -> P
     with _undone_on_failure(out), tempfile.TemporaryDirectory(prefix="windward") as scratch:
         feedback.setProgressText(tr("Preparing the layers"))
         values = study.resolved(request.sources, exports, feedback)
-        values.setdefault("name", (study.folder or out).name)
         arguments = [
             given if isinstance(given, str) else given.save(exports, feedback)["path"]
             for given in request.arguments

@@ -46,8 +46,10 @@ class Study:
         for part in path:
             if isinstance(here, str) and part == "path":
                 return here
+            if isinstance(here, str):
+                return None
             try:
-                here = here[part] if isinstance(here, (dict, list)) else None
+                here = here[part]
             except (LookupError, TypeError):
                 return None
         return here

@@ -128,7 +128,7 @@ class _Reader:
         if depth > _DEEPEST:
             self.fail("brackets are nested too deeply")
         if self.take("["):
-            items = []
+            items: list[Any] = []
             while self.more("]", first=not items):
                 items.append(self.value(depth + 1))
             return items

@@ -1,11 +1,13 @@
 """The Processing algorithms. Their ids and those of their parameters are public."""
 
+from .atlas import Atlas
 from .commands import Batch, Demo, Init, Measure, RunProject, Survey
 from .engine_care import Doctor, SetUpEngine
 from .studies import Assess, Resource, Screen, Terrain
 
 ALGORITHMS = (
     Assess,
+    Atlas,
     Batch,
     Demo,
     Doctor,

@@ -115,8 +115,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        with _in_plain_words(feedback):
+        self._refusal: PluginError | None = None
+        try:
             self.take_inputs(values, context)
+        except PluginError as error:
+            self._refusal = error  # Raised from here, QGIS would keep it from the caller.
         return True
 
     def processAlgorithm(
@@ -124,6 +127,8 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> Values:
         feedback = feedback or QgsProcessingFeedback()
         with _in_plain_words(feedback):
+            if self._refusal:
+                raise self._refusal
             return self.work(values, context, feedback)
 
 
@@ -164,7 +169,7 @@ class SavingAlgorithm(Algorithm):
 
 
 @contextmanager
-def _in_plain_words(feedback: QgsProcessingFeedback | None) -> Iterator[None]:
+def _in_plain_words(feedback: QgsProcessingFeedback) -> Iterator[None]:
     try:
         yield
     except CancelledError:
@@ -173,6 +178,6 @@ def _in_plain_words(feedback: QgsProcessingFeedback | None) -> Iterator[None]:
         advice = tr("Run “Set up the engine” (windward:setup_engine).")
         raise QgsProcessingException(f"{error} {advice}") from None
     except (PluginError, OSError) as error:
-        if feedback and (details := getattr(error, "details", "")):
+        if details := getattr(error, "details", ""):
             feedback.pushDebugInfo(details)
         raise QgsProcessingException(str(error)) from None

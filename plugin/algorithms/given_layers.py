@@ -40,6 +40,11 @@ class GivenLayers:
             value = value.source
         return self._read(value)
 
+    def name(self, value: str) -> str:
+        """What to call the layer or file that a mark or a path stands for."""
+        layer = self.layers.get(layer_id(value))
+        return layer.name() if layer else absolute(value).stem
+
     def source(self, mark: str) -> Source:
         """The data of a marked layer, as one file that needs no more said of it."""
         layer = self.layers[layer_id(mark)]

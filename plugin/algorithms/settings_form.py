@@ -7,7 +7,6 @@ value for all of them, or one for each with semicolons between.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -25,7 +24,7 @@ from qgis.core import (
 
 from ..messages import PluginError, tr
 from ..schema import LAYER_PARTS, Key, Kind, label_of, project_keys, shown
-from ..study import Study, layer_id, unused_name
+from ..study import Study, unused_name
 from .given_layers import GivenLayers
 from .options import Values, absolute, advanced, choice, number
 
@@ -121,10 +120,7 @@ class FilledForm:
         for row in rows:
             earlier = study.get((table.name,)) or []
             if table.has("name") and "name" not in row:
-                layer = self.given.layers.get(layer_id(row["path"]))
-                row["name"] = unused_name(
-                    layer.name() if layer else Path(row["path"]).stem, earlier
-                )
+                row["name"] = unused_name(self.given.name(row["path"]), earlier)
             study.set((table.name, len(earlier)), row)
 
     def _one_for_each(self, names: Names, count: int) -> list[Any]:

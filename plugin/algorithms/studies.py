@@ -48,6 +48,9 @@ class StudyAlgorithm(SavingAlgorithm):
         form.write_into(study, settings_under(self.TABLES))
         if lack := study.lack():
             raise PluginError(lack[1])
+        if study.get(("name",)) is None:
+            dem = study.get(("area", "dem"))
+            study.set(("name",), study.folder.name if study.folder else form.given.name(dem))
         sources = study.take_sources(form.given.layers.get)
         arguments = [*self.layer_arguments(form.given), *self.arguments(values, context)]
         self.request = Request(self.ID, study, sources, arguments)

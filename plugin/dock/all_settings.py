@@ -32,7 +32,7 @@ class AllSettings(QDialog):
         self.study = study.copy()
         self._editors = Editors(self.study, keeps_rows=True)
         self._tree = QTreeWidget(objectName="tables", headerHidden=True, maximumWidth=210)
-        self._tree.currentItemChanged.connect(lambda item, _: item and self._show(_path_of(item)))
+        self._tree.currentItemChanged.connect(self._show)
         self._page = scroller()
         choices = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(choices.Ok | choices.Cancel)
@@ -47,7 +47,7 @@ class AllSettings(QDialog):
 
     def _list_tables(self, current: KeyPath) -> None:
         self._tree.clear()
-        items = {(): QTreeWidgetItem(self._tree, [tr("Project")])}
+        items: dict[KeyPath, QTreeWidgetItem] = {(): QTreeWidgetItem(self._tree, [tr("Project")])}
         for key in (key for key in project_keys().keys if key.keys):
             items[key.name,] = table = QTreeWidgetItem(self._tree, [key.label])
             for number in range(self._row_count(key)):
@@ -61,7 +61,10 @@ class AllSettings(QDialog):
         rows = self.study.get((key.name,))
         return len(rows) if key.kind is Kind.ROWS and isinstance(rows, list) else 0
 
-    def _show(self, path: KeyPath) -> None:
+    def _show(self, item: QTreeWidgetItem | None) -> None:
+        if item is None:
+            return
+        path = tuple(item.data(0, Qt.ItemDataRole.UserRole))
         page, table = QWidget(), project_keys().at(path)
         form = form_in(page)
         form.addRow(heading(table.label))
@@ -115,7 +118,3 @@ class AllSettings(QDialog):
     def _remove(self, path: KeyPath) -> None:
         self.study.set(path, None)
         self._list_tables(path[:1])
-
-
-def _path_of(item: QTreeWidgetItem) -> KeyPath:
-    return tuple(item.data(0, Qt.ItemDataRole.UserRole))

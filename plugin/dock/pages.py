@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QRadioButton, QWidget
 from ..messages import tr
 from ..schema import project_keys, shown
 from .editors import Editors
+from .path_box import PathBox
 from .widgets import SteadyCombo, form_in, heading, hint, row
 
 _OF_A_RECORD = ("record", "location", "roughness_m", "height_m")
@@ -27,12 +28,31 @@ def island_page(editors: Editors) -> QWidget:
     form.addRow(tr("Buildings"), make("obstacles", 0, "path"))
     form.addRow(tr("Power grid"), make("grid", "path"))
     form.addRow(tr("Roads"), make("roads", "path"))
+    form.addRow(_filter_note(editors, page))
     form.addRow(heading(tr("Sites")))
     form.addRow(tr("Steepest slope (%)"), make("sites", "max_slope_pct"))
     smallest, largest = make("sites", "min_mw"), make("sites", "max_mw")
     smallest.setPlaceholderText(tr("1 turbine"))
     form.addRow(tr("Size, from and to (MW)"), row(smallest, largest))
     return page
+
+
+def _filter_note(editors: Editors, page: QWidget) -> QWidget:
+    """A draft or a project file may use only some features of a layer, which no box here shows."""
+    tables = [("area", "boundary"), ("land_cover",), ("obstacles", 0), ("grid",), ("roads",)]
+    note = hint("")
+
+    def update() -> None:
+        keys = (project_keys().at(t) for t in tables if editors.study.get((*t, "where")))
+        names = ", ".join(key.label for key in keys)
+        note.setText(
+            names and tr("Only some features count for: {}. See All settings.").format(names)
+        )
+
+    for box in page.findChildren(PathBox):
+        box.chosen.connect(lambda _: update())
+    update()
+    return note
 
 
 class WindPage(QWidget):

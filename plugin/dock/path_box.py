@@ -38,7 +38,7 @@ class PathBox(SteadyCombo):
         self.refill()
         self.currentIndexChanged.connect(self._choose)
         self.activated.connect(self._browse)
-        QgsProject.instance().layersAdded.connect(self.refill)
+        QgsProject.instance().legendLayersAdded.connect(self.refill)
         QgsProject.instance().layersRemoved.connect(self.refill)
 
     def showPopup(self) -> None:

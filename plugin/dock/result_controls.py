@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from qgis.core import QgsPointXY, QgsProject
+from qgis.core import QgsPointXY, QgsPrintLayout, QgsProject
 from qgis.gui import QgisInterface, QgsMapToolEmitPoint, QgsVertexMarker
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QColor, QDesktopServices
-from qgis.PyQt.QtWidgets import QApplication, QFileDialog
+from qgis.PyQt.QtWidgets import QFileDialog, QProgressDialog
 
 from ..atlas import build_atlas, export_atlas
 from ..engine import run_engine
@@ -58,11 +58,7 @@ class ResultControls:
         start = str(self._folder() / "atlas.pdf")
         path = QFileDialog.getSaveFileName(self._panel, tr("Export the atlas"), start, "*.pdf")[0]
         if path:
-            QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-            try:
-                export_atlas(layout, path)
-            finally:
-                QApplication.restoreOverrideCursor()
+            self._export(layout, path)
             self._jobs.messages.success(tr("The atlas is in {}").format(path))
         self._iface.openLayoutDesigner(layout)
 
@@ -74,6 +70,20 @@ class ResultControls:
         if self._panel.ranking.folder is None:
             raise PluginError(tr("There are no results yet."))
         return self._panel.ranking.folder
+
+    def _export(self, layout: QgsPrintLayout, path: str) -> None:
+        """A layout is drawn on the main thread. The modal dialog keeps the window alive."""
+        atlas = layout.atlas()
+        dialog = QProgressDialog(tr("Exporting the atlas"), None, 0, atlas.count(), self._panel)
+        dialog.setWindowModality(Qt.WindowModality.ApplicationModal)
+        dialog.show()
+        page = atlas.featureChanged.connect(lambda _: dialog.setValue(atlas.currentFeatureNumber()))
+        try:
+            export_atlas(layout, path)
+        finally:
+            atlas.featureChanged.disconnect(page)
+            dialog.hide()
+            dialog.deleteLater()
 
     def _explain_point(self, point: QgsPointXY) -> None:
         self._drop_marker()

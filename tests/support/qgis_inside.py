@@ -8,7 +8,6 @@ import sys
 import time
 import traceback
 from contextlib import suppress
-from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -164,14 +163,9 @@ def load(source, name=None, provider="ogr"):
 
 
 def finish_work():
-    """Wait for the panel's work to end. Gives the longest time that the window stood still."""
-    beats = [time.monotonic()]
-    pulse = QTimer(interval=10, timeout=lambda: beats.append(time.monotonic()))
-    pulse.start()
+    """Wait for the panel's work to end."""
     wait_until(lambda: widget("run").isEnabled())
     pause(0.05)
-    pulse.stop()
-    return max(later - earlier for earlier, later in pairwise(beats))
 
 
 def child_processes():

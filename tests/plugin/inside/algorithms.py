@@ -217,6 +217,7 @@ def check_many_projects_are_ranked_together(given):
     values = {"PROJECTS": [given.islet], "LOAD": True, "OUTPUT": f"{given.folder}/many"}
     sites = QgsVectorLayer(processing.run("windward:batch", values)["SITES"])
     assert widget("ranking").rowCount() == sites.featureCount() > 0
+    assert widget("ranking").item(0, 0).text().startswith("islet: ")
     assert project.mapLayersByName("Sites")[0].labelsEnabled()
 
 

@@ -9,7 +9,13 @@ import tomllib
 from pathlib import Path
 
 import qgis.utils
-from qgis.core import QgsApplication, QgsCoordinateTransform, QgsProject, QgsRenderContext
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateTransform,
+    QgsProject,
+    QgsRenderContext,
+    QgsSettings,
+)
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint
 from qgis.PyQt.QtWidgets import QAction, QDialogButtonBox, QMenu, QWidget
 from qgis.utils import iface
@@ -66,7 +72,7 @@ def set_folder(folder):
 def run():
     click(widget("run"))
     assert widget("progress").isVisible(), messages()
-    return finish_work()
+    finish_work()
 
 
 def click_map(layer, point):
@@ -243,6 +249,9 @@ def check_the_qgis_project_remembers_the_panel(given):
     assert project.write(file)
     new_project()
     assert widget("exclusions").rowCount() == widget("ranking").rowCount() == 0
+    # QGIS would ask about the shift from the DEM's datum, as for any project that mixes two.
+    for section in ("Projections", "projections"):
+        QgsSettings().setValue(f"{section}/promptWhenMultipleTransformsExist", False)
     assert iface.addProject(file)
     assert widget("area.dem").currentText() == "heights"
     assert widget("exclusions").cellWidget(0, 2).text() == "500"

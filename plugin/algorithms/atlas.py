@@ -1,0 +1,53 @@
+"""The site atlas, for models and `qgis_process`."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProject,
+)
+
+from ..atlas import build_atlas, export_atlas
+from ..messages import tr
+from .base import Algorithm
+from .options import Values, absolute
+
+
+class Atlas(Algorithm):
+    ID = "atlas"
+    GROUP = "field"
+
+    def displayName(self) -> str:
+        return tr("Export the site atlas")
+
+    def explanation(self) -> list[str]:
+        return [
+            tr("Prints a map of each site into one PDF."),
+            tr("For a layout that you can edit, press Atlas in the Windward panel."),
+        ]
+
+    def flags(self) -> QgsProcessingAlgorithm.Flags:
+        """QGIS draws layouts on the main thread only. This one lives in a project of its own."""
+        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+
+    def add_parameters(self) -> None:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        self.addParameter(QgsProcessingParameterFile("RESULTS", tr("Results folder"), folder))
+        self.addParameter(
+            QgsProcessingParameterFileDestination("OUTPUT", tr("Atlas"), "PDF (*.pdf)")
+        )
+
+    def work(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        project, path = QgsProject(), self.destination(values, context)
+        try:
+            results = absolute(self.parameterAsFile(values, "RESULTS", context))
+            export_atlas(build_atlas(project, results), path)
+        finally:
+            project.clear()
+        return {"OUTPUT": str(path)}
