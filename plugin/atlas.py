@@ -98,7 +98,7 @@ def _new_layout(project: QgsProject, folder: Path, summary: dict[str, Any]) -> Q
     atlas.setPageNameExpression(""""rank" || '. ' || "name\"""")
     atlas.setFilenameExpression("""'site_' || "rank\"""")
     atlas.setEnabled(True)
-    fill_page(layout, layers, summary["grid"]["cell_m"])
+    fill_page(layout, layers, summary["grid"]["cell_m"], summary["ground"]["sea"] != "none")
     project.layoutManager().addLayout(layout)
     return layout
 

@@ -44,7 +44,9 @@ _POSITION = """with_variable('at', transform({point}, @windward_crs, 'EPSG:4326'
   format_number(abs(x(@at)), 5) || if(x(@at) < 0, '° W', '° E'))"""
 
 
-def fill_page(layout: QgsPrintLayout, layers: dict[str, QgsMapLayer], cell_m: float) -> None:
+def fill_page(
+    layout: QgsPrintLayout, layers: dict[str, QgsMapLayer], cell_m: float, has_sea: bool
+) -> None:
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(297, 210))
     main = _add_map(layout, "Map", MAP, list(layers.values()))
     _follow_sites(main, layers.get("masts"), cell_m)
@@ -53,7 +55,8 @@ def fill_page(layout: QgsPrintLayout, layers: dict[str, QgsMapLayer], cell_m: fl
     _add_heading(layout)
     _add_figures(layout, layers.get("masts"))
     _add_legend(layout, main, layers)
-    _add_locator(layout, main, [layers["relief"], layers["land"]])
+    for item in (main, _add_locator(layout, main, [layers["relief"], layers["land"]])):
+        item.setBackgroundColor(QColor(SEA if has_sea else "white"))
     _add_scale_and_north(layout, main)
     small_print = tr(
         "{caveat} Made with Windward. Grid: {crs}. {contours}. Data: {credits}"
@@ -84,7 +87,6 @@ def _add_map(
     item.setExtent(layers[-1].extent())  # Zooming needs an extent to start from.
     item.attemptResize(QgsLayoutSize(*box[2:]))
     item.zoomToExtent(layers[-1].extent())
-    item.setBackgroundColor(QColor(SEA))
     item.setFrameEnabled(True)
     return item
 
@@ -203,11 +205,14 @@ def _add_legend(
     _place(legend, "Legend", (PANEL_LEFT, 108, PANEL_WIDTH, 30))
 
 
-def _add_locator(layout: QgsPrintLayout, main: QgsLayoutItemMap, ground: list[QgsMapLayer]) -> None:
+def _add_locator(
+    layout: QgsPrintLayout, main: QgsLayoutItemMap, ground: list[QgsMapLayer]
+) -> QgsLayoutItemMap:
     locator = _add_map(layout, "Locator", (PANEL_LEFT, 140, PANEL_WIDTH, 42), ground)
     frame = {"color": "#50b8321a", "outline_color": SITE, "outline_width": "0.4"}
     locator.overview().setLinkedMap(main)
     locator.overview().setFrameSymbol(QgsFillSymbol.createSimple(frame))
+    return locator
 
 
 def _add_scale_and_north(layout: QgsPrintLayout, main: QgsLayoutItemMap) -> None:

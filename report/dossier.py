@@ -70,7 +70,7 @@ def write_dossier(
     results: Results, surface: Surface, trip: Trip, paper: Paper, path: Path, progress: Progress
 ) -> None:
     """Figures go into the pages at their own size, so their scales hold on paper."""
-    with TemporaryDirectory() as temporary:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary)
         progress("Drawing the island", 0.05)
         draw_overview(results, folder / "overview.svg", paper.room_mm(_TITLE_MM), len(trip.visits))

@@ -78,13 +78,12 @@ def _surroundings(visit: Visit) -> Bounds:
 
 def _contours(results: Results, elevation_m: np.ndarray, boxes: list[Bounds]) -> gpd.GeoDataFrame:
     """Where the surroundings of two sites overlap, only the better site's lines are kept."""
-    levels, lines, done = [], [], shapely.Polygon()
+    rows, done = [], shapely.Polygon()
     for box in boxes:
         _, by_level = trace_contours(elevation_m, results.grid, box, _CONTOUR_GAP_M)
         own = shapely.box(*box).difference(done)
         for level, runs in by_level.items():
             parts = single_parts(shapely.intersection([shapely.LineString(r) for r in runs], own))
-            lines += list(shapely.simplify(parts[shapely.get_dimensions(parts) == 1], 1))
-            levels += [level] * (len(lines) - len(levels))
+            rows += [(level, line.simplify(1)) for line in parts if line.length]
         done = done.union(own)
-    return gpd.GeoDataFrame({"elevation_m": levels}, geometry=lines, crs=results.grid.crs)
+    return gpd.GeoDataFrame(rows, columns=["elevation_m", "geometry"], crs=results.grid.crs)

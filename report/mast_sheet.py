@@ -80,7 +80,7 @@ def _draw_plan(sheet: Sheet, box: Box, results: Results, visit: Visit, pitch: Pi
     if pitch.is_tilted:
         lowered = _lowered_tower(pitch)
         painter.draw("lowered", [lowered])
-        labels.reserve(np.linspace(*view.to_mm(lowered.coords), 30), 0.6)
+        labels.reserve(np.linspace(at, view.to_mm(lowered.coords[1]), 30), 0.6)
     labels.reserve(painter.draw("anchor", geometries(pitch.anchors)), 1.2)
     for name, true_deg in pitch.booms.items():
         tip = at + 9 * heading(true_deg - visit.convergence_deg)
@@ -159,5 +159,5 @@ def _draw_card(
         if degrees % 30 == 0:
             x, y = centre + (radius + outward * 3.6) * unit
             upright = (90 - degrees - turn_deg) % 180 - 90
-            style = {"ha": "center", "va": "center", "rotation": upright, "color": colour}
-            sheet.text(x, y, f"{degrees:03d}" if degrees else "N", 6, **style)
+            words = f"{degrees:03d}" if degrees else "N"
+            sheet.text(x, y, words, 6, ha="center", va="center", rotation=upright, color=colour)

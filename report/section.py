@@ -8,7 +8,6 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Ellipse, Polygon
-from numpy.typing import ArrayLike
 from scipy.ndimage import map_coordinates
 
 from ..screening.results import Results
@@ -40,9 +39,11 @@ ROUGHNESS_CLASSES = (
 )
 
 
-def roughness_class(roughness_m: ArrayLike) -> np.ndarray:
+def roughness_class(roughness_m: np.ndarray | float) -> np.ndarray:
     """Indices into `ROUGHNESS_CLASSES`. A limit that was saved in single precision still counts."""
-    return np.digitize(roughness_m, [1.001 * kind.up_to_m for kind in ROUGHNESS_CLASSES])
+    return np.digitize(
+        np.asarray(roughness_m), [1.001 * kind.up_to_m for kind in ROUGHNESS_CLASSES]
+    )
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ class View:
 
     def shows(self, xy: np.ndarray, inset_mm: float = 0) -> np.ndarray:
         west, south, east, north = self.reach(-inset_mm)
-        return ((xy >= (west, south)) & (xy <= (east, north))).all(axis=-1)
+        return np.asarray(((xy >= (west, south)) & (xy <= (east, north))).all(axis=-1))
 
 
 class Sheet:
@@ -241,7 +241,8 @@ def text_width_mm(words: str, size: float, weight: str = "normal") -> float:
 
 def wrap(words: str, size: float, width_mm: float, most: int, weight: str = "normal") -> list[str]:
     """Break text into at most `most` lines that fit, ending in an ellipsis if it is too long."""
-    rest, lines = " ".join(words.split()), []
+    rest = " ".join(words.split())
+    lines: list[str] = []
     while rest and len(lines) < most:
         is_last, end = len(lines) == most - 1, min(len(rest), 400)
         line = rest[:end]

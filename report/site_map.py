@@ -180,7 +180,9 @@ def _draw_marks(painter: Painter, labels: Labels, results: Results, visit: Visit
 
 
 def _cover(visit: Visit) -> np.ndarray:
-    circles = shapely.buffer(geometries(visit.site.masts), visit.site.row["mast_radius_m"], 64)
+    circles = shapely.buffer(
+        geometries(visit.site.masts), visit.site.row["mast_radius_m"], quad_segs=64
+    )
     return shapely.boundary(circles)
 
 

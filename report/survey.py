@@ -115,7 +115,8 @@ def _offer_forms(results: Results, places: gpd.GeoDataFrame, draft: Path, path: 
     except InputError:
         warn(f"{path} is damaged or not Windward's, and was left alone. Move it to get new forms.")
         return places.crs
-    if not entries:
+    is_input = path.resolve() in {Path(name).resolve() for name in results.summary["inputs"]}
+    if not entries and not is_input:
         add_places(path, places)
     elif entries > len(layer(results, "field_notes")):
         warn(

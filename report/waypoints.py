@@ -40,7 +40,7 @@ def _things(visit: Visit, footprints: list[Record]) -> Iterator[tuple[str, str, 
     yield "site", site.title, about, {"geometry": row["geometry"]}
     for mast in site.masts:
         yield "mast", name(mast), _about_mast(mast), mast
-        cover = mast["geometry"].buffer(row["mast_radius_m"], 24).boundary
+        cover = mast["geometry"].buffer(row["mast_radius_m"], quad_segs=24).boundary
         yield "cover", f"{name(mast)} cover", "Turbines within it are covered.", {"geometry": cover}
         for footprint in footprints:
             if (footprint["site_id"], footprint["mast_id"]) == (row["site_id"], mast["mast_id"]):

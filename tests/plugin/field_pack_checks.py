@@ -114,7 +114,7 @@ def check_a_place_is_refused_from_a_drop_down(given):
     form = QgsAttributeForm(layer)
     form.setFeature(next(layer.getFeatures()))
     form.show()
-    verdict = next(box for box in form.findChildren(QComboBox) if box.findText("Refused") >= 0)
+    verdict = next(box for box in form.findChildren(QComboBox) if box.isVisible())
     verdict.setCurrentIndex(verdict.findText("Refused"))
     assert form.save() and layer.commitChanges()
     new_project()
