@@ -36,9 +36,10 @@ UNITS = {
 }
 
 _NAMES = {
-    Quantity.DIRECTION: r"(wind|w)?dir(ection|eccion|ecao|ezione)?|wd|drct|dd|vane|\w*richtung",
+    Quantity.DIRECTION: r"(wind|w)?dir(ection|eccion|ecao|ezione)?|wd|drct|dd|vane|\w*richtung"
+    r"|wind (from|bearing|deg)|^from deg",
     Quantity.SPEED: r"(wind|w)?(speed|spd)|ws|ff|sknt|sped|anem\w*|vel(ocity|ocidad|ocidade)?"
-    r"|vitesse|\w*geschwindigkeit|gust|gst",
+    r"|vitesse|\w*geschwindigkeit|gust|gst|^[uv](?= \d{2,3}\b)",
     Quantity.TEMPERATURE: r"(air)?temp(erature|eratur|eratura)?|tmp[cf]?|atmp|dry bulb|air tc|^t",
     Quantity.PRESSURE: r"(air)?press?(ure)?|baro\w*|bp|^ps?|^sp",
 }
@@ -82,8 +83,14 @@ def words(name: str) -> str:
     ('spd 80 m n std', 'ch 2 anem 85.00 m sd m s')
     """
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    plain = re.sub(r"(?i)(\d)m([nsew]{0,3}?)(std|sd|max|min|avg)?$", _parted, plain)
     parts = re.findall(r"\d+(?:\.\d+)?|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", plain)
     return " ".join(parts).lower()
+
+
+def _parted(ending: re.Match[str]) -> str:
+    """A height, boom and statistic that letter case does not tell apart, as in `80MNSTD`."""
+    return f"{ending[1]} m {ending[2]} {ending[3] or ''}"
 
 
 def _says(pattern: str, text: str) -> bool:
@@ -92,7 +99,7 @@ def _says(pattern: str, text: str) -> bool:
 
 def unit_named(quantity: Quantity, text: str) -> str | None:
     """The unit that a text names. The `80mS` of a south boom at 80 m is not one."""
-    text = re.sub(r"(?<=\d)[mM][A-Z]{1,3}(?![a-z])|(?<=\d)m(?![/a-z])", " ", text)
+    text = re.sub(r"(?<=\d)[mM][A-Z]{1,3}(?![a-z])|(?<=\d)m(?![/a-z])|(?<=\d)m[ns]$", " ", text)
     plain = " ".join(re.findall("[a-z]+", text.lower()))
     for unit, (pattern, _, _) in UNITS.get(quantity, {}).items():
         if _says(pattern, plain) or _says(pattern, words(text)):
@@ -133,24 +140,36 @@ def _mounting(text: str) -> tuple[float | None, float | None]:
     if found := re.search(r"(?<!ch )\b(\d+(?:\.\d+)?) (m|ft)\b ?(\w*)", text):
         height_m = float(found[1]) * (FOOT_M if found[2] == "ft" else 1)
         return height_m or None, COMPASS_DEG.get(found[3])
-    bare = re.search(r"\b(?:ws|wd|spd|speed|dir|direction) (\d{2,3})\b(?! min)", text)
+    bare = re.search(r"\b(?:ws|wd|spd|speed|dir|direction|u|v) (\d{2,3})\b(?! min)", text)
     return (float(bare[1]) or None if bare else None), None
 
 
 def describe_all(
     names: list[str], unit_texts: Mapping[str, str], known: Mapping[str, Column | None]
 ) -> list[Column]:
-    """Describe each useful column. A bare `Std dev` or `Max` belongs to the column before it."""
+    """Describe each useful column.
+
+    A bare `Std dev` or `Max` belongs to the column before it, and `std_80m` to the speed at 80 m.
+    """
     columns: list[Column] = []
     for name in names:
         column = known[name] if name in known else describe(name, unit_texts.get(name, ""))
-        if column is None and columns:
-            bare = describe(name, quantity=columns[-1].quantity)
-            if bare and bare.statistic is not Statistic.MEAN and not bare.stem:
-                column = replace(columns[-1], name=name, statistic=bare.statistic)
+        if column is None and columns and name not in known:
+            column = _bare_statistic(name, columns)
         if column:
             columns.append(column)
     return columns
+
+
+def _bare_statistic(name: str, earlier: list[Column]) -> Column | None:
+    bare = describe(name, quantity=Quantity.SPEED)
+    if bare is None or bare.statistic is Statistic.MEAN:
+        return None
+    if not re.fullmatch(r"(\d+ m)? ?(ms|m s)?", bare.stem):
+        return None
+    speeds = (c for c in earlier if c.quantity is Quantity.SPEED and c.height_m == bare.height_m)
+    owner = next(speeds, None) if bare.stem else earlier[-1]
+    return owner and replace(owner, name=name, statistic=bare.statistic)
 
 
 def gather_sensors(columns: list[Column]) -> tuple[Sensor, ...]:

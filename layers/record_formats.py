@@ -11,12 +11,14 @@ import pandas as pd
 from ..wind.sensors import Quantity
 from .columns import parse_number
 from .files import read_text
-from .record_columns import FOOT_M, unit_named
+from .record_columns import FOOT_M, describe, unit_named
 from .tables import parse_table, read_table
 from .workbooks import is_workbook
 
 _ISD_LINE = re.compile(r"\d{4}\w{6}\d{17}\w[+-]\d{5}[+-]\d{6}")
-_ISD_ERRONEOUS = "37"
+ISD_ERRONEOUS = ("3", "7")
+"""The quality codes of a reading that NOAA found wrong."""
+_HEAD_LINES, _HEAD_CHARACTERS, _MOST_NAMES = 30, 200_000, 200
 _NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
 
 
@@ -52,20 +54,40 @@ def open_sheet(path: Path) -> Sheet:
     if is_workbook(path):
         return _plain(read_table(path))
     text = read_text(path)
-    first, second = [*text[:5000].split("\n"), ""][:2]
-    if _ISD_LINE.match(first):
+    lines = text[:_HEAD_CHARACTERS].split("\n")[:_HEAD_LINES]
+    if _ISD_LINE.match(lines[0]):
         return _isd(text, path)
-    if second.startswith("Date (MM/DD/YYYY)") and "Wspd" in second:
-        return _tmy3(parse_table(text, path, header_line=2), first)
-    if first.lstrip('"').startswith("TOA5"):
-        return _toa5(parse_table(text, path, header_line=2))
-    if re.match(r"#?YY(YY)? +MM +DD +hh", first):
+    if re.match(r"#?YY(YY)? +MM +DD +hh", lines[0]):
         return _with_station(_plain(parse_table(text, path, header_line=1)), utc_offset_h=0.0)
-    if data := re.search(r"(?m)^(Data|-END HEADER-)\s*\n", text[:200_000]):
+    if data := re.search(r"(?m)^(Data|-END HEADER-)\s*\n", text[:_HEAD_CHARACTERS]):
         header_line = text.count("\n", 0, data.end()) + 1
         sheet = _plain(parse_table(text, path, header_line=header_line), text[: data.start()])
         return replace(sheet, booms_deg=_nrg_booms(text[: data.start()], sheet.table))
-    return _plain(parse_table(text, path))
+    header_line = _speed_header(lines)
+    table = parse_table(text, path, header_line=header_line)
+    above = [line for line in lines[: (header_line or 1) - 1] if re.search(r"\w", line)]
+    if above and {"Date (MM/DD/YYYY)", "Wspd (m/s)"} <= set(table.columns):
+        return _tmy3(table, above[-1])
+    # Campbell Scientific's timestamps close their steps.
+    if any(re.match(r"\W*TOA5", line) for line in above):
+        return _with_station(_plain(table), stamps_end=True)
+    return _plain(table)
+
+
+def _speed_header(lines: list[str]) -> int | None:
+    """The line of names that includes a wind speed, above the readings and any rows of units."""
+    filled = [(number, line) for number, line in enumerate(lines, 1) if re.search(r"\w", line)]
+    for place, (number, line) in enumerate(filled):
+        separator = max(",;\t|", key=line.count)
+        names = line.split(separator)
+        below = (text for _, text in filled[place + 1 : place + 4])
+        readings = next((text for text in below if re.match(r"\W*\d", text)), "")
+        fits = len(names) > 1 and abs(line.count(separator) - readings.count(separator)) <= 1
+        if fits and not any(np.isfinite(parse_number(name)) for name in names[:_MOST_NAMES]):
+            columns = filter(None, map(describe, names[:_MOST_NAMES]))
+            if any(column.quantity is Quantity.SPEED for column in columns):
+                return number
+    return None
 
 
 def _with_station(sheet: Sheet, **stated: float | bool) -> Sheet:
@@ -124,7 +146,7 @@ def placed(lon: float, lat: float) -> tuple[float, float] | None:
 
 def _tmy3(table: pd.DataFrame, first_line: str) -> Sheet:
     """NREL's typical meteorological year. Its winds are those of a standard 10 m mast."""
-    cells = next(csv.reader([first_line])) + [""] * 7
+    cells = next(csv.reader([first_line[:1000]], delimiter=table.attrs["delimiter"])) + [""] * 7
     offset_h, lat, lon, elevation_m = (parse_number(cell) for cell in cells[3:7])
     station = Station(
         name=cells[1],
@@ -135,11 +157,6 @@ def _tmy3(table: pd.DataFrame, first_line: str) -> Sheet:
         typical_year=True,
     )
     return Sheet(table, station)
-
-
-def _toa5(table: pd.DataFrame) -> Sheet:
-    """Campbell Scientific's logger table, whose timestamps close their steps."""
-    return _with_station(_plain(table), stamps_end=True)
 
 
 def _nrg_booms(preamble: str, table: pd.DataFrame) -> dict[str, float]:
@@ -159,7 +176,7 @@ def _isd(text: str, path: Path) -> Sheet:
 
     def reading(start: int, stop: int, scale: float) -> pd.Series:
         cells = lines.str[start:stop]
-        absent = cells.str.fullmatch(r"\+?9+") | lines.str[stop].isin(list(_ISD_ERRONEOUS))
+        absent = cells.str.fullmatch(r"\+?9+") | lines.str[stop].isin(ISD_ERRONEOUS)
         return pd.to_numeric(cells.mask(absent), errors="coerce") / scale
 
     speed_ms = reading(65, 69, 10)

@@ -1,6 +1,7 @@
 """The timestamps of a wind record, however they are written."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ _PARTS = {
     "year": r"year|yr|yy|yyyy",
     "month": r"month|mo|mon|mm",
     "day": r"day|dy|dd",
+    "day of year": r"doy|jday|day of year|julian day",
     "hour": r"hour|hr|hh",
     "minute": r"minute|min|mn|mi|mm( \d)?",
 }
@@ -20,20 +22,25 @@ _TIME = r"\b(time|hour|hora|heure|zeit|uhrzeit|hhmm)\b"
 _STAMP = r"\b(date ?time|time ?stamp|valid|zeitstempel|period)\b"
 _ZONE = r"(?<=\d)\s*(?:Z|UTC|GMT|(?:UTC|GMT)?([+-])(\d{1,2}):?(\d\d)?)$"
 _CLOCK = r"(?:[T\s,]+(\d{1,2})(?:[:.h](\d\d))?(?::(\d\d(?:\.\d+)?))?\s*([AaPp])?\.?[Mm]?\.?)?$"
+_ISO = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?"
+_YEARS = (1800, 2200)
 _SPLIT_DATE = r"^(\d{1,4})[-/. ](\d{1,2}|[A-Za-z]{3,9})[-/. ](\d{1,4})"
 _PACKED_DATE = r"^(\d{4})(\d\d)(\d\d)[T ]?(?:(\d\d):?(\d\d)?:?(\d\d)?)?()$"
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_UNIX_TIME = r"1[0-8]\d{8}(?:\d{3}|\.\d+)?"
+"""Seconds or milliseconds since 1970, for 2001 to 2030. A packed date starts with 19 or 20."""
 _SPREADSHEET_EPOCH = "1899-12-30"
 
 
-def time_columns(names: list[str]) -> dict[str, str]:
+def time_columns(table: pd.DataFrame, skip: Collection[str] = ()) -> dict[str, str]:
     """The columns that tell the time, by role: `date` and perhaps `time`, or `year`, `month`..."""
+    names = [name for name in table.columns if name not in skip]
     parts: dict[str, str] = {}
     for role, pattern in _PARTS.items():
         free = (name for name in names if name not in parts.values())
         if found := next((name for name in free if re.fullmatch(pattern, words(name))), None):
             parts[role] = found
-    if {"year", "month", "day"} <= parts.keys():
+    if {"year", "month", "day"} <= parts.keys() or {"year", "day of year"} <= parts.keys():
         return parts
     stamp, date, time = (
         next((name for name in names if re.search(pattern, words(name))), None)
@@ -41,7 +48,8 @@ def time_columns(names: list[str]) -> dict[str, str]:
     )
     if date and time and date != time and not stamp:
         return {"date": date, "time": time}
-    whole = stamp or date or time
+    dated = (name for name in names if re.match(_SPLIT_DATE, str(table[name].iloc[0])))
+    whole = stamp or date or time or (next(dated, None) if len(table) else None)
     return {"date": whole} if whole else {}
 
 
@@ -54,7 +62,11 @@ def read_times(
             role: pd.to_numeric(table[name], errors="coerce") for role, name in columns.items()
         }
         seconds = parts.get("hour", 0) * 3600 + parts.get("minute", 0) * 60
-        return _compose(parts["year"], parts["month"], parts["day"], seconds), None
+        if "month" in parts and "day" in parts:
+            return _compose(parts["year"], parts["month"], parts["day"], seconds), None
+        first = pd.Series(1, table.index)
+        days = parts["day of year"].where(parts["day of year"].between(1, 366)) - 1
+        return _compose(parts["year"], first, first, seconds) + pd.to_timedelta(days, "D"), None
     text = table[columns["date"]].astype("str").str.strip()
     if "time" in columns:
         clock = table[columns["time"]].astype("str").str.strip()
@@ -73,6 +85,12 @@ def parse_times(
 ) -> tuple[pd.Series, float | None]:
     """Read timestamps. Where their offsets from UTC differ, all are put on the earliest clock."""
     sample = text.dropna().head(50)
+    if len(sample) and sample.str.fullmatch(_UNIX_TIME).all():
+        digits = text.where(text.str.fullmatch(_UNIX_TIME))
+        seconds = digits.str[:10].astype(float) + ("0." + digits.str[10:].str.lstrip(".")).astype(
+            float
+        )
+        return pd.to_datetime(seconds, unit="s").dt.round("ms"), 0.0
     if not sample.str.contains(r":\d\d(?:\.\d+)?\s*(?:[Z+-]|UTC|GMT)").any():
         return _local_times(text, source, date_order), None
     zone = text.str.extract(_ZONE)
@@ -86,17 +104,23 @@ def parse_times(
 def _local_times(text: pd.Series, source: str, date_order: str | None) -> pd.Series:
     sample = text.dropna().head(50)
     if sample.str.match(r"\d{4}-\d\d-\d\d").any():
-        times = pd.to_datetime(text, format="ISO8601", errors="coerce")
+        times = pd.to_datetime(
+            text.where(text.str.fullmatch(_ISO)), format="ISO8601", errors="coerce"
+        )
+        times = times.where(times.dt.year.between(*_YEARS))
         if times.isna().any():
             times = times.fillna(_from_fields(text[times.isna()], source, date_order))
         return times
     if len(sample) and sample.str.fullmatch(r"\d{5}([.,]\d+)?").all():
         days = pd.to_numeric(text.str.replace(",", "."), errors="coerce")
-        return pd.to_datetime(days, unit="D", origin=_SPREADSHEET_EPOCH).dt.round("s")
+        return pd.to_datetime(
+            days.where(days.between(1, 99_999)), unit="D", origin=_SPREADSHEET_EPOCH
+        ).dt.round("s")
     return _from_fields(text, source, date_order)
 
 
 def _from_fields(text: pd.Series, source: str, date_order: str | None) -> pd.Series:
+    text = text.str.replace(r"^([A-Za-z]{3,9})\.? (\d{1,2}),? ", r"\2 \1 ", regex=True)
     packed = text.dropna().head(50).str.match(r"\d{8}").any()
     fields = text.str.extract(_PACKED_DATE if packed else _SPLIT_DATE + _CLOCK)
     named_month = fields[1].str.isalpha().fillna(False).any()
@@ -126,7 +150,7 @@ def _compose(year: pd.Series, month: pd.Series, day: pd.Series, seconds: pd.Seri
     """Adding the clock to the date lets 24:00 be the next midnight."""
     year = year.where(year >= 100, year + np.where(year < 60, 2000, 1900))
     parts = pd.DataFrame({"year": year, "month": month, "day": day})
-    parts = parts[year.between(1800, 2200) & month.between(1, 12) & day.between(1, 31)]
+    parts = parts[year.between(*_YEARS) & month.between(1, 12) & day.between(1, 31)]
     dates = pd.to_datetime(parts.astype(int), errors="coerce").reindex(year.index)
     clock = pd.Series(seconds, index=year.index, dtype=float)
     return dates + pd.to_timedelta(clock.where(clock.between(0, 86_400)), unit="s")

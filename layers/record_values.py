@@ -1,11 +1,13 @@
 """A wind record's readings in m/s, degrees, Celsius and hPa, with NaN for missing ones."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, warn
 from ..wind.sensors import Quantity
-from .columns import column_key, numbers
+from .columns import BLANKS, column_key, numbers, parse_number
 from .record_columns import COMPASS_DEG, UNITS, Column, Statistic
 
 CALM_MS = 0.5
@@ -13,13 +15,17 @@ CALM_MS = 0.5
 _HIGHEST_UNSTATED_MEAN = 15.0
 """No long record in m/s has a mean above this; one in knots or km/h may well."""
 _LONG_RECORD = 200
+_NO_READING = BLANKS | {"m", "mm", "calm", "vrb", "var", "variable", "missing"}
 
 
 def read_values(table: pd.DataFrame, column: Column) -> np.ndarray:
     """One column's readings. A speed with no unit is taken for m/s."""
     if column.quantity is Quantity.DIRECTION:
-        return read_directions(table, column.name)
+        values = read_directions(table, column.name)
+        _warn_of_text(table, column.name, values)
+        return values
     values = np.array(numbers(table, column.name, strict=False))
+    _warn_of_text(table, column.name, values)
     if column.quantity is Quantity.SPEED:
         if np.isnan(values).any():
             values[table[column.name].astype("str").str.lower() == "calm"] = 0
@@ -31,6 +37,23 @@ def read_values(table: pd.DataFrame, column: Column) -> np.ndarray:
         values[(values <= 0) | np.isin(values, [9999, 9999.9, 99999, 999999])] = np.nan
     _, factor, offset = UNITS[column.quantity][column.unit or _unit_by_size(column, values)]
     return values * factor + offset
+
+
+def _warn_of_text(table: pd.DataFrame, name: str, values: np.ndarray) -> None:
+    """Of cells that are neither a reading nor a usual mark for a missing one."""
+    cells = table[name][np.isnan(values)].astype("str").dropna()
+    strange = [
+        cell
+        for cell in cells.unique()
+        if cell.lower() not in _NO_READING and np.isnan(parse_number(cell))
+    ]
+    if strange:
+        lines = cells.index[cells.isin(strange)]
+        warn(
+            f"{Path(table.attrs.get('path', 'The record')).name}, line {lines[0]}: `{name}` holds "
+            f"{strange[0][:40]!r}, which is not a number. Such cells ({len(lines):,}) count as "
+            "missing."
+        )
 
 
 def _unit_by_size(column: Column, values: np.ndarray) -> str:

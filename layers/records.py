@@ -12,7 +12,8 @@ from ..errors import InputError, warn
 from ..wind.sensors import Quantity, Sensor, measuring, nearest
 from .columns import find_column, numbers, require_column
 from .iea43 import read_iea43
-from .record_columns import Column, Statistic, describe, describe_all, gather_sensors, words
+from .record_columns import Column, Statistic, describe, describe_all, gather_sensors
+from .record_derived import spell_out
 from .record_formats import Sheet, Station, open_sheet
 from .record_times import read_times, time_columns
 from .record_values import check_units, read_values, without_calms
@@ -91,18 +92,21 @@ class Record:
 
 def is_record(path: Path) -> bool:
     """Whether a file is a series of wind speeds, and not a frequency table or a power curve."""
-    if _WASP_SUFFIXES & {suffix.lower() for suffix in Path(path).suffixes}:
+    if _is_climate(Path(path)):
         return False
     try:
-        sheet = open_sheet(Path(path))
+        sheet = spell_out(open_sheet(Path(path)))
     except InputError:
         return False
-    table = _with_components(sheet.table)
-    names = list(table.columns)
+    names = list(sheet.table.columns)
     found = {column.quantity for column in describe_all(names, sheet.unit_texts, {})}
-    if time_columns(names):
+    if time_columns(sheet.table):
         return Quantity.SPEED in found
     return len(names) == 2 and found == {Quantity.SPEED, Quantity.DIRECTION}
+
+
+def _is_climate(path: Path) -> bool:
+    return path.suffix.lower() in _WASP_SUFFIXES
 
 
 def read_record(
@@ -117,8 +121,11 @@ def read_record(
     one. By default the main anemometer is the highest.
     """
     path = Path(path)
-    sheet = open_sheet(path)
-    sheet = replace(sheet, table=_with_components(sheet.table))
+    if _is_climate(path):
+        raise InputError(f"{path} is a finished wind climate. Give the time series behind it.")
+    sheet = spell_out(open_sheet(path))
+    if sheet.table.empty:
+        raise InputError(f"{path} has a header and no readings under it. Export it again.")
     known: dict[str, Column | None] = {}
     if metadata is not None:
         station, known = read_iea43(Path(metadata), list(sheet.table.columns))
@@ -149,21 +156,6 @@ def _overlaid(own: Station, stated: Station) -> Station:
     return replace(own, **{k: v for k, v in given.items() if v is not None and v is not False})
 
 
-def _with_components(table: pd.DataFrame) -> pd.DataFrame:
-    """Add speed and direction where a reanalysis gives the components, as `u100` and `v100`."""
-    by_words = {words(name).removesuffix(" m"): name for name in table.columns}
-    for text, east in by_words.items():
-        level = text.removeprefix("u ")
-        if level.isdigit() and text != level and (north := by_words.get(f"v {level}")):
-            u, v = (numbers(table, name, strict=False) for name in (east, north))
-            derived = {
-                f"speed {level} m (m/s)": np.hypot(u, v),
-                f"direction {level} m": np.degrees(np.arctan2(-u, -v)) % 360,
-            }
-            table = table.assign(**derived)
-    return table
-
-
 def _columns(
     sheet: Sheet, known: dict[str, Column | None], options: RecordOptions | None, path: Path
 ) -> list[Column]:
@@ -178,7 +170,7 @@ def _columns(
             found = known.get(name) or describe(name, sheet.unit_texts.get(name, ""), quantity)
             known = {**known, name: found and replace(found, statistic=Statistic.MEAN)}
             chosen[quantity] = name
-    clock = time_columns([name for name in sheet.table.columns if not known.get(name)]).values()
+    clock = time_columns(sheet.table, skip=[name for name in known if known[name]]).values()
     readings = [name for name in sheet.table.columns if name not in clock]
     described = describe_all(readings, sheet.unit_texts, known)
     stems = {c.quantity: c.stem for c in described if c.name in chosen.values()}
@@ -213,11 +205,13 @@ def _timed(
 ) -> tuple[pd.DataFrame, Station, Calendar]:
     """The readings by time, oldest first and without repeats."""
     station = sheet.station
-    columns = time_columns([name for name in sheet.table.columns if name not in data])
+    columns = time_columns(sheet.table, skip=list(data))
     if (clock := _undated_clock(sheet.table, columns)) is not None:
         data = data.set_axis(clock)
         return data[clock.notna()].groupby(level=0).first(), station, Calendar.NONE
-    times, offset_h = read_times(sheet.table, columns, path.name, options and options.date_order)
+    times, offset_h = read_times(
+        sheet.table, columns, path.name, options.date_order if options else None
+    )
     lost = times.isna() & data.notna().any(axis=1)
     if lost.any():
         example = " ".join(str(sheet.table.at[lost.idxmax(), name]) for name in columns.values())
