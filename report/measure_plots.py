@@ -3,6 +3,7 @@
 import base64
 import io
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -17,7 +18,7 @@ from ..wind.faults import SHADOW_DEG
 from ..wind.steps import DAY, usual_step
 from .palette import INK, MUTED, POWER, SEA, WIND
 
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.color": INK,
     "text.parse_math": False,
@@ -85,7 +86,7 @@ def _series(axes: Axes, measurement: Measurement) -> None:
         axes.plot(at, np.zeros(len(at)), "|", color=POWER, ms=12, mew=1.5, label="Rejected")
     locator = AutoDateLocator()
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
-    axes.set(ylabel=_SPEED, ylim=(0, None), xlim=(times[0], times[-1]))
+    axes.set(ylabel=_SPEED, ylim=(0, 1.08 * axes.get_ylim()[1]), xlim=(times[0], times[-1]))
     axes.legend(loc="upper right", ncols=2, borderaxespad=0)
 
 

@@ -15,6 +15,7 @@ from .palette import POWER
 from .rose import compass_point, rose_svg
 
 UNKNOWN_HEIGHT_M = 0.0
+"""What a `.tab` file holds for a height, or a position, that is not known."""
 
 
 def write_measurement(measurement: Measurement, folder: Path) -> None:
@@ -30,7 +31,7 @@ def write_measurement(measurement: Measurement, folder: Path) -> None:
 
 
 def _flags_beside_readings(measurement: Measurement) -> pd.DataFrame:
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for name, flags in measurement.flags.items():
         columns |= {name: measurement.data[name].round(6), f"{name} flag": flags}
     return pd.DataFrame(columns)

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..wind.faults import apart_deg
+from ..wind.rose import apart_deg
 from .evidence import CHECK_KINDS, SPEED_KINDS
 
 AGREED_DEG = 30.0

@@ -65,7 +65,7 @@ def tree_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) ->
         "low_ms": low_ms,
         "high_ms": high_ms,
         "direction_deg": direction_deg,
-        "height_m": _optional(points, path, (1, 100), "height_m").fillna(height_m or TREE_HEIGHT_M),
+        "height_m": height_m or TREE_HEIGHT_M,
         "reading": [", ".join(row.dropna()) or "Tree" for _, row in signs.iterrows()],
     }
     return pd.DataFrame(columns, points.index)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..errors import InputError, warn
 from ..layers.records import Record, read_record
-from ..wind.fatigue import BLOCK_S, ENOUGH_BLOCKS, LONGEST_STEP_S
+from ..wind.fatigue import BLOCK_S, ENOUGH_BLOCKS, LONGEST_STEP_S, block_damages
 from ..wind.long_term import LongTerm, correct_kite, duration
 from ..wind.mast_statistics import turbulence_at_15
 from ..wind.steps import DAY, HOUR, YEAR, usual_step
@@ -53,31 +53,36 @@ def station_place(settings: EvidenceSettings) -> dict[str, object]:
 def gust_place(settings: EvidenceSettings) -> tuple[dict[str, object], pd.Series]:
     """Where a fast series was taken, and its speeds by the second from its start."""
     record = read_record(settings.path, settings, settings.height_m, settings.metadata)
-    speed_ms = pd.Series(record.speed_ms, record.data.index)
-    step_s = usual_step(speed_ms.index).total_seconds()
-    if step_s > LONGEST_STEP_S or duration(speed_ms).total_seconds() < BLOCK_S:
+    times = record.data.index
+    speed_ms = pd.Series(record.speed_ms, (times - times[0]).total_seconds())
+    step = usual_step(times)
+    step_s, covered = step.total_seconds(), int(speed_ms.count()) * step
+    if step_s > LONGEST_STEP_S or covered.total_seconds() < BLOCK_S or not speed_ms.std() > 0:
         raise InputError(
-            f"{settings.path} is too slow or too short to count gusts in. It needs a time for "
+            f"{settings.path} is too slow, short or still to count gusts in. It needs a time for "
             f"each reading, one every {LONGEST_STEP_S} s or faster, for ten minutes or more."
         )
-    if not speed_ms.mean() >= _LEAST_GUSTY_MS:
+    damages = block_damages(speed_ms, step_s)
+    _warn_of_poor_gusts(settings.path.name, speed_ms.mean(), len(damages))
+    reading = f"{speed_ms.mean():.1f} m/s over {_span(covered)}, every {step_s:g} s"
+    if len(damages) > 1 and damages.any():
+        reading += f"; its damage is known to ± {100 * damages.sem() / damages.mean():.0f} %"
+    std_ms = speed_ms.groupby(speed_ms.index // BLOCK_S).std().mean()
+    found = {"turbulence_pct": 100 * std_ms / speed_ms.mean(), "reading": reading}
+    return _place(record, record.height_m, settings) | found, speed_ms
+
+
+def _warn_of_poor_gusts(name: str, mean_ms: float, blocks: int) -> None:
+    if mean_ms < _LEAST_GUSTY_MS:
         warn(
-            f"{settings.path.name} was taken in {speed_ms.mean():.1f} m/s. Light wind is gustier "
-            f"than the wind that wears a turbine: measure again in {_LEAST_GUSTY_MS:g} m/s or more."
+            f"{name} was taken in {mean_ms:.1f} m/s. Light wind is gustier than the wind that "
+            f"wears a turbine: measure again in {_LEAST_GUSTY_MS:g} m/s or more."
         )
-    if duration(speed_ms).total_seconds() < ENOUGH_BLOCKS * BLOCK_S:
+    if blocks < ENOUGH_BLOCKS:
         warn(
-            f"{settings.path.name} covers only {_span(duration(speed_ms))}. A few gusts do most of "
-            f"the damage, so its fatigue factor is rough: log {ENOUGH_BLOCKS * BLOCK_S // 60} "
-            "minutes or more."
+            f"{name} is short. A few gusts do most of the damage, so its fatigue factor is rough: "
+            f"log {ENOUGH_BLOCKS * BLOCK_S // 60} minutes or more."
         )
-    blocks = speed_ms.groupby(speed_ms.index.floor(f"{BLOCK_S}s"))
-    reading = f"{speed_ms.mean():.1f} m/s over {_span(duration(speed_ms))}, every {step_s:g} s"
-    place = _place(record, record.height_m, settings) | {
-        "turbulence_pct": 100 * blocks.std().mean() / max(speed_ms.mean(), LEAST_MEAN_MS),
-        "reading": reading,
-    }
-    return place, speed_ms.set_axis((speed_ms.index - speed_ms.index[0]).total_seconds())
 
 
 def _place(record: Record, height_m: float | None, settings: EvidenceSettings) -> dict[str, object]:

@@ -52,27 +52,22 @@ def model_evidence(
     evidence: Evidence, resource: Resource, wind: WindInput, terrain: Terrain
 ) -> Evidence:
     """Add the model's own speed and direction at each reading's place and height."""
-    ground, sources = terrain.ground, []
-    for source in evidence.sources:
-        places = source.places
-        rows, cols = ground.grid.cells(places.geometry.x, places.geometry.y)
-        compared = places[["speed_ms", "low_ms", "high_ms"]].notna().any(axis=1)
-        modelled_ms = [
-            speed_at(resource, wind, ground, terrain.cover, row, col, height_m)
-            if wanted
-            else np.nan
-            for row, col, height_m, wanted in zip(
-                rows, cols, places.height_m, compared, strict=True
-            )
-        ]
-        modelled_deg = resource.climates_at(rows, cols).direction_deg if len(places) else []
-        if not ground.land[rows, cols].all():
-            warn(
-                f"{source.name} has a reading in the sea. Unless that is meant, check its position."
-            )
-        places = places.assign(modelled_ms=np.array(modelled_ms, float), modelled_deg=modelled_deg)
-        sources.append(replace(source, places=places))
-    return Evidence(tuple(sources))
+    if not evidence:
+        return evidence
+    places = evidence.places().assign(modelled_ms=np.nan, modelled_deg=np.nan)
+    if len(places):
+        rows, cols = _cells(places, terrain)
+        places["modelled_deg"] = resource.climates_at(rows, cols).direction_deg
+        for name in places.source[~terrain.ground.land[rows, cols]].unique():
+            warn(f"{name} has a reading in the sea. Unless that is meant, check its position.")
+    compared = places.dropna(subset=["speed_ms", "low_ms", "high_ms"], how="all")
+    if len(compared):
+        at = *_cells(compared, terrain), compared.height_m.to_numpy()
+        speeds_ms = speed_at(resource, wind, terrain.ground, terrain.cover, *at)
+        places.loc[compared.index, "modelled_ms"] = speeds_ms
+    return Evidence(
+        tuple(replace(s, places=places[places.source == s.name]) for s in evidence.sources)
+    )
 
 
 def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Correction:
@@ -90,9 +85,10 @@ def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Co
 
     kriging = _fit(stations, resource, terrain)
     level = 0.0 if resource.has_speed else float(kriging.errors.mean())
-    land = np.nonzero(terrain.ground.land)
-    error, doubt = kriging.predict(_describe(*land, resource, terrain))
-    factor = np.full(terrain.ground.land.shape, np.exp(level), np.float32)
+    land = terrain.ground.land
+    rows, cols = np.nonzero(land)
+    error, doubt = kriging.predict(_describe(rows, cols, resource, terrain))
+    factor = np.full(land.shape, np.exp(level), np.float32)
     uncertainty_pct = resource.uncertainty_pct.copy()
     factor[land], uncertainty_pct[land] = np.exp(error), 100 * doubt
     corrected = resource.scaled(factor, uncertainty_pct)

@@ -12,6 +12,7 @@ from ..layers.checksums import checksum
 from ..layers.records import Calendar
 from ..wind import extremes
 from ..wind.climate import Climate
+from ..wind.faults import STILL_MS
 from ..wind.long_term import LongTerm
 from ..wind.mast_statistics import turbulence_at_15
 from ..wind.sensors import Quantity, levels, measuring
@@ -31,6 +32,7 @@ from .results import FORMAT
 from .settings.measure import MeasureSettings
 from .summary import files_read, plain
 
+LOWEST_HUB_M = 30
 CYCLONE_CAVEAT = (
     "Not valid where tropical cyclones occur: a record of a few years seldom holds one, so the "
     "true 50-year wind can be far higher. Take it from the building code or from cyclone tracks."
@@ -60,7 +62,7 @@ class Measurement:
     @property
     def series(self) -> pd.DataFrame:
         """The checked and filled speed at each height, and the direction at the main one."""
-        speeds_ms = {}
+        speeds_ms: dict[str, pd.Series] = {}
         for level in levels(self.cleaned.record.sensors):
             label = f"{level[0].height_m:g} m" if level[0].height_m else len(speeds_ms) + 1
             speeds_ms[f"speed {label} (m/s)"] = self.cleaned.speed_at(level)
@@ -76,7 +78,8 @@ def measure_record(settings: MeasureSettings) -> Measurement:
         long_term = long_term_of(speed_ms, record, settings) if speed_ms.count() else None
         wind = wind_figures(cleaned, climate, settings.elevation_m)
         turbulence = _turbulence(level_turbulence(cleaned))
-        _warn_of_gaps(cleaned, climate, wind["recovery_pct"])
+        extreme = long_term and _extreme(cleaned, long_term.mean_ms, turbulence)
+        _warn_of_lacks(cleaned, climate, wind["recovery_pct"])
     for message in warnings:
         warn(message)
     anemometers = measuring(record.sensors, Quantity.SPEED)
@@ -92,7 +95,7 @@ def measure_record(settings: MeasureSettings) -> Measurement:
         "shear": shear_figures(cleaned),
         "turbulence": turbulence,
         "long_term": long_term and _long_term(long_term),
-        "extreme": long_term and _extreme(cleaned, long_term.mean_ms, turbulence),
+        "extreme": extreme,
         "warnings": warnings,
         "versions": versions(),
         "settings": settings.model_dump(mode="json"),
@@ -150,9 +153,16 @@ def _long_term(found: LongTerm) -> dict[str, Any]:
 def _extreme(
     cleaned: Cleaned, mean_ms: float, turbulence: dict[str, Any] | None
 ) -> dict[str, Any] | None:
-    found = extremes.extreme_wind(cleaned.speed_ms) if cleaned.dated else None
+    """A typical year has none: its months were picked for being ordinary."""
+    actual = cleaned.record.calendar is Calendar.ACTUAL
+    found = extremes.extreme_wind(cleaned.speed_ms) if actual else None
     if found is None:
         return None
+    if cleaned.height_m and cleaned.height_m < LOWEST_HUB_M:
+        warn(
+            f"The 50-year wind and the IEC class are those at {cleaned.height_m:g} m. At the hub "
+            "of a large turbine, the wind may call for a stronger class."
+        )
     intensity = turbulence["representative_15_pct"] / 100 if turbulence else np.nan
     return {
         "speed_50_ms": found.speed_ms,
@@ -165,13 +175,15 @@ def _extreme(
     }
 
 
-def _warn_of_gaps(cleaned: Cleaned, climate: Climate | None, recovery_pct: float) -> None:
+def _warn_of_lacks(cleaned: Cleaned, climate: Climate | None, recovery_pct: float) -> None:
     name = cleaned.record.path.name
     if 0 < recovery_pct < 100 * LEAST_COVERAGE:
         warn(
             f"{name}: only {recovery_pct:.0f} % of its steps hold a valid speed. A campaign should "
             "reach 90 %, since gaps can bias the mean."
         )
+    if cleaned.speed_ms.max() < STILL_MS:
+        warn(f"{name}: the anemometer never turned. Unless it was calm, it was not connected.")
     if not cleaned.dated:
         warn(f"{name} has no column of dates, so gaps and seasons could not be checked.")
     if climate is None:

@@ -22,10 +22,10 @@ def long_term_of(speed_ms: pd.Series, record: Record, settings: MastRecord) -> L
         found = replace(uncorrected(speed_ms), fault=fault)
     else:
         cleaned = clean(reference, [])
-        wind = pd.DataFrame({"speed": cleaned.speed_ms, "direction": cleaned.direction_deg})
-        wind.index += _clock_shift(speed_ms, record, wind.speed, reference, settings.reference)
+        wind = pd.DataFrame({"speed_ms": cleaned.speed_ms, "direction_deg": cleaned.direction_deg})
+        wind.index += _clock_shift(speed_ms, record, wind.speed_ms, reference, settings.reference)
         method = Method(settings.method) if settings.method else None
-        found = correct_to_long_term(speed_ms, wind.speed, wind.direction, method)
+        found = correct_to_long_term(speed_ms, wind, method)
     if found.fault:
         warn(
             f"{reference.path.name} is too poor a reference for {record.path.name}: {found.fault}. "

@@ -4,6 +4,8 @@ Relative return is energy x corrosion factor x fatigue factor. Both factors are 
 measured site, and NaN at a site with no reading near it: exposure is then only flagged.
 """
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ import shapely
 
 from ..errors import warn
 from ..wind.extremes import TURBULENCE
-from ..wind.fatigue import damage_rate
+from ..wind.fatigue import block_damages
 from .evidence import Evidence
 from .reading import Terrain
 from .resource import Resource
@@ -21,6 +23,8 @@ REACH_M = 1500.0
 SHORE_M = 1000.0
 """Nearer than this to the upwind shore, a site is flagged for salt."""
 _NEAREST_M = 100.0
+_LIKE_HEIGHTS = 1.5
+_NOTABLE_FACTOR = 0.8
 
 
 def judge_wear(
@@ -38,7 +42,7 @@ def judge_wear(
     salt = _salt_at_hub(evidence.places("salt"), machine.hub_m, machine.rotor_m)
     wear.insert(0, "corrosion_factor", _factor(salt, turbines, "salt reading"))
     wear.insert(1, "fatigue_factor", _factor(_damage(evidence), turbines, "series of gusts"))
-    flags = ["; ".join(_flags(site)) for _, site in wear.iterrows()]
+    flags = ["; ".join(_flags(site)) for site in wear.itertuples()]
     return wear.assign(wear_flags=pd.Series(flags, wear.index, object))
 
 
@@ -74,7 +78,13 @@ def _damage(evidence: Evidence) -> gpd.GeoDataFrame:
     """Every series is counted at the step of the slowest."""
     series = [(s.gusts_ms, s.places) for s in evidence.sources if s.gusts_ms is not None]
     step_s = max((float(np.median(np.diff(gusts.index))) for gusts, _ in series), default=1.0)
-    harm = [damage_rate(gusts.index.to_numpy(), gusts.to_numpy(), step_s) for gusts, _ in series]
+    harm = [block_damages(gusts, step_s).mean() for gusts, _ in series]
+    heights_m = [places.height_m.iloc[0] for _, places in series]
+    if series and max(heights_m) > _LIKE_HEIGHTS * min(heights_m):
+        warn(
+            f"Gusts were logged at heights from {min(heights_m):g} to {max(heights_m):g} m. Lower "
+            "air is gustier, so the fatigue factors favour the sites that were measured higher."
+        )
     points = [places.geometry.iloc[0] for _, places in series]
     return gpd.GeoDataFrame({"harm": harm}, geometry=points).query("harm > 0")
 
@@ -99,13 +109,13 @@ def _factor(readings: gpd.GeoDataFrame, turbines: gpd.GeoDataFrame, what: str) -
     return np.exp(log_harm.median() - log_harm)
 
 
-def _flags(site: pd.Series) -> list[str]:
+def _flags(site: Any) -> list[str]:
     flags = []
-    if site.corrosion_factor < 0.8:
+    if site.corrosion_factor < _NOTABLE_FACTOR:
         flags.append(f"salt measured at {1 / site.corrosion_factor:.1f} times the typical site's")
     if np.isnan(site.corrosion_factor) and site.upwind_shore_m < SHORE_M:
         flags.append(f"salt is likely, {site.upwind_shore_m:,.0f} m from the upwind shore")
-    if site.fatigue_factor < 0.8:
+    if site.fatigue_factor < _NOTABLE_FACTOR:
         flags.append(f"gusts do {1 / site.fatigue_factor:.1f} times the typical site's damage")
     if np.isnan(site.fatigue_factor) and site.turbulence_pct > 100 * TURBULENCE["A"]:
         flags.append(f"turbulence is estimated at {site.turbulence_pct:.0f} %, above IEC class A")

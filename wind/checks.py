@@ -12,7 +12,8 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 
-from .faults import apart_deg, icing, in_shadow, stuck
+from .faults import icing, in_shadow, stuck
+from .rose import apart_deg
 from .sensors import Quantity, Sensor, levels, measuring, nearest
 from .steps import HOUR, earlier, usual_step
 

@@ -1,6 +1,7 @@
 """Relative blade fatigue from a fast wind series (WMO's tropical prospecting guidelines, 7.8)."""
 
 import numpy as np
+import pandas as pd
 import rainflow
 from numpy.typing import ArrayLike
 
@@ -25,21 +26,14 @@ def damage(speed_ms: ArrayLike) -> float:
     return float(np.sum(count * mean * (span / 2) ** EXPONENT))
 
 
-def damage_rate(seconds: np.ndarray, speed_ms: np.ndarray, step_s: float) -> float:
-    """The mean damage of ten minutes, on terms that let two series be compared.
+def block_damages(speed_ms: pd.Series, step_s: float) -> pd.Series:
+    """The damage of each ten minutes of a series by the second, on terms fit for comparing two.
 
     The series is averaged to `step_s` and scaled to a mean of 10 m/s, so that neither the logger
-    nor the day's weather counts. A block that is less than half full is passed over; NaN if all
-    are.
+    nor the day's weather counts. A block that is less than half full is passed over.
     """
-    known = np.isfinite(speed_ms)
-    if not speed_ms[known].sum() > 0:
-        return np.nan
-    speed_ms = speed_ms * COMMON_MS / speed_ms[known].mean()
-    steps = np.floor((seconds[known] - seconds[0]) / step_s + 1e-6)
-    steps, members = np.unique(steps, return_inverse=True)
-    means = np.bincount(members, speed_ms[known]) / np.bincount(members)
-    blocks = np.split(means, np.flatnonzero(np.diff(steps * step_s // BLOCK_S)) + 1)
-    shares = [len(block) * step_s / BLOCK_S for block in blocks]
-    rates = [damage(b) / share for b, share in zip(blocks, shares, strict=True) if share >= 0.5]
-    return float(np.mean(rates)) if rates else np.nan
+    known_ms = speed_ms.dropna()
+    steps_ms = known_ms.groupby(np.floor(known_ms.index / step_s + 1e-6)).mean()
+    blocks = (steps_ms * COMMON_MS / steps_ms.mean()).groupby(steps_ms.index * step_s // BLOCK_S)
+    shares = blocks.count() * step_s / BLOCK_S
+    return (blocks.agg(damage) / shares)[shares >= 0.5]

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from .rose import apart_deg
 from .sensors import Quantity, Sensor, measuring, nearest
 from .steps import DAY, HOUR, runs, usual_step
 
@@ -18,6 +19,7 @@ ICING_C = 2.0
 LEAST_STUCK_STEPS = 6
 LONGEST_CALM = 2 * DAY
 _CHANCE_OF_RUN = 1e-9
+_MANY_CALMS = 20
 
 
 def stuck(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> pd.Series:
@@ -29,7 +31,9 @@ def stuck(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> pd.S
     endless = length > max(LONGEST_CALM / step, LEAST_STUCK_STEPS)
     unlikely = length >= max(_longest_by_chance(length, run, values), HOUR / step)
     if sensor.quantity is Quantity.SPEED:
-        return endless | (unlikely & (values >= STILL_MS)) | _stalled(data, sensors, sensor)
+        still = values < STILL_MS
+        dead = still & (length > _longest_calm(length[still & ~run.duplicated()], step))
+        return endless | (unlikely & ~still) | dead | _stalled(data, sensors, sensor)
     if sensor.quantity is Quantity.DIRECTION:
         windy = _fastest(data, sensors).groupby(run).transform("mean") > BREEZE_MS
         return endless | (unlikely & windy)
@@ -47,11 +51,24 @@ def _fastest(data: pd.DataFrame, sensors: Sequence[Sensor]) -> pd.Series:
     return data[[sensor.name for sensor in measuring(sensors, Quantity.SPEED)]].max(axis=1)
 
 
+def _longest_calm(calm_steps: pd.Series, step: pd.Timedelta) -> float:
+    """In steps: half a day, or more at a place where calms are many and long."""
+    usual = calm_steps.quantile(0.9) if len(calm_steps) >= _MANY_CALMS else 0
+    return max(DAY / 2 / step, 4 * usual, LEAST_STUCK_STEPS)
+
+
 def _stalled(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> pd.Series:
-    """At rest for a whole spell in which an anemometer at a like height mostly turned well."""
-    peers = [s for s in sensors if (s.height_m or 0) <= 1.6 * (sensor.height_m or np.inf)]
+    """At rest for a whole spell in which another anemometer mostly turned well.
+
+    On a still night the wind can fall in proportion to height, so a higher one counts for less.
+    """
+    others_ms = {
+        other.name: data[other.name] * min(1, (sensor.height_m or np.inf) / (other.height_m or 1))
+        for other in measuring(sensors, Quantity.SPEED)
+    }
     still = data[sensor.name] < STILL_MS
-    return still & (_fastest(data, peers).groupby(runs(still)).transform("median") > BREEZE_MS)
+    wind_ms = pd.DataFrame(others_ms).max(axis=1)
+    return still & (wind_ms.groupby(runs(still)).transform("median") > BREEZE_MS)
 
 
 def icing(data: pd.DataFrame, sensors: Sequence[Sensor]) -> tuple[pd.Series, pd.Series]:
@@ -105,8 +122,3 @@ def in_shadow(data: pd.DataFrame, sensors: Sequence[Sensor]) -> pd.DataFrame:
         tower_deg = np.nan if sensor.boom_deg is None else sensor.boom_deg + 180
         shadowed[sensor.name] = apart_deg(direction_deg, tower_deg) <= SHADOW_DEG
     return shadowed
-
-
-def apart_deg(one_deg: pd.Series, other_deg: pd.Series | float) -> pd.Series:
-    """The angle between two directions, from 0 to 180."""
-    return abs((one_deg - other_deg + 180) % 360 - 180)

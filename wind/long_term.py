@@ -4,12 +4,12 @@ The ratio, regression and parametric methods are those of the WMO's guidelines o
 the tropics, section 5.6.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 from . import weibull
 from .mast_statistics import annualised_mean
@@ -130,57 +130,51 @@ def variance_ratio_series(
     return site_ms.clip(lower=0)
 
 
-def parametric_moments(pairs: pd.DataFrame, reference_ms: pd.Series) -> tuple[float, float]:
-    """The site's long-term mean and deviation (equations 5.6.4 and 5.6.6).
-
-    mean = survey mean + r (long-term reference - reference in the survey) x ratio of deviations.
-    """
+def parametric_deviation(pairs: pd.DataFrame, reference_ms: pd.Series) -> float:
+    """The site's long-term deviation: that within the survey, with the reference's between spells
+    of the survey's length (equation 5.6.6)."""
     span = pairs.index[-1] - pairs.index[0] + usual_step(pairs.index)
     between_ms = reference_ms.groupby((reference_ms.index - pairs.index[0]) // span).mean().std()
-    site_std_ms = float(np.hypot(pairs.site.std(), np.nan_to_num(between_ms)))
-    shortfall_ms = typical_mean(reference_ms) - pairs.reference.mean()
-    gain = pairs.site.corr(pairs.reference) * site_std_ms / reference_ms.std()
-    return float(pairs.site.mean() + gain * shortfall_ms), site_std_ms
+    return float(np.hypot(pairs.site.std(), np.nan_to_num(between_ms)))
+
+
+def parametric_mean(
+    pairs: pd.DataFrame, reference_ms: pd.Series, reference_mean_ms: float
+) -> float:
+    """Survey mean + r (long-term reference - reference in the survey) x ratio of deviations.
+
+    This is equation 5.6.4, whose minus sign is a misprint.
+    """
+    spread = parametric_deviation(pairs, reference_ms) / reference_ms.std()
+    shortfall_ms = reference_mean_ms - pairs.reference.mean()
+    return float(pairs.site.mean() + pairs.site.corr(pairs.reference) * spread * shortfall_ms)
 
 
 def correct_to_long_term(
-    site_ms: pd.Series,
-    reference_ms: pd.Series,
-    reference_deg: pd.Series,
-    method: Method | None = None,
+    site_ms: pd.Series, reference: pd.DataFrame, method: Method | None = None
 ) -> LongTerm:
-    """Apply every method, and choose one unless `method` does. Both records are on one clock."""
-    fine = max(HOUR, usual_step(site_ms.index).ceil("h"), usual_step(reference_ms.index).ceil("h"))
-    steps, days = (concurrent(site_ms, reference_ms, span) for span in (fine, max(fine, DAY)))
-    period, pairs = (max(fine, DAY), days) if len(days) >= LEAST_DAYS_FOR_DAILY else (fine, steps)
-    varies = len(pairs) > 2 and bool((pairs.std() > 0).all())
-    r = float(pairs.site.corr(pairs.reference)) if varies else np.nan
-    overlap = len(steps) * fine
-    if fault := _fault(len(pairs), r, overlap, duration(reference_ms)):
-        own = uncorrected(site_ms)
-        return LongTerm(
-            own.mean_ms, own.uncertainty_pct, None, fault, r, period=period, pairs=pairs
-        )
+    """Apply every method, and choose one unless `method` does.
 
-    reference, reference_mean_ms = period_means(reference_ms, fine), typical_mean(reference_ms)
-    slope, offset_ms = regression_line(pairs)
-    series = variance_ratio_series(steps, reference, period_directions(reference_deg, fine))
-    parametric_ms, std_ms = parametric_moments(steps, reference)
-    means_ms = {
-        Method.RATIO: ratio_mean(pairs, reference_mean_ms),
-        Method.REGRESSION: slope * reference_mean_ms + offset_ms,
-        Method.VARIANCE_RATIO: typical_mean(series),
-        Method.PARAMETRIC: parametric_ms,
-    }
-    method = method or _choose(r, overlap)
+    The reference has `speed_ms` and `direction_deg`, on the site's clock.
+    """
+    overlap = _Overlap.of(site_ms, reference.speed_ms)
+    pairs, r, known = overlap.pairs, overlap.correlation, duration(reference.speed_ms)
+    if fault := _fault(len(pairs), r, overlap.duration, known):
+        own = uncorrected(site_ms)
+        return replace(own, fault=fault, correlation=r, period=overlap.period, pairs=pairs)
+
+    means_ms = predict_means(site_ms, reference, reference)
+    method = method or _choose(r, overlap.duration)
     if means_ms[method] <= 0:
         method = Method.RATIO
     # The reference explains r² of the variance; a line forced through it leaves 2 (1 - r).
     unexplained = 1 - r**2 if method in (Method.REGRESSION, Method.PARAMETRIC) else 2 * (1 - r)
     uncertainty_pct = np.hypot(
-        r * period_uncertainty_pct(duration(reference_ms)),
-        np.sqrt(max(unexplained, 0)) * period_uncertainty_pct(overlap),
+        r * period_uncertainty_pct(known),
+        np.sqrt(max(unexplained, 0)) * period_uncertainty_pct(overlap.duration),
     )
+    slope, offset_ms = regression_line(pairs)
+    variation = parametric_deviation(overlap.steps, reference.speed_ms) / means_ms[method]
     return LongTerm(
         mean_ms=means_ms[method],
         uncertainty_pct=float(uncertainty_pct),
@@ -188,12 +182,64 @@ def correct_to_long_term(
         correlation=r,
         slope=slope,
         offset_ms=offset_ms,
-        reference_mean_ms=reference_mean_ms,
-        period=period,
+        reference_mean_ms=typical_mean(reference.speed_ms),
+        period=overlap.period,
         pairs=pairs,
         means_ms=means_ms,
-        weibull_k=_shape(std_ms / parametric_ms) if method is Method.PARAMETRIC else np.nan,
+        weibull_k=_shape(variation) if method is Method.PARAMETRIC else np.nan,
     )
+
+
+def predict_means(
+    site_ms: pd.Series,
+    reference: pd.DataFrame,
+    target: pd.DataFrame,
+    average: Callable[[pd.Series], float] = typical_mean,
+) -> dict[Method, float]:
+    """The site's mean by each method, over the part of the reference that is `target`."""
+    overlap = _Overlap.of(site_ms, reference.speed_ms)
+    step, target_mean_ms = overlap.step, average(target.speed_ms)
+    slope, offset_ms = regression_line(overlap.pairs)
+    directions_deg = period_directions(reference.direction_deg, step)
+    target_ms = period_means(target.speed_ms, step)
+    series_ms = variance_ratio_series(overlap.steps, target_ms, directions_deg)
+    return {
+        Method.RATIO: ratio_mean(overlap.pairs, target_mean_ms),
+        Method.REGRESSION: slope * target_mean_ms + offset_ms,
+        Method.VARIANCE_RATIO: average(series_ms),
+        Method.PARAMETRIC: parametric_mean(overlap.steps, reference.speed_ms, target_mean_ms),
+    }
+
+
+@dataclass(frozen=True)
+class _Overlap:
+    """Concurrent means over each `step`, an hour at the least, and over each `period`.
+
+    The period is a day where there are enough of them, since a reanalysis follows days far better
+    than hours.
+    """
+
+    step: pd.Timedelta
+    steps: pd.DataFrame
+    period: pd.Timedelta
+    pairs: pd.DataFrame
+
+    @classmethod
+    def of(cls, site_ms: pd.Series, reference_ms: pd.Series) -> "_Overlap":
+        step = max(usual_step(series.index).ceil("h") for series in (site_ms, reference_ms))
+        steps, days = (concurrent(site_ms, reference_ms, span) for span in (step, max(step, DAY)))
+        if len(days) >= LEAST_DAYS_FOR_DAILY:
+            return cls(step, steps, max(step, DAY), days)
+        return cls(step, steps, step, steps)
+
+    @property
+    def duration(self) -> pd.Timedelta:
+        return len(self.steps) * self.step
+
+    @property
+    def correlation(self) -> float:
+        varies = len(self.pairs) > 2 and bool((self.pairs.std() > 0).all())
+        return float(self.pairs.site.corr(self.pairs.reference)) if varies else np.nan
 
 
 def _fault(count: int, r: float, overlap: pd.Timedelta, reference: pd.Timedelta) -> str | None:
@@ -216,11 +262,9 @@ def _choose(r: float, overlap: pd.Timedelta) -> Method:
 
 def _shape(variation: float) -> float:
     """The Weibull k whose deviation over its mean is `variation`."""
-
-    def of(k: float) -> float:
-        return float(np.sqrt(weibull.moment(1, k, 2) / weibull.moment(1, k) ** 2 - 1))
-
-    return float(brentq(lambda k: of(k) - np.clip(variation, of(20), of(0.7)), 0.69, 21))
+    shapes = np.geomspace(20, 0.7, 500)
+    variations = np.sqrt(weibull.moment(1, shapes, 2) / weibull.moment(1, shapes) ** 2 - 1)
+    return float(np.interp(variation, variations, shapes))
 
 
 def best_shift_h(site_ms: pd.Series, reference_ms: pd.Series) -> int:

@@ -13,7 +13,7 @@ from .weather import wander
 GUSTINESS = {"cliff": 0.118, "ridge": 0.1, "plain": 0.1}
 """Turbulence intensity at 60 m."""
 _SALT_UGM3 = {
-    "Cliff top": (CLIFF_TOP, 58, 34),
+    "Cliff top": (CLIFF_TOP, 44, 23),
     "North ridge": (NORTH_CREST, 19, 17),
     "Hill": (HILL, 24, 20),
     "Plain": (PLAIN, 17, 15),

@@ -16,7 +16,7 @@ def blow_trades(rng: np.random.Generator) -> pd.DataFrame:
     """Two years of hourly readings, as an airstrip's anemometer at 10 m would give them."""
     times = pd.date_range("2022-01-01", "2023-12-31 23:00", freq="h", name="time")
     hours = len(times)
-    summer = np.cos(2 * np.pi * (times.dayofyear.to_numpy() - 195) / 365.25)
+    summer = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 195) / 365.25)
     afternoon = np.cos(2 * np.pi * (times.hour.to_numpy() - 14) / 24)
     lull = expit(5 * (wander(rng, hours, 70) - 1.15 - 0.3 * summer))
     trades_ms = 5.7 + 0.5 * summer + 0.5 * afternoon + 1.5 * wander(rng, hours, 40)
