@@ -69,14 +69,15 @@ def assess(
     out: str | Path | None = None,
     *,
     crs: str | None = None,
+    layer: str | None = None,
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Results:
-    """Judge your own points as one layout. `crs` is theirs, where their file states none."""
+    """Judge your own points as one layout. `crs` and `layer` say what their file leaves open."""
     from .screening.assess import assess_points
 
     path = Path(points).absolute()
-    work = partial(assess_points, path, crs)
+    work = partial(assess_points, path, crs, layer)
     return _run("assess", work, project, out, overrides, progress, also_reads=[path])
 
 

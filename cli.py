@@ -139,6 +139,9 @@ def assess(
     crs: Annotated[
         str | None, typer.Option(help="The CRS of the points, where their file states none.")
     ] = None,
+    layer: Annotated[
+        str | None, typer.Option(help="Which layer of the file, where it holds several.")
+    ] = None,
     overrides: Set = None,
     as_json: Json = False,
     progress: Progress = ProgressStyle.AUTO,
@@ -146,7 +149,13 @@ def assess(
     """Judge your own points or layout, into points.csv."""
     with Console(as_json, progress).running() as console:
         results = api.assess(
-            project, points, out, crs=crs, overrides=overrides or (), progress=console.progress
+            project,
+            points,
+            out,
+            crs=crs,
+            layer=layer,
+            overrides=overrides or (),
+            progress=console.progress,
         )
         console.finish(results.summary, results.folder, lambda: _print_points(results))
 

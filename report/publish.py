@@ -59,9 +59,10 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
 def _write_rasters(results: Results, findings: Findings, folder: Path, job: Job) -> None:
     """Each raster with its QGIS style beside it."""
     folder.mkdir()
+    land = findings.ground.mapped_land
     for name, raster in findings.outputs.rasters.items():
         path = folder / f"{name}.tif"
-        path.write_bytes(job.cache.call(encode_geotiff, raster, results.grid, findings.ground.land))
+        path.write_bytes(job.cache.call(encode_geotiff, raster, results.grid, land))
         ramp = results.summary["rasters"][name].get("ramp", {})
         qml = raster_qml(raster, ramp.get("low", 0), ramp.get("high", 1))
         path.with_suffix(".qml").write_text(qml, encoding="utf-8")

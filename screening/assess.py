@@ -27,11 +27,13 @@ _SLACK = 1e-3
 _MOST_NAMED = 12
 
 
-def assess_points(path: Path, crs: str | None, project: Project, job: Job) -> Findings:
+def assess_points(
+    path: Path, crs: str | None, layer: str | None, project: Project, job: Job
+) -> Findings:
     """The points are taken as one farm, or as one farm for each `site_id` that they carry."""
     inputs = read_inputs(project, job)
     ground, grid = inputs.ground, inputs.ground.grid
-    given = read_points(path, grid, crs).reset_index(drop=True)
+    given = read_points(path, grid, crs, layer).reset_index(drop=True)
     points = given[grid.contains(given.geometry.x, given.geometry.y)]
     _check_reach(path, len(points), len(given))
 

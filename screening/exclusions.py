@@ -55,6 +55,11 @@ def read_exclusion(settings: ExclusionSettings, grid: Grid, tip_m: float) -> Exc
     """Read the features whose setback can reach the grid, from inside it or beyond."""
     setback_m = settings.setback_m or (settings.setback_tip_heights or 0) * tip_m
     if is_raster(settings.path):
+        if settings.where or settings.layer:
+            raise InputError(
+                f"{settings.path} is a raster, but the exclusion {settings.name!r} has `where` or "
+                "`layer`, which are for vector files. Pick classes with `values`."
+            )
         geometries = class_polygons(settings.path, settings.values, grid, setback_m, settings.crs)
     elif settings.values is not None:
         raise InputError(

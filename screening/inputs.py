@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError, raise_together
 from ..layers.outputs import Outputs
-from ..layers.vectors import read_vector
+from ..layers.vectors import check_layer, read_vector
 from ..wind.turbine import Turbine
 from .cache import Cache
 from .cover import Cover, read_cover
@@ -100,6 +100,9 @@ def read_inputs(project: Project, job: Job, for_siting: bool = True) -> Inputs:
     turbine = read(read_turbine, project.turbine)
     ground = read(read_ground, project.area)
     if ground is None:
+        for layer in (*project.exclusions, *project.obstacles, project.grid, project.roads):
+            if layer:
+                read(check_layer, layer)
         raise_together(read.problems)
     evidence = read(read_evidence, project.evidence, ground.grid)
     notes = evidence.field_notes if evidence else None

@@ -97,7 +97,8 @@ def missing_files(settings: BaseModel) -> dict[Path, str]:
 
 def _parse(path: Path) -> dict[str, Any]:
     text = re.sub(r'"[^"\n]*\\[^"\n]*\.[\w*]{1,8}"', _keep_backslashes, read_text(path))
-    text = re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
+    # Text pasted from a page has no-break spaces, which TOML allows only inside quotes.
+    text = re.sub(r"(?m)^[^\"'=\n]*=\s*?(?=\S)", lambda key: key[0].replace("\u00a0", " "), text)
     try:
         return tomllib.loads(text)
     except RecursionError:

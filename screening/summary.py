@@ -39,6 +39,7 @@ def gather(
     command: str, project: Project, ground: Ground, outputs: Outputs, warnings: list[str]
 ) -> Results:
     """The results as a script sees them; they equal what is saved."""
+    land = ground.mapped_land
     summary = {
         "format": FORMAT,
         "command": command,
@@ -49,7 +50,7 @@ def gather(
         "assumptions": _assumptions(project),
         "grid": describe_grid(ground.grid),
         "layers": list(outputs.vectors),
-        "rasters": {name: describe_raster(r, ground.land) for name, r in outputs.rasters.items()},
+        "rasters": {name: describe_raster(r, land) for name, r in outputs.rasters.items()},
         "versions": versions(),
         "settings": project.model_dump(mode="json"),
         "inputs": {str(file): checksum(file) for file in files_read(project)},
@@ -57,7 +58,7 @@ def gather(
     }
 
     def load(name: str) -> np.ndarray:
-        bands = list(saved_bands(outputs.rasters[name], ground.land))
+        bands = list(saved_bands(outputs.rasters[name], land))
         return bands[0] if len(bands) == 1 else np.stack(bands)
 
     return Results(plain(summary), ground.grid, outputs.vectors, Rasters(outputs.rasters, load))

@@ -98,6 +98,13 @@ def test_all_bad_files_are_reported_together_before_the_long_work(islet, tmp_pat
     assert len(stages) == 1
 
 
+def test_a_bad_dem_does_not_hide_a_bad_layer(islet, tmp_path):
+    (tmp_path / "roads.gpkg").write_text("not a map")
+    changes = ["area.dem=gone.tif", f"roads.path={tmp_path / 'roads.gpkg'}"]
+    with pytest.raises(windward.InputError, match=r"(?s)2 problems.*gone\.tif.*roads\.gpkg"):
+        windward.screen(islet[0], overrides=changes)
+
+
 def test_where_no_site_qualifies_the_rules_that_took_the_land_are_named(islet, tmp_path):
     run = invoke("screen", islet[0], "--out", tmp_path, "--set", "exclusions.0.setback_m=5000")
     assert run.exit_code == 0

@@ -23,12 +23,15 @@ def test_a_dem_and_a_direction_are_enough(saved, tmp_path):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.filterwarnings("ignore::windward.WindwardWarning")
 def test_a_file_saved_by_notepad_keeps_its_accents_and_backslashes(saved, tmp_path, encoding):
     text = 'name = "São Tomé"\n' + LEAST.replace("dem.tif", r"new data\terrain é.tif")
     project = load_project(saved(text.replace("\n", "\r\n"), encoding))
     assert project.name == "São Tomé"
     assert project.area.dem == tmp_path / "new data" / "terrain é.tif"
+
+
+def test_no_break_spaces_round_a_key_are_spaces(saved):
+    assert load_project(saved(LEAST.replace(" ", "\u00a0"))).wind.direction_deg == 60
 
 
 @pytest.mark.parametrize(
