@@ -11,7 +11,7 @@ from rasterio.features import rasterize
 from ..errors import InputError, warn
 from ..layers.columns import find_column, parse_number
 from ..layers.grid import Grid
-from ..layers.outputs import Classes, Outputs, Ramp, Raster
+from ..layers.outputs import Outputs, Ramp, Raster
 from ..layers.rasters import is_raster, read_classes, read_field
 from ..layers.vectors import read_vector
 from ..terrain import roughness
@@ -25,18 +25,15 @@ from .zones import outline_zones
 _ROUGHNESS_FIELDS = ("roughness_m", "roughness", "z0", "z0_m")
 _CLASS_FIELDS = ("value", "code", "class", "code_18", "code_12", "code_06", "gridcode", "dn")
 _LOWEST_CANOPY_M, _HIGHEST_CANOPY_M = 2.0, 100.0
-_ZONE_LIMITS_M = (0.001, 0.015, 0.06, 0.15, 0.45, 0.9)
-ZONES = Classes(
-    {
-        1: ("Water", "#9ecae1"),
-        2: ("Smooth: sand, bare ground", "#ffffe5"),
-        3: ("Open: grass", "#f7fcb9"),
-        4: ("Crops, low bushes", "#addd8e"),
-        5: ("Rough: scrub, orchards", "#78c679"),
-        6: ("Very rough: towns, low woods", "#238443"),
-        7: ("Forest, city centres", "#004529"),
-    }
-)
+_ZONES_UP_TO_M = {
+    "Water": 0.001,
+    "Smooth: sand, bare ground": 0.015,
+    "Open: grass": 0.06,
+    "Crops, low bushes": 0.15,
+    "Rough: scrub, orchards": 0.45,
+    "Very rough: towns, low woods": 0.9,
+    "Forest, city centres": np.inf,
+}
 
 
 @dataclass(frozen=True)
@@ -115,21 +112,16 @@ def _read_classes(
             f"{path} gives no land cover for the area: it {found}. Check `land_cover.legend`, "
             "`land_cover.crs`, and that the layer covers the island."
         )
-    gap = CoverClass("Unknown", settings.roughness_m)
+    gap, km2 = CoverClass("Unknown", settings.roughness_m), cells * ground.grid.cell_km2
     taken = f"It was given `land_cover.roughness_m`, {settings.roughness_m:g} m."
+    named = np.array([False, *(key in unknown for key in keys)])
     if unknown:
-        km2 = cells[1:][[key in unknown for key in keys]].sum() * ground.grid.cell_km2
         warn(
             f"{path.name}: the legend lacks the classes {name_classes(unknown)}, which cover "
-            f"{km2:,.2f} km² of land. {taken}"
+            f"{km2[named].sum():,.2f} km² of land. {taken}"
         )
-    missing = cells[0] + sum(
-        n for key, n in zip(keys, cells[1:], strict=True) if key == 0 and 0 not in legend
-    )
-    if missing:
-        warn(
-            f"{path.name} has no class for {missing * ground.grid.cell_km2:,.2f} km² of land. {taken}"
-        )
+    if missing_km2 := km2[~known & ~named].sum():
+        warn(f"{path.name} has no class for {missing_km2:,.2f} km² of land. {taken}")
     return index, [gap, *(legend.get(key, gap) for key in keys)]
 
 
@@ -214,17 +206,17 @@ def _read_canopy(path: Path, ground: Ground) -> np.ndarray:
 def _zones(roughness_m: np.ndarray, displacement_m: np.ndarray, ground: Ground) -> gpd.GeoDataFrame:
     """Patches of like roughness, with the typical lengths of their class on this island."""
     zone = ground.area.astype(np.uint8)
-    for limit_m in _ZONE_LIMITS_M:
+    for limit_m in _ZONES_UP_TO_M.values():
         zone += ground.area & (roughness_m > limit_m)
     inside = zone[ground.area]
-    count = np.bincount(inside, minlength=len(ZONES.entries) + 1)
+    count = np.bincount(inside, minlength=len(_ZONES_UP_TO_M) + 1)
     log_mean, mean_m = (
         np.bincount(inside, values, len(count)) / np.maximum(count, 1)
         for values in (np.log(roughness_m[ground.area]), displacement_m[ground.area])
     )
     polygons, value = outline_zones(zone, ground.grid, least_cells=4)
     columns = {
-        "zone": [ZONES.entries[int(n)][0] for n in value],
+        "zone": np.array([*_ZONES_UP_TO_M])[value - 1],
         "roughness_m": np.exp(log_mean[value]).round(4),
         "displacement_m": mean_m[value].round(1),
     }

@@ -1,6 +1,6 @@
 """The stage that says, for each sector, what ground the wind has crossed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,18 +68,18 @@ class Fetch:
         layer = self._layer(layer_m, cover.displacement_m[row, col])
         return Upwind(fetch_m.item(), beyond_m.item(), shore_m.item(), RotorLayer(layer.item()))
 
-    def outputs(self, full: bool = True) -> Outputs:
-        if not full:
-            return Outputs()
+    def outputs(self) -> Outputs:
         fetch_m, shore_m, layer_m, layer = self._bands()
         ramp = Ramp("viridis", 0, 5000)
         rasters = {
-            "fetch": (fetch_m, "Upwind fetch to a change of roughness", "m", ramp),
-            "upwind_shore": (shore_m, "Distance upwind to the shore", "m", ramp),
-            "boundary_layer": (layer_m, "Internal boundary layer", "m", Ramp("cividis", 0, 1000)),
-            "rotor_layer": (layer, "Layer that holds the rotor", "", _LAYERS),
+            "fetch": Raster(fetch_m, "Upwind fetch to a change of roughness", "m", ramp),
+            "upwind_shore": Raster(shore_m, "Distance upwind to the shore", "m", ramp),
+            "boundary_layer": Raster(
+                layer_m, "Internal boundary layer", "m", Ramp("cividis", 0, 1000)
+            ),
+            "rotor_layer": Raster(layer, "Layer that holds the rotor", "", _LAYERS),
         }
-        return Outputs({name: Raster(*parts, SECTOR_BANDS) for name, parts in rasters.items()})
+        return Outputs({name: replace(r, band_names=SECTOR_BANDS) for name, r in rasters.items()})
 
     @property
     def _bearings_deg(self) -> np.ndarray:

@@ -46,7 +46,7 @@ def choose_legend(legend: str | Path | None, present: Collection[int | str], pat
 
 
 def read_legend(path: Path) -> Legend:
-    """A table of `value` and `roughness_m`, with optional `label`, `canopy_m` and `displacement_m`."""
+    """A table of `value` and `roughness_m`; optionally `label`, `canopy_m`, `displacement_m`."""
     table = read_table(path, expect=[_VALUE, _ROUGHNESS])
     values = table[require_column(table, *_VALUE)]
     lengths = numbers(table, require_column(table, *_ROUGHNESS), required=True)

@@ -12,6 +12,7 @@ from .ground import Ground
 from .relief import Relief
 from .shelter import Shelter
 from .suitability import Suitability
+from .summary import merge
 from .terrain_words import describe_cells
 
 
@@ -27,14 +28,17 @@ class Terrain:
     suitability: Suitability
 
     def outputs(self, full: bool = False) -> Outputs:
-        """Those of every part, the ground included. `full` adds the rasters with a band a sector."""
+        """Those of every part, the ground included.
+
+        `full` is for the terrain alone: it adds the rasters with a band for each sector, and the
+        wind's direction, which otherwise comes with the wind map.
+        """
         stages = (self.ground, self.cover, self.relief, self.shelter, self.suitability)
-        parts = [*(stage.outputs() for stage in stages), self.fetch.outputs(full)]
-        return Outputs(
-            {name: raster for part in parts for name, raster in part.rasters.items()},
-            {name: layer for part in parts for name, layer in part.vectors.items()},
-            {name: value for part in parts for name, value in part.summary.items()},
-        )
+        parts = [stage.outputs() for stage in stages]
+        if full:
+            wind = {"direction_deg": round(self.relief.wind_deg, 1)}
+            parts += [self.fetch.outputs(), Outputs(summary={"wind": wind})]
+        return merge(parts)
 
     def reasons_at(self, rows: ArrayLike, cols: ArrayLike) -> list[list[str]]:
         """For each cell, plain sentences on its terrain, then its obstacles, then its roughness."""

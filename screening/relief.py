@@ -97,13 +97,11 @@ def read_relief(ground: Ground, climate: Climate, settings: TerrainSettings) -> 
     ridge_grade[graded] = grade_of(forms.cells.slope_pct[graded])
     cells = np.bincount(forms.cells.form[ground.area], minlength=max(Landform) + 1)
     summary = {
-        "flat_km2": round(np.count_nonzero(flat & ground.area) * grid.cell_km2, 3),
-        "flat_rose_km2": round(np.count_nonzero(flat_rose & ground.area) * grid.cell_km2, 3),
+        "flat_km2": _km2(np.count_nonzero(flat & ground.area), grid),
+        "flat_rose_km2": _km2(np.count_nonzero(flat_rose & ground.area), grid),
         "mean_rix_pct": round(float(ruggedness_pct[ground.area].mean()), 1),
         "landform_km2": {
-            form.name.lower(): round(int(cells[form]) * grid.cell_km2, 3)
-            for form in Landform
-            if cells[form]
+            form.name.lower(): _km2(cells[form], grid) for form in Landform if cells[form]
         },
     }
     return Relief(
@@ -126,6 +124,10 @@ def read_relief(ground: Ground, climate: Climate, settings: TerrainSettings) -> 
     )
 
 
+def _km2(cells: int | np.integer, grid: Grid) -> float:
+    return round(int(cells) * grid.cell_km2, 3)
+
+
 def _layer(features: Features, id_column: str, grid: Grid) -> gpd.GeoDataFrame:
     """Features on the map, with their axes as true bearings and their grades in words."""
     columns: dict[str, Any] = {id_column: np.arange(len(features.shapes)) + 1, **features.columns}
@@ -133,7 +135,10 @@ def _layer(features: Features, id_column: str, grid: Grid) -> gpd.GeoDataFrame:
     if "windward_pct" not in columns:
         words = [GRADES.entries[grade][0].lower() for grade in grade_of(columns["slope_pct"])]
         columns["grade"] = np.array(words, str)
+    for name, values in columns.items():
+        if values.dtype.kind == "f":
+            columns[name] = values.astype(float).round(1)
     shapes = shapely.transform(
         features.shapes, lambda points: np.column_stack(grid.xy(*points.T / grid.cell_m))
     )
-    return gpd.GeoDataFrame(columns, geometry=shapes, crs=grid.crs).round(1)
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs=grid.crs)

@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 
 from ..errors import warn
-from ..layers.outputs import Classes, Outputs, Ramp, Raster
+from ..layers.outputs import Outputs, Ramp, Raster
 from ..terrain.compass import GridRose
 from ..terrain.distance import cells_within
 from ..terrain.obstacles import NEARBY_CLEARANCE_M
-from ..terrain.wake_field import Rotor, WakeField, trace_wakes
+from ..terrain.wake_field import nearby_top_m, trace_wakes
+from ..terrain.wake_kernels import Sites
 from ..wind.climate import Climate
 from .cover import Cover
 from .ground import Ground
@@ -24,14 +25,11 @@ from .zones import outline_zones
 
 __all__ = ["Shelter", "cast_wakes", "read_obstacles"]
 
-KEEPS_OUT = Classes(
-    {
-        0: ("Undisturbed", "#ffffff00"),
-        1: ("No masts; the rotor is above the zone", "#fdb863"),
-        2: ("No masts or turbines", "#5e3c99"),
-        3: ("No turbines; the rotor is too near the canopy", "#b2abd2"),
-    }
-)
+_KEEPS_OUT = {
+    1: "No masts; the rotor is above the zone",
+    2: "No masts or turbines",
+    3: "No turbines; the rotor is too near the canopy",
+}
 
 
 @dataclass(frozen=True)
@@ -51,14 +49,6 @@ class Shelter:
     obstacles: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame
     summary: dict[str, Any]
-
-    def speed_factor(self, sector: int) -> np.ndarray | None:
-        """What wakes leave of the speed at the rotor; None where they take nothing."""
-        if not self.speed_loss_pct[:, sector].any():
-            return None
-        factor = np.ones(self.loss_pct.shape, np.float32)
-        factor.ravel()[self.waked] -= self.speed_loss_pct[:, sector].astype(np.float32) / 100
-        return factor
 
     def outputs(self) -> Outputs:
         rasters = {
@@ -90,37 +80,25 @@ def cast_wakes(
     grid, radius_m = ground.grid, turbine.rotor_m / 2
     mapped = obstacle_blocks(obstacles, grid, ground.elevation_m)
     edges = forest_blocks(cover.forest, cover.canopy_m, grid.cell_m, ground.elevation_m)
+    blocks = np.concatenate([mapped, edges])
+    sites = Sites(
+        ground.elevation_m, ground.land, cover.forest, grid.cell_m, turbine.hub_m, radius_m
+    )
+    rose = GridRose.of(climate, grid.convergence_deg)
     wakes = trace_wakes(
-        np.concatenate([mapped, edges]),
-        ground.elevation_m,
-        ground.land,
-        cover.forest,
-        grid.cell_m,
-        GridRose.of(climate, grid.convergence_deg),
-        Rotor(turbine.hub_m, radius_m),
-        settings.negligible_power_pct,
-        settings.wake_length_heights,
+        blocks, sites, rose, settings.negligible_power_pct, settings.wake_length_heights
     )
-
-    def on_grid(values: np.ndarray) -> np.ndarray:
-        whole = np.zeros(grid.shape, values.dtype)
-        whole[wakes.rows, wakes.cols] = values
-        return whole
-
-    top_m = on_grid(_height_to_clear(wakes, settings))
-    top_m[cover.forest] = np.maximum(
-        top_m[cover.forest], cover.canopy_m[cover.forest] + NEARBY_CLEARANCE_M
-    )
+    top_m = nearby_top_m(blocks, sites) if settings.clearance == "nearby" else wakes.zone_top_m
+    if settings.clearance == "tallest":
+        top_m = np.maximum(top_m, wakes.tallest_upwind_m)
+    top_m = np.maximum(top_m, (cover.canopy_m + NEARBY_CLEARANCE_M) * cover.forest)
     footprints = obstacles.geometry.to_numpy()
     footprints = footprints[shapely.area(footprints) > 0]
     built_on = cells_within(footprints, 0, grid.west, grid.north, grid.cell_m, grid.shape)
     clear_hub_m = np.where(top_m > 0, top_m + np.float32(radius_m), top_m)
     too_low = clear_hub_m > turbine.hub_m + 0.01
     disturbed = (too_low | built_on) & ground.land
-    mast_disturbed = (
-        on_grid(wakes.zone_top_m > 0) | built_on | too_low & ~cover.forest
-    ) & ground.land
-    slowed = wakes.speed_loss_pct.any(axis=1)
+    mast_disturbed = ((wakes.zone_top_m > 0) | built_on | (too_low & ~cover.forest)) & ground.land
     summary = {
         "count": len(obstacles),
         "forest_edge_km": round(2 * float(edges["half_length"].sum()) / 1000, 1),
@@ -129,26 +107,18 @@ def cast_wakes(
     }
     _warn_of_lost_land(clear_hub_m[too_low & ground.area], ground, turbine.hub_m)
     return Shelter(
-        on_grid(wakes.power_loss_pct),
-        on_grid(wakes.turbulence_pct),
+        wakes.power_loss_pct,
+        wakes.turbulence_pct,
         clear_hub_m,
         disturbed,
         mast_disturbed,
         turbine.hub_m,
-        np.ravel_multi_index((wakes.rows[slowed], wakes.cols[slowed]), grid.shape),
-        wakes.speed_loss_pct[slowed].astype(np.float16),
+        wakes.slowed,
+        wakes.speed_loss_pct,
         obstacles,
         _zones(disturbed, mast_disturbed, ground),
         summary,
     )
-
-
-def _height_to_clear(wakes: WakeField, settings: TerrainSettings) -> np.ndarray:
-    if settings.clearance == "nearby":
-        return wakes.nearby_top_m
-    if settings.clearance == "tallest":
-        return np.maximum(wakes.zone_top_m, wakes.tallest_upwind_m)
-    return wakes.zone_top_m
 
 
 def _warn_of_lost_land(needed_hub_m: np.ndarray, ground: Ground, hub_m: float) -> None:
@@ -165,7 +135,7 @@ def _zones(disturbed: np.ndarray, mast_disturbed: np.ndarray, ground: Ground) ->
     classes = np.where(mast_disturbed, disturbed + np.uint8(1), disturbed * np.uint8(3))
     polygons, value = outline_zones(classes * ground.area, ground.grid)
     columns = {
-        "zone": [KEEPS_OUT.entries[int(n)][0] for n in value],
+        "zone": [_KEEPS_OUT[n] for n in value],
         "no_turbine": value >= 2,
         "no_mast": value <= 2,
     }

@@ -54,7 +54,7 @@ REASONS = Classes(
 )
 
 OPEN_SCORE = 50.0
-# The score in a wind that misses the form or blows from behind it, and in one that meets it squarely.
+# The score in a wind that misses the form or comes from behind, and in one that meets it squarely.
 LANDFORM_SCORES = {
     Landform.PLAIN: (OPEN_SCORE, OPEN_SCORE, Reason.OPEN_GROUND),
     Landform.OPEN_SLOPE: (35, 52, Reason.OPEN_GROUND),
@@ -99,6 +99,8 @@ GRADE_GAINS = {
 }
 """The share that a ridge, hill or pass keeps of its lead over open ground."""
 TOO_STEEP_FACTOR = 0.8
+FULL_SHELTER_PCT = 13.0
+"""The foot and lee of a much gentler rise than this lose less."""
 HAZARD_FACTORS = {
     Hazard.LEE_SEPARATION: 0.6,
     Hazard.CLIFF_TURBULENCE: 0.85,
@@ -148,8 +150,10 @@ def judge_suitability(
     worst, best, reason = (column.take(landform) for column in _landform_table())
     points = worst + (best - worst) * relief.facing[land]
     points += np.float32(CONCAVE_POINTS) * relief.concavity[land]
+    lead = points - OPEN_SCORE
     gain = np.array([*GRADE_GAINS.values()], np.float32).take(grade_of(slope_pct))
-    points = np.minimum(points, OPEN_SCORE + gain * (points - OPEN_SCORE))
+    shelters = np.fmin(slope_pct / FULL_SHELTER_PCT + 0.25, 1)
+    points = OPEN_SCORE + lead * np.where(lead > 0, gain, shelters)
     points[slope_pct > TOO_STEEP_PCT] *= TOO_STEEP_FACTOR
     reason[(reason == Reason.CREST) & (relief.ridge_grade[land] == Grade.AVOID)] = Reason.POOR_GRADE
     points += HEIGHT_POINTS * np.clip(relief.exposure[land] / FULL_HEIGHT_M, -1, 1)

@@ -50,7 +50,9 @@ LANDFORM_WORDS = {
     Landform.HILL_FOOT: Wording("Hill foot", "#f3e7bd", _FOOT),
     Landform.HILL_LEE: Wording("Hill lee", "#aba78f", _LEE),
     Landform.MOUNTAIN_TOP: Wording(
-        "Mountain top or crest", "#4d1a38", "exposed, but hard to reach and open to storms"
+        "Mountain top or high ridge crest",
+        "#4d1a38",
+        "exposed, but hard to reach and open to storms",
     ),
     Landform.MOUNTAIN_FLANK: Wording("Mountain, upper flank", "#9c4a78", _FLANK),
     Landform.MOUNTAIN_WINDWARD: Wording("Mountain, upper windward slope", "#cc79a7", _WINDWARD),

@@ -14,6 +14,8 @@ _FLAT_FAILURES = {
     FlatFailure.HEIGHT: "ground nearby is 61 m or more above or below it",
     FlatFailure.GRADE: "the largest height difference nearby is 3 % or steeper",
 }
+_CRESTS = (Landform.RIDGE_CREST, Landform.RIDGE_SHOULDER, Landform.MOUNTAIN_TOP)
+_ALONG_THE_WIND = 0.5
 _RUGGED_PCT = 5.0
 _NOTABLE_LOSS_PCT = 0.5
 Cell = tuple[int, int]
@@ -34,6 +36,8 @@ def describe_cells(
 def _terrain(relief: Relief, cell: Cell) -> list[str]:
     form = LANDFORM_WORDS[Landform(relief.landform[cell])]
     sentences = [f"{form.label}: {form.verdict}."]
+    if relief.landform[cell] in _CRESTS and relief.facing[cell] < _ALONG_THE_WIND:
+        sentences.append("The ridge lies along the wind, so it acts as a hill and gains less.")
     if grade := relief.ridge_grade[cell]:
         slope_pct = float(relief.windward_slope_pct[cell])
         verdict = GRADES.entries[grade][0].lower()
@@ -103,7 +107,8 @@ def _roughness(fetch: Fetch, relief: Relief, cell: Cell) -> list[str]:
             RotorLayer.OLD: f"is still that of the {change} surface",
         }[upwind.layer]
         sentences.append(
-            f"The surface is {change} {upwind.fetch_m:,.0f} m upwind; the wind at the rotor {effect}."
+            f"{upwind.fetch_m:,.0f} m upwind the surface is {change}, "
+            f"and the wind at the rotor {effect}."
         )
     if np.isfinite(upwind.shore_m):
         sentences.append(f"The shore is {upwind.shore_m / 1000:.1f} km upwind.")

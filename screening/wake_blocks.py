@@ -8,7 +8,7 @@ import shapely
 from ..layers.grid import Grid
 from ..terrain.obstacles import ObstacleKind
 from ..terrain.resampling import sample
-from ..terrain.wake_field import BLOCK
+from ..terrain.wake_kernels import BLOCK
 
 _PIECE_M = 200.0
 _LARGE_M = 60.0
@@ -69,7 +69,9 @@ def forest_blocks(
     contours = contourpy.contour_generator(z=np.pad(forest, 1), line_type="ChunkCombinedOffset")
     (points,), (starts,) = contours.lines(0.5)  # type: ignore[misc]
     rings = shapely.from_ragged_array(
-        shapely.GeometryType.LINESTRING, (np.asarray(points) - 1) * cell_m, (np.int64(starts),)
+        shapely.GeometryType.LINESTRING,
+        (np.asarray(points) - 1) * cell_m,
+        (np.asarray(starts, np.int64),),
     )
     blocks, _ = _pieces(shapely.simplify(rings, 0.4 * cell_m, preserve_topology=False))
     rows, cols = blocks["y"] / cell_m, blocks["x"] / cell_m

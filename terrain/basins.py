@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from .forms import Landform, Patch, Scales
 from .morphometry import drain
-from .resampling import block_mean, block_min
+from .resampling import block_mean, block_min, repeat_blocks
 from .surface import Surface
 
 LARGE_M, SHALLOW = 3000.0, 0.03
@@ -27,15 +27,17 @@ class Drainage:
 
 def trace_drainage(surface: Surface) -> Drainage:
     """Water runs over the lowest point of each block, so that averaging dams no gorge."""
-    factor, (rows, cols) = surface.cells(_DRAINAGE_CELL_M), surface.shape
+    factor = surface.cells(_DRAINAGE_CELL_M)
     lowest_m = block_min(surface.dem_m, factor * surface.factor)
-    land = block_mean(surface.land, factor) > 0
-    depth_m, catchment_km2 = (
-        values.repeat(factor, 0)[:rows].repeat(factor, 1)[:, :cols]
-        for values in drain(lowest_m, land, factor * surface.cell_m)
+    depth_m, catchment_km2 = drain(
+        lowest_m, block_mean(surface.land, factor) > 0, factor * surface.cell_m
     )
-    brim_m = lowest_m.repeat(factor, 0)[:rows].repeat(factor, 1)[:, :cols] + depth_m
-    return Drainage(np.where(depth_m > 0, brim_m - surface.height_m, 0).clip(0), catchment_km2)
+    brim_m = repeat_blocks(
+        np.where(depth_m > 0, lowest_m + depth_m, -np.inf), factor, surface.shape
+    )
+    return Drainage(
+        (brim_m - surface.height_m).clip(0), repeat_blocks(catchment_km2, factor, surface.shape)
+    )
 
 
 def find_basins(surface: Surface, drainage: Drainage, scales: Scales) -> Patch:

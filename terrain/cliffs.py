@@ -6,7 +6,7 @@ import numpy as np
 
 from .compass import GridRose, dot
 from .forms import Landform, Patch, Scales
-from .lines import Features, Lines, trace_lines
+from .lines import Features, Lines, neighbours, trace_lines
 from .morphometry import convexity
 from .profiles import distance_to_drop_m, first_true, pick
 from .surface import Surface, grown
@@ -16,16 +16,16 @@ BAND_HEIGHTS = (0.25, 2.5)
 CAUTION_M = 30.0
 BASE_HEIGHTS = 2.0
 """Ours: the swirl at the base reaches as far as that in front of a building."""
-_FACING = 0.4
+FACING = 0.4
 """The least `GridRose.head_on` of a cliff with a best band: a steady wind within about 65°."""
 _LEAST_CONVEXITY = 0.005
 """Per metre of height: half of what smoothing leaves of a sheer step."""
-_BEHIND_M = np.array([-180.0, -60.0])
-_TOP_SLOPES = (-0.08, 0.25)
+_JUST_BEHIND_M, _WELL_BEHIND_M = np.array([-180.0, -60.0]), np.array([-240.0, -120.0])
+_TOP_SLOPES = (-0.08, 0.4)
 """Behind its edge, a cliff's top may fall or climb this steeply. One that falls more is a ridge."""
 _STEP_M, _EDGE_SEARCH_M, _LONGEST_FACE_M = 15.0, 120.0, 900.0
 _EDGE_DROP_M = 6.0
-_GAP_M = 120.0
+_GAP_M = 200.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Cliffs:
             lines.concavity(rose.upwind),
             height_m=lines.median(self.height_m),
             slope_pct=lines.median(100 * self.height_m / self.face_m),
-            windward_pct=100 * lines.mean(rose.head_on(self.outward) >= _FACING),
+            windward_pct=100 * lines.mean(rose.head_on(self.outward) >= FACING),
         )
 
 
@@ -53,22 +53,21 @@ def find_cliffs(surface: Surface, scales: Scales) -> Cliffs:
     cells = _brows(surface, scales)
     brows, outward = surface.points(cells), surface.downhill(cells)
     edge_m, face_m, height_m = _measure_faces(surface, brows, outward, scales)
-    steep = (height_m >= scales.min_height_m) & (100 * height_m >= scales.cliff_slope_pct * face_m)
-    marked = np.zeros(surface.shape, bool)
-    marked.ravel()[cells[steep]] = True
-    bridges = grown(marked, surface.cells(_GAP_M / 2))
-    lines, traced = trace_lines(
-        surface, marked, bridges, marked, SHORTEST_HEIGHTS * scales.min_height_m
-    )
-    on_edge = marked.ravel()[traced]
-    lines, n = lines.only(on_edge), np.searchsorted(cells, traced[on_edge])
-    lines = lines.moved_to(brows[n] + edge_m[n, None] * outward[n])
+    # A face is steeper than the ground behind it by a cliff's slope, so that no hillside is one.
+    behind = _top_slope(surface, brows, outward, _JUST_BEHIND_M).clip(0)
+    steep = 100 * (height_m / face_m - behind) >= scales.cliff_slope_pct
+    steep &= height_m >= scales.min_height_m
+    edges = (brows + edge_m[:, None] * outward)[steep]
+    outward, face_m, height_m = outward[steep], face_m[steep], height_m[steep]
+    pairs, gap_m = neighbours(edges, max(_GAP_M, 1.5 * surface.cell_m))
+    alike = dot(*outward[pairs]) > 0.3
+    least = surface.cells(SHORTEST_HEIGHTS * scales.min_height_m) + 1
+    lines, n = trace_lines(edges, np.ones(len(edges)), pairs[:, alike], 1 + gap_m[alike], least)
     centres = np.column_stack([lines.mean(axis) for axis in lines.points.T])
     radius_m = np.hypot(*(lines.points - centres[lines.number]).T)
     span_m = 2 * np.maximum.reduceat(radius_m, lines.starts) + surface.cell_m
     kept = (span_m >= SHORTEST_HEIGHTS * lines.median(height_m[n]))[lines.number]
     lines, n = lines.only(kept), n[kept]
-    lines = Lines(lines.points, lines.number, np.full_like(lines.forks, np.nan))
     return Cliffs(lines, outward[n], lines.smooth(height_m[n], 1), lines.smooth(face_m[n], 1))
 
 
@@ -82,14 +81,14 @@ def divide_cliffs(surface: Surface, cliffs: Cliffs, rose: GridRose) -> tuple[Pat
     out_m, height_m = dot(offset_m, cliffs.outward[owner]), cliffs.height_m[owner]
     aside_m = np.sqrt(np.maximum(dot(offset_m, offset_m) - out_m**2, 0))
     facing = rose.head_on(cliffs.outward)[owner]
-    windward, toe_m = facing >= _FACING, cliffs.face_m[owner]
+    windward, toe_m = facing >= FACING, cliffs.face_m[owner]
     near, far = BAND_HEIGHTS
     form = np.select(
         [
             (aside_m > 1.5 * surface.cell_m + 0.3 * np.abs(out_m))
             | (out_m > toe_m + BASE_HEIGHTS * height_m),
             out_m > toe_m,
-            out_m > -near * height_m * windward,
+            out_m > -near * height_m,
             windward & (out_m >= -np.maximum(far * height_m, surface.dem_cell_m)),
         ],
         [0, Landform.CLIFF_BASE, Landform.CLIFF_FACE, Landform.CLIFF_BAND],
@@ -107,9 +106,16 @@ def _brows(surface: Surface, scales: Scales) -> np.ndarray:
     cells = np.flatnonzero((bend >= least) & (surface.slope >= 0.03) & grown(surface.land, 1))
     points, outward = surface.points(cells), surface.downhill(cells)
     beside = surface.along(bend, points, outward, np.array([-0.75, 0.75]) * surface.cell_m)
-    top_slope = surface.drops_m(points, outward, _BEHIND_M)[:, 1] / np.diff(_BEHIND_M)
-    gentle = (top_slope >= _TOP_SLOPES[0]) & (top_slope <= _TOP_SLOPES[1])
+    gentle = _top_slope(surface, points, outward, _WELL_BEHIND_M) >= _TOP_SLOPES[0]
+    gentle &= surface.along(surface.slope, points, outward, _JUST_BEHIND_M)[:, 0] <= _TOP_SLOPES[1]
     return cells[gentle & (bend.ravel()[cells] >= beside.max(axis=1))]
+
+
+def _top_slope(
+    surface: Surface, brows: np.ndarray, outward: np.ndarray, stretch_m: np.ndarray
+) -> np.ndarray:
+    """How steeply a stretch of the ground behind each brow falls toward it."""
+    return surface.drops_m(brows, outward, stretch_m)[:, 1] / np.diff(stretch_m)
 
 
 def _measure_faces(

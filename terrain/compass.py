@@ -27,7 +27,7 @@ class GridRose:
         return np.floor(steps + 0.5).astype(int) % SECTORS
 
     def directions(self, per_sector: int) -> tuple[np.ndarray, np.ndarray]:
-        """Evenly spread bearings, sector by sector, and the share of energy that each stands for."""
+        """Evenly spread bearings, sector by sector, and the share of energy of each."""
         steps = (np.arange(SECTORS * per_sector) + 0.5) / per_sector - 0.5
         share = np.repeat(self.power_share / per_sector, per_sector)
         return self.first_deg + steps * SECTOR_DEG, share

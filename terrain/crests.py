@@ -7,17 +7,25 @@ from numba import njit
 
 from .compass import GridRose, dot
 from .forms import Scales
-from .lines import Lines, trace_lines
-from .profiles import LEAST_SLOPE, crest_slope_pct, grade_distances_m, measure_flanks
+from .lines import Lines, neighbours, trace_lines
+from .profiles import (
+    LEAST_SLOPE,
+    NEAR_TOP_M,
+    crest_slope_pct,
+    grade_distances_m,
+    measure_flanks,
+    true_top,
+)
 from .surface import Surface, grown
 
 ALONG_WIND_DEG = 30.0
 """A crest within this angle of the wind acts as a hill (PNL Figure 18 C)."""
-_SHORTEST_M = 300.0
+_SHORTEST_M, _HOOK_M = 420.0, 120.0
+_APART_M = 150.0
 _SIDE_M, _SIDE_SHARE = 180.0, 0.4
 """On a crest, the sides fall at least this share as steeply as the crest itself climbs. On the
 round flank of a hill they do not."""
-_BRIDGE_M = 180.0
+_BRIDGE_M, _LEAP_M, _DIP_M = 180.0, 270.0, 5.0
 _AXES = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
 _TOP_OF_SECTION, _CREST = 1, 2
 
@@ -30,6 +38,8 @@ class Crests:
     top_m: np.ndarray
     fall_m: np.ndarray
     run_m: np.ndarray
+    relief_m: np.ndarray
+    """Above the lowest ground in sight, on the side where that is higher."""
     slope_pct: np.ndarray
     """The windward slope: across the crest or, where that lies along the wind, along the wind."""
     along_wind: np.ndarray
@@ -54,10 +64,7 @@ def mark_crests(surface: Surface, wanted: np.ndarray, scales: Scales) -> np.ndar
 
 
 def trace_crests(surface: Surface, marks: np.ndarray, rose: GridRose, scales: Scales) -> Crests:
-    crest = marks == _CREST
-    bridges = (marks == _TOP_OF_SECTION) & grown(crest, surface.cells(_BRIDGE_M))
-    lines, _ = trace_lines(surface, crest, bridges, surface.height_m + 0.01 * crest, _SHORTEST_M)
-    lines = _centred(lines, surface)
+    lines = _centred(_join(surface, marks), surface).without_doubles(_APART_M)
     sides = [measure_flanks(surface, lines.points, s * lines.normals, scales) for s in (1, -1)]
     fall_m = lines.smooth(np.column_stack([side.fall_m for side in sides]), 1)
     run_m = lines.smooth(np.column_stack([side.run_m for side in sides]), 1).clip(surface.cell_m)
@@ -69,14 +76,15 @@ def trace_crests(surface: Surface, marks: np.ndarray, rose: GridRose, scales: Sc
 
     def slope_toward(direction: np.ndarray, flank_m: np.ndarray) -> np.ndarray:
         heights_m = surface.dem_along(lines.points, direction, grade_distances_m(scales))
-        return lines.smooth(crest_slope_pct(lines.smooth(heights_m, 2), flank_m, scales), 2)
+        return lines.smooth(crest_slope_pct(lines.smooth(heights_m, 2), top_m - flank_m, scales), 2)
 
     slope_pct = np.select(
         [along_wind, toward_wind > 0],
         [slope_toward(rose.upwind, fall_m.max(axis=1)), slope_toward(lines.normals, fall_m[:, 0])],
         slope_toward(-lines.normals, fall_m[:, 1]),
     )
-    return Crests(lines, top_m, fall_m, run_m, slope_pct, along_wind)
+    relief_m = np.minimum(*(side.deepest_m for side in sides))[kept]
+    return Crests(lines, top_m, fall_m, run_m, relief_m, slope_pct, along_wind)
 
 
 def summit_shift_m(surface: Surface, points: np.ndarray, toward: np.ndarray) -> np.ndarray:
@@ -87,11 +95,52 @@ def summit_shift_m(surface: Surface, points: np.ndarray, toward: np.ndarray) -> 
     return cells.clip(-0.5, 0.5)[:, None] * surface.cell_m * toward
 
 
+def _join(surface: Surface, marks: np.ndarray) -> Lines:
+    """Lines keep to the highest way between crest cells, and leap only where they must."""
+    crest = marks == _CREST
+    cells = np.flatnonzero((marks > 0) & grown(crest, surface.cells(_BRIDGE_M)))
+    # Four directions cannot all be square to a crest, so its highest cells may lie one aside.
+    points, on_crest = surface.points(cells), grown(crest, 1).ravel()[cells]
+    level_m = (
+        surface.height_m.ravel()[cells]
+        - float(surface.height_m.min())
+        + 0.01 * crest.ravel()[cells]
+    )
+    level_m, highest_m = level_m.astype(float), level_m.max(initial=0) + 1
+    pairs = neighbours(points, 1.5 * surface.cell_m)[0]
+    leaps = np.flatnonzero(crest.ravel()[cells])[_leaps(surface, points[crest.ravel()[cells]])]
+    cost = np.concatenate(
+        [highest_m - level_m[pairs].mean(axis=0), 2 * highest_m - level_m[leaps].mean(axis=0)]
+    )
+    pairs = np.concatenate([pairs, leaps], axis=1)
+    # By the square of the height, the main line follows the range and not its longest spur.
+    weight = on_crest * (1 + level_m) ** 2
+    lines, _ = trace_lines(points, weight, pairs, cost, surface.cells(_SHORTEST_M))
+    # The heaviest path ends in a hook, to gather the last cells beside the crest.
+    hook, index = int(_HOOK_M / surface.cell_m), np.arange(len(lines.number))
+    forked = ~np.isnan(lines.forks[lines.number, 0])
+    return lines.only(
+        (lines.beside(hook) == index + hook) & (forked | (lines.beside(-hook) == index - hook))
+    )
+
+
+def _leaps(surface: Surface, points: np.ndarray) -> np.ndarray:
+    """Pairs of crest cells that do not touch, but are near and have no dip between them."""
+    pairs, gap_m = neighbours(points, max(_LEAP_M, 2.3 * surface.cell_m))
+    pairs = pairs[:, gap_m > 1.5 * surface.cell_m]
+    start, end = points[pairs]
+    z = surface.along(surface.height_m, start, end - start, np.array([0, 0.5, 1]))
+    return pairs[:, z[:, 1] >= np.minimum(z[:, 0], z[:, 2]) - _DIP_M]
+
+
 def _centred(lines: Lines, surface: Surface) -> Lines:
-    """The lines freed of the grid's steps."""
+    """The lines freed of the grid's steps, and moved onto the DEM's own crest."""
     lines = lines.moved_to(lines.smooth(lines.points, 1))
     points = lines.points + summit_shift_m(surface, lines.points, lines.normals)
-    return lines.moved_to(lines.smooth(points, 1))
+    lines = lines.moved_to(lines.smooth(points, 1))
+    heights_m = lines.smooth(surface.dem_along(lines.points, lines.normals, NEAR_TOP_M), 2)
+    shift_m = lines.smooth(NEAR_TOP_M[true_top(heights_m)], 2)
+    return lines.moved_to(lines.points + shift_m[:, None] * lines.normals)
 
 
 @njit(cache=True)

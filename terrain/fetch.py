@@ -61,8 +61,8 @@ def shore_rays_m(
     land: np.ndarray, cell_m: float, rows: np.ndarray, cols: np.ndarray, from_deg: np.ndarray
 ) -> np.ndarray:
     """The way to the sea from n cells along each of m grid bearings, as (n, m)."""
-    places = (np.ascontiguousarray(values, np.int64).ravel() for values in (rows, cols))
-    return _rays(np.ascontiguousarray(land), *places, np.radians(from_deg)) * cell_m
+    rows, cols = (np.array(values, np.int64).ravel() for values in (rows, cols))
+    return _rays(np.ascontiguousarray(land), rows, cols, np.radians(from_deg)) * cell_m
 
 
 @njit(cache=True)

@@ -4,16 +4,18 @@ from dataclasses import dataclass
 from enum import IntFlag
 
 import numpy as np
-from numba import njit, prange
 
-from .compass import GridRose, bearing
-from .horizons import shifted_row, steep_relief, wanted_span
-from .surface import Surface
+from .compass import GridRose, bearing, step
+from .resampling import block_mean, block_min, repeat_blocks
+from .surface import Surface, views_toward, widening_steps_m
+from .tiles import map_tiles
 
 MAX_DIFFERENCE_M = 61.0
 MAX_GRADE = 0.03
 _MOST_OF_RELIEF = 0.75
 """A slope holds "the largest difference" of the terrain when it spans this share of it."""
+_BLOCK_M = 120.0
+_RAY_DEG = range(0, 360, 30)
 
 
 class FlatFailure(IntFlag):
@@ -36,60 +38,74 @@ def judge_flatness(
     surface: Surface, rose: GridRose, radius_m: float, noise_m: float, negligible_pct: float
 ) -> Flatness:
     """Flat ground is within 61 m of the site's height, and its largest difference is under 3 %."""
-    z, land = surface.height_m, surface.land
-    steep_m = steep_relief(z, land, surface.cell_m, radius_m, MAX_GRADE)
-    steep_m[surface.slope < MAX_GRADE] = 0
-
-    def failures(footprint: np.ndarray) -> np.ndarray:
-        highest, lowest, steepest = (highest_within(v, land, footprint) for v in (z, -z, steep_m))
-        relief_m = highest + lowest
-        too_high = np.maximum(highest - z, lowest + z) >= MAX_DIFFERENCE_M
-        too_steep = (steepest >= _MOST_OF_RELIEF * relief_m) & (relief_m > noise_m) & (steepest > 0)
-        flags = too_high * np.uint8(FlatFailure.HEIGHT) | too_steep * np.uint8(FlatFailure.GRADE)
-        return surface.spread(flags)
-
-    reach = max(int(radius_m / surface.cell_m), 1)
+    factor = surface.cells(_BLOCK_M)
+    block_m = factor * surface.cell_m
+    reach = max(int(radius_m / block_m), 1)
     rows, cols = np.mgrid[-reach : reach + 1, -reach : reach + 1]
-    distance = np.hypot(rows, cols)
-    disc = distance <= max(radius_m / surface.cell_m, 1)
-    upwind = rose.sectors_that_matter(negligible_pct)[rose.sector_of(bearing(rows, cols))]
-    strict = failures(disc)
-    if upwind.all():
-        return Flatness(strict, strict)
+    disc = np.hypot(rows, cols) <= max(radius_m / block_m, 1)
+    matters = rose.sectors_that_matter(negligible_pct)[rose.sector_of(bearing(rows, cols))]
+    upwind = disc & (matters | (np.hypot(rows, cols) < 2))
+
+    def failures(z: np.ndarray) -> tuple[np.ndarray, ...]:
+        mean_m, tops_m, hollows_m = (
+            block_mean(z, factor),
+            -block_min(-z, factor),
+            block_min(z, factor),
+        )
+        steep_m = _steep_fall_m(mean_m, block_m, radius_m)
+        layers = np.stack([tops_m, -hollows_m, mean_m, -mean_m, steep_m])
+        flags = []
+        for footprint in (disc, upwind):
+            top_m, depth_m, high_m, low_m, steepest_m = highest_within(layers, footprint)
+            relief_m = high_m + low_m
+            too_steep = (steepest_m >= _MOST_OF_RELIEF * relief_m) & (relief_m > noise_m)
+            top_m, depth_m, too_steep = (
+                repeat_blocks(values, factor, z.shape) for values in (top_m, depth_m, too_steep)
+            )
+            too_high = np.maximum(top_m - z, depth_m + z) >= MAX_DIFFERENCE_M
+            flags.append(
+                too_high * np.uint8(FlatFailure.HEIGHT) | too_steep * np.uint8(FlatFailure.GRADE)
+            )
+        return tuple(flags)
+
+    overlap = (2 * reach + 4) * factor
+    strict, rose_aware = map_tiles(failures, [surface.height_m], surface.land, overlap, factor)
     # Looking at less ground can only excuse a site.
-    return Flatness(strict, failures(disc & (upwind | (distance < 2))) * (strict > 0))
+    return Flatness(surface.spread(strict), surface.spread(rose_aware * (strict > 0)))
 
 
-def highest_within(values: np.ndarray, wanted: np.ndarray, footprint: np.ndarray) -> np.ndarray:
-    """The maximum under a centred footprint of any shape, at the wanted cells.
+def highest_within(values: np.ndarray, footprint: np.ndarray) -> np.ndarray:
+    """The maximum of each layer of (layers, rows, cols) under a centred footprint of any shape.
 
     Each run of the footprint is covered by two windows of a power-of-two length, so the cost
     grows with the footprint's height and not with its area.
     """
-    reach = len(footprint) // 2
+    reach, (height, width) = len(footprint) // 2, values.shape[1:]
     change = np.diff(np.pad(footprint, ((0, 0), (1, 1))).astype(np.int8))
     (rows, starts), (_, stops) = np.nonzero(change > 0), np.nonzero(change < 0)
     powers = np.log2(stops - starts).astype(int)
-    windows = np.pad(values, ((0, 0), (reach, reach)), mode="edge")
-    highest = values.copy()
-    for power in range(powers.max() + 1):
-        length, now = 2**power, powers == power
-        shifts = np.concatenate([starts[now], stops[now] - length])
-        offsets = np.unique(np.column_stack([np.tile(rows[now] - reach, 2), shifts]), axis=0)
-        _raise_to(highest, wanted, windows, np.ascontiguousarray(offsets))
-        windows = np.maximum(windows[:, :-length], windows[:, length:])
+    highest = np.full_like(values, -np.inf)
+    for layer, best in zip(values, highest, strict=True):
+        windows = np.pad(layer, reach, mode="edge")
+        for power in range(powers.max() + 1):
+            length, now = 2**power, powers == power
+            for row, start, stop in zip(rows[now], starts[now], stops[now], strict=True):
+                for col in {start, stop - length}:
+                    np.maximum(best, windows[row : row + height, col : col + width], out=best)
+            windows = np.maximum(windows[:, :-length], windows[:, length:])
     return highest
 
 
-@njit(cache=True, parallel=True)
-def _raise_to(
-    highest: np.ndarray, wanted: np.ndarray, windows: np.ndarray, offsets: np.ndarray
-) -> None:
-    for row in prange(highest.shape[0]):
-        first, stop = wanted_span(wanted[row])
-        best = highest[row, first:stop]
-        there = np.empty_like(best)
-        for n in range(len(offsets)):
-            shifted_row(windows, row + offsets[n, 0], first + offsets[n, 1], there)
-            for col in range(len(best)):
-                best[col] = max(best[col], there[col])
+def _steep_fall_m(z: np.ndarray, cell_m: float, reach_m: float) -> np.ndarray:
+    """The largest fall from each cell that starts at 3 % or steeper, and averages that too."""
+    distances = widening_steps_m(cell_m, max(reach_m, cell_m), 1.3)[1:] / cell_m
+    largest_m = np.zeros_like(z)
+    for toward_deg in _RAY_DEG:
+        lengths = np.hypot(*np.rint(np.outer(step(toward_deg), distances)))
+        least_m = (MAX_GRADE * cell_m * lengths).astype(np.float32)
+        views = list(views_toward(z, toward_deg, distances))
+        top_m = np.where(z - views[0] >= least_m[0], z, -np.inf)
+        for there, steep_m in zip(views, least_m, strict=True):
+            fall_m = top_m - there
+            np.maximum(largest_m, fall_m, out=largest_m, where=fall_m >= steep_m)
+    return largest_m

@@ -5,12 +5,12 @@ import numpy as np
 from .compass import GridRose
 from .forms import SEPARATION_PCT, Hazard, Landform, Scales, any_of
 from .landforms import Landforms
-from .surface import Surface, views_toward, widening_steps_m
+from .surface import Surface, grown, views_toward, widening_steps_m
 
 _LEES = (Landform.RIDGE_LEE, Landform.HILL_LEE, Landform.MOUNTAIN_LEE)
 _BASINS = (Landform.BASIN_SHALLOW, Landform.BASIN_SHELTERED)
 _VALLEYS = (Landform.VALLEY_CHANNEL, Landform.VALLEY_FUNNEL, Landform.VALLEY_SHELTERED)
-_POOLING_SLOPE = 0.05
+_POOLING_SLOPE = 0.15
 """Cold air drains from a steeper valley floor."""
 _SUNKEN_M = 1.5
 """On level ground a DEM cannot say where water runs, so a flood path must lie in a hollow."""
@@ -23,7 +23,7 @@ def flag_hazards(
     surface, cells = forms.surface, forms.cells
     behind_top = cells.graded | any_of(cells.form, *_LEES)
     shadowed = surface.spread(_in_shadow(surface, rose.principal_deg, scales))
-    level = surface.spread(surface.slope < _POOLING_SLOPE)
+    level = surface.spread(grown(surface.slope < _POOLING_SLOPE, 1))
     sunken = surface.exposure_m(scales.search_m) < -_SUNKEN_M
     found = {
         Hazard.LEE_SEPARATION: shadowed | (behind_top & (cells.slope_pct > SEPARATION_PCT)),

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import KDTree
 
-from .compass import GridRose, angle_between, bearing, dot, unit
+from .compass import GridRose, angle_between, bearing, unit
 from .crests import Crests, summit_shift_m
 from .forms import MOUNTAIN_M, Landform, Part, Patch, Scales
 from .profiles import LEAST_SLOPE, crest_slope_pct, grade_distances_m, measure_flanks
@@ -18,6 +19,7 @@ _ROUND = 2.0
 """Ours: a form less than twice as long as wide is no ridge, so it is a hill at any height."""
 WINDWARD_DEG, LEE_DEG = 60.0, 105.0
 """The flanks lie between these angles from the wind, seen from the summit."""
+_SPINE_SHARE = 0.04
 _RAY_DEG = np.arange(0, 360, 22.5)
 _FAN_DEG = np.linspace(-12, 12, 5)
 
@@ -67,12 +69,21 @@ def divide_hill(
 ) -> Patch:
     cells = surface.cells_round(hill.summit, hill.run_m.max() + surface.cell_m).ravel()
     offset_m = surface.points(cells) - hill.summit
-    distance_m = np.sqrt(dot(offset_m, offset_m))
-    within = distance_m <= hill.run_toward_m(offset_m) + surface.cell_m
-    cells, offset_m, distance_m = cells[within], offset_m[within], distance_m[within]
+    cells = cells[np.hypot(*offset_m.T) <= hill.run_toward_m(offset_m) + surface.cell_m]
     share = 1 - (hill.top_m - surface.height_m.ravel()[cells]) / hill.height_m
+    # An oval hill's top runs along its own crest line, and its slopes fall away from that.
+    spine = _own_points(hill, crests)
+    high = (
+        surface.height_m.ravel()[surface.cells_at(spine)]
+        >= hill.top_m - _SPINE_SHARE * hill.height_m
+    )
+    spine = np.vstack([hill.summit, spine[high]])
+    if np.hypot(*np.ptp(spine, axis=0)) < hill.run_m.min() / 2:
+        spine = spine[:1]
+    distance_m, nearest = KDTree(spine).query(surface.points(cells))
+    offset_m = surface.points(cells) - spine[nearest]
     off_wind_deg = angle_between(bearing(*offset_m.T), rose.principal_deg)
-    top = is_top(distance_m, share, surface.cell_m) | _on_spine(hill, surface, crests, cells, share)
+    top = is_top(distance_m, share, surface.cell_m)
     part = np.select(
         [top, off_wind_deg > LEE_DEG, share < UPPER_SHARE, off_wind_deg >= WINDWARD_DEG],
         [Part.TOP, Part.LEE, Part.FOOT, Part.SIDE],
@@ -80,20 +91,10 @@ def divide_hill(
     )
     fan = unit(rose.principal_deg + _FAN_DEG)
     heights_m = surface.dem_along(hill.summit, fan, grade_distances_m(scales)).mean(axis=0)
-    (slope_pct,) = crest_slope_pct(heights_m[None], np.array([hill.height_m]), scales)
+    (slope_pct,) = crest_slope_pct(heights_m[None], np.array([hill.top_m - hill.height_m]), scales)
     form = Landform.MOUNTAIN_TOP if hill.height_m > MOUNTAIN_M else Landform.HILL_TOP
     facing = np.where(part <= Part.SIDE, 1, rose.share_facing(offset_m))
     return Patch(cells, form + part, facing, slope_pct, graded=top)
-
-
-def _on_spine(
-    hill: Hill, surface: Surface, crests: Crests, cells: np.ndarray, share: np.ndarray
-) -> np.ndarray:
-    """The top of an oval hill runs along its own crest line."""
-    spine = surface.cells_at(_own_points(hill, crests))
-    width = surface.shape[1]
-    beside = spine[:, None] + np.array([0, 1, -1, width, -width])
-    return np.isin(cells, beside) & (share >= 0.95)
 
 
 def _own_points(hill: Hill, crests: Crests) -> np.ndarray:
@@ -115,9 +116,9 @@ def _is_compact(hill: Hill, surface: Surface, summit_cell: int) -> bool:
     upper = patches == patches[window == summit_cell]
     if upper.sum() > upper[1:-1, 1:-1].sum() or window[upper][z[upper].argmax()] != summit_cell:
         return False
-    # The axes of an ellipse are four standard deviations of its points.
-    spread = np.cov(surface.points(window[upper]).T, bias=True) + np.eye(2) * surface.cell_m**2 / 12
-    width_m, length_m = 4 * np.sqrt(np.linalg.eigvalsh(spread))
+    points = surface.points(window[upper])
+    _, axes = np.linalg.eigh(np.cov(points.T, bias=True))
+    width_m, length_m = np.ptp(points @ axes, axis=0) + surface.cell_m / 2
     # The lower half adds about one width to the length.
     short = hill.height_m >= HILL_M and length_m + width_m < LONGEST_HEIGHTS * hill.height_m
     return bool(short or length_m < _ROUND * width_m)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .basins import Drainage, find_basins, trace_drainage
-from .cliffs import divide_cliffs, find_cliffs
+from .cliffs import FACING, divide_cliffs, find_cliffs
 from .compass import GridRose
 from .crests import mark_crests, trace_crests
 from .flat_tops import find_flat_tops
@@ -37,8 +37,12 @@ def find_landforms(
 ) -> Landforms:
     surface = Surface.of(elevation_m, land, cell_m)
     forms = FormMap.blank(surface.shape)
-    forms.paint(divide_open_ground(surface, rose, scales))
+    open_ground = divide_open_ground(surface, rose, scales)
+    forms.paint(open_ground)
     ridges = _paint_high_ground(forms, surface, rose, scales)
+    # The wind that rounds an island's corner does not wait at the foot of a ridge.
+    corners = open_ground.only(np.asarray(open_ground.form) == Landform.ISLAND_CORNER)
+    forms.paint(corners.only(forms.form.ravel()[corners.cells] == Landform.RIDGE_FOOT))
 
     floors, drainage = find_floors(surface, scales), trace_drainage(surface)
     for hollow in (divide_valleys(surface, floors, rose), find_basins(surface, drainage, scales)):
@@ -50,8 +54,9 @@ def find_landforms(
     forms = forms.resampled(surface.spread, land)
     cliffs = find_cliffs(surface, scales)
     patch, turbulent = divide_cliffs(surface, cliffs, rose)
-    # A crest keeps its grade where it is also a cliff's top, and a cliff's base takes no crest.
-    kept = (patch.form != Landform.CLIFF_BASE) | ~forms.graded.ravel()[patch.cells]
+    # A crest gives way only to a cliff that faces the wind, and keeps its grade even then.
+    kept = ~forms.graded.ravel()[patch.cells] | (np.asarray(patch.facing) >= FACING)
+    kept &= ~forms.graded.ravel()[patch.cells] | (patch.form != Landform.CLIFF_BASE)
     forms.reclass(patch.only(kept))
     turbulence = np.zeros(land.shape, bool)
     turbulence.ravel()[patch.cells] = turbulent
@@ -73,8 +78,8 @@ def _paint_high_ground(
         forms.paint(patch.only(~forms.graded.ravel()[patch.cells]))
         tops.append(patch.only(np.asarray(patch.graded)))
         is_ridge[hill.lines] = False
-    ridges, owner = divide_ridges(surface, crests, rose)
-    for patch in (ridges.only(is_ridge[crests.lines.number[owner]]), *tops):
+    ridges, line = divide_ridges(surface, crests, rose)
+    for patch in (ridges.only(is_ridge[line]), *tops):
         forms.paint(patch)
     forms.paint(Patch(np.flatnonzero(flat_tops), Landform.FLAT_TOP))
     return ridge_features(crests, is_ridge, rose)

@@ -8,9 +8,9 @@ import shapely
 from numba import njit
 from scipy import sparse
 from scipy.sparse import csgraph
+from scipy.spatial import KDTree
 
 from .compass import GridRose, bearing, dot
-from .surface import Surface
 
 _TANGENT_POINTS = 3
 _BEND_POINTS, _LEAST_BEND_M = 10, 20.0
@@ -90,6 +90,16 @@ class Lines:
         lines, number = np.unique(self.number[kept], return_inverse=True)
         return Lines(self.points[kept], number, self.forks[lines])
 
+    def without_doubles(self, within_m: float) -> "Lines":
+        """Without the lines that mostly run beside a longer one."""
+        pairs, _ = neighbours(self.points, within_m)
+        first_m, second_m = self.length_m[self.number[pairs]]
+        beside_longer = np.zeros(len(self.number))
+        beside_longer[pairs[0, first_m < second_m]] = beside_longer[
+            pairs[1, second_m < first_m]
+        ] = 1
+        return self.only((self.mean(beside_longer) <= 0.5)[self.number])
+
     def concavity(self, upwind: np.ndarray) -> np.ndarray:
         """1 where a line's arms reach toward the wind, -1 where they trail, otherwise 0."""
         index = np.arange(len(self.number))
@@ -117,43 +127,36 @@ class Lines:
         return Features(shapes, columns | measures)
 
 
-def trace_lines(
-    surface: Surface, marked: np.ndarray, bridges: np.ndarray, merit: np.ndarray, least_m: float
-) -> tuple[Lines, np.ndarray]:
-    """Thin the marked cells to lines, and give the flat index of each point's cell.
+def neighbours(points: np.ndarray, within_m: float) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs of points that a line may join, as (2, n), and the gap between each."""
+    tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+    pairs = tree.query_pairs(within_m, output_type="ndarray").T.astype(np.int32)
+    gap = points[pairs[0]] - points[pairs[1]]
+    return pairs, np.sqrt(dot(gap, gap))
 
-    The cells are joined in the spanning tree of highest merit (as in Chang, Song and Hsu's
-    profile recognition), which may cross `bridges` from one marked cell to another. The tree's
-    heaviest path is the first line, and the heaviest path of each branch is another.
+
+def trace_lines(
+    points: np.ndarray, weight: np.ndarray, pairs: np.ndarray, cost: np.ndarray, least: int
+) -> tuple[Lines, np.ndarray]:
+    """Thin points to lines of at least `least` weighty points, and say which point each one was.
+
+    The points are joined in the spanning tree of least cost, which must be positive. The tree's
+    heaviest path is the first line, and the heaviest path of each branch is another. Points of no
+    weight only bridge gaps.
     """
-    cells = np.flatnonzero(marked | bridges)
-    if not marked.any():
-        return Lines(np.zeros((0, 2)), np.zeros(0, int), np.zeros((0, 2))), cells[:0]
-    level = merit.ravel()[cells].astype(float)
-    weight = marked.ravel()[cells] * (level - level.min() + 1)
-    tree = _spanning_tree(cells, surface.shape[1], level)
-    distance, parent = _hang_from_tips(tree, weight)
+    if not weight.any():
+        return Lines(np.zeros((0, 2)), np.zeros(0, int), np.zeros((0, 2))), np.zeros(0, int)
+    graph = sparse.csr_array((cost, tuple(pairs)), (len(points),) * 2)
+    distance, parent = _hang_from_tips(csgraph.minimum_spanning_tree(graph).tocoo(), weight)
     order = np.argsort(distance)
-    head = _line_heads(order, parent.astype(np.int64), weight)
+    head = _line_heads(order, parent.astype(np.int64), weight.astype(float))
     order = order[head[order] >= 0]
-    long_enough = np.bincount(head[order], weight[order] > 0) >= max(surface.cells(least_m), 2)
+    long_enough = np.bincount(head[order], weight[order] > 0) >= max(least, 2)
     order = order[long_enough[head[order]]]
     order = order[np.argsort(head[order], kind="stable")]
     heads, number = np.unique(head[order], return_inverse=True)
-    forks = np.where(parent[heads, None] >= 0, surface.points(cells[parent[heads].clip(0)]), np.nan)
-    return Lines(surface.points(cells[order]), number, forks), cells[order]
-
-
-def _spanning_tree(cells: np.ndarray, width: int, merit: np.ndarray) -> sparse.coo_array:
-    pairs = []
-    for rows, cols in ((0, 1), (1, -1), (1, 0), (1, 1)):
-        wanted = cells + rows * width + cols
-        other = np.searchsorted(cells, wanted).clip(max=len(cells) - 1)
-        found = (cells[other] == wanted) & (wanted % width - cells % width == cols)
-        pairs.append((np.flatnonzero(found), other[found]))
-    a, b = np.concatenate(pairs, axis=1).astype(np.int32)
-    costs = sparse.csr_array((2 * merit.max() + 1 - merit[a] - merit[b], (a, b)), (len(cells),) * 2)
-    return sparse.coo_array(csgraph.minimum_spanning_tree(costs))
+    forks = np.where(parent[heads, None] >= 0, points[parent[heads].clip(0)], np.nan)
+    return Lines(points[order], number, forks), order
 
 
 def _hang_from_tips(tree: sparse.coo_array, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

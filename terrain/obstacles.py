@@ -7,7 +7,6 @@ and past the last they fade to nothing at one and a half times its distance.
 from enum import IntEnum
 
 import numpy as np
-from numba import njit
 
 
 class ObstacleKind(IntEnum):
@@ -72,70 +71,48 @@ NEARBY_M = 152.0
 NEARBY_CLEARANCE_M = 7.6
 
 
-@njit(cache=True)
-def wake_pct(
-    kind: int, height_m: float, width_m: float, porosity_pct: float, behind_m: float
-) -> tuple[float, float, float]:
-    """Speed loss, power loss and turbulence rise inside a wake."""
-    if kind == ObstacleKind.TREE:
-        row = _position(TREE_POROSITY_PCT, porosity_pct)
-        return _look_up(TREE_PCT, row, TREE_DISTANCE_WIDTHS, behind_m / width_m)
-    if kind == ObstacleKind.BUILDING:
-        row = _position(BUILDING_WIDTH_HEIGHTS, width_m / height_m)
-        return _look_up(BUILDING_PCT, row, DISTANCE_HEIGHTS, behind_m / height_m)
-    row = _position(BELT_POROSITY_PCT, porosity_pct)
-    return _look_up(BELT_PCT, row, DISTANCE_HEIGHTS, behind_m / height_m)
+STEP = 5.0
+"""Every distance in the tables is a multiple of this, so `WAKES` needs no finer columns."""
 
 
-@njit(cache=True)
-def wake_top_m(kind: int, height_m: float, width_m: float, behind_m: float) -> float:
-    """The wake's top above the obstacle's base."""
-    if kind == ObstacleKind.FOREST_EDGE:
-        return ZONE_TOP_HEIGHTS * height_m
-    if kind == ObstacleKind.TREE:
-        return height_m * _between(TREE_DISTANCE_WIDTHS, TREE_WAKE_SIZES, behind_m / width_m)
-    if kind == ObstacleKind.BUILDING:
-        return height_m * _between(DISTANCE_HEIGHTS, BUILDING_TOP_HEIGHTS, behind_m / height_m)
-    return height_m * _between(DISTANCE_HEIGHTS, BELT_TOP_HEIGHTS, behind_m / height_m)
+def _resampled(
+    distances: np.ndarray, losses_pct: np.ndarray, tops: np.ndarray, widths: np.ndarray
+) -> np.ndarray:
+    steps = np.arange(0, FADED_AT * TREE_DISTANCE_WIDTHS[-1] + 2 * STEP, STEP)
+    fading = np.append(distances, FADED_AT * distances[-1])
+    rows = [
+        [np.interp(steps, fading, np.append(column, 0)) for column in row.T]
+        + [np.interp(steps, distances, size) for size in (tops, widths)]
+        for row in losses_pct
+    ]
+    return np.array(rows).transpose(0, 2, 1)
 
 
-@njit(cache=True)
-def wake_width_m(kind: int, width_m: float, behind_m: float) -> float:
-    if kind == ObstacleKind.TREE:
-        return width_m * _between(TREE_DISTANCE_WIDTHS, TREE_WAKE_SIZES, behind_m / width_m)
-    return width_m + 2 * SPREAD * behind_m
+_AS_WIDE = np.ones(3)
+_TABLES = {
+    ObstacleKind.BUILDING: _resampled(
+        DISTANCE_HEIGHTS, BUILDING_PCT, BUILDING_TOP_HEIGHTS, _AS_WIDE
+    ),
+    ObstacleKind.SHELTERBELT: _resampled(DISTANCE_HEIGHTS, BELT_PCT, BELT_TOP_HEIGHTS, _AS_WIDE),
+    ObstacleKind.TREE: _resampled(TREE_DISTANCE_WIDTHS, TREE_PCT, TREE_WAKE_SIZES, TREE_WAKE_SIZES),
+    ObstacleKind.FOREST_EDGE: _resampled(
+        DISTANCE_HEIGHTS, BELT_PCT, np.full(3, ZONE_TOP_HEIGHTS), _AS_WIDE
+    ),
+}
+WAKES = np.ascontiguousarray(np.concatenate([*_TABLES.values()]))
+"""All tables as (row, distance / `STEP`, quantity). The quantities are speed loss, power loss and
+turbulence rise in percent, the wake's top in heights, and its width in widths."""
 
 
-@njit(cache=True)
-def _position(knots: np.ndarray, value: float) -> float:
-    """The fractional index of a value among rising knots, held at both ends."""
-    if value <= knots[0]:
-        return 0.0
-    for n in range(1, len(knots)):
-        if value < knots[n]:
-            return n - (knots[n] - value) / (knots[n] - knots[n - 1])
-    return len(knots) - 1.0
+def table_rows(kind: np.ndarray, width_heights: np.ndarray, porosity_pct: np.ndarray) -> np.ndarray:
+    """Each obstacle's place among the rows of `WAKES`, with a fraction between two."""
 
+    def among(knots: np.ndarray, values: np.ndarray) -> np.ndarray:
+        return np.interp(values, knots, np.arange(len(knots)))
 
-@njit(cache=True)
-def _between(knots: np.ndarray, values: np.ndarray, value: float) -> float:
-    position = _position(knots, value)
-    n = min(int(position), len(knots) - 2)
-    return values[n] + (position - n) * (values[n + 1] - values[n])
-
-
-@njit(cache=True)
-def _look_up(
-    table: np.ndarray, row: float, distances: np.ndarray, distance: float
-) -> tuple[float, float, float]:
-    col = _position(distances, distance)
-    fade = min(max((FADED_AT - distance / distances[-1]) / (FADED_AT - 1), 0.0), 1.0)
-    i, j = min(int(row), len(table) - 2), min(int(col), len(distances) - 2)
-    speed = power = turbulence = 0.0
-    for di in range(2):
-        for dj in range(2):
-            weight = fade * (1 - abs(row - i - di)) * (1 - abs(col - j - dj))
-            speed += weight * table[i + di, j + dj, 0]
-            power += weight * table[i + di, j + dj, 1]
-            turbulence += weight * table[i + di, j + dj, 2]
-    return speed, power, turbulence
+    first_rows = np.cumsum([0, *map(len, _TABLES.values())])
+    return first_rows[kind] + np.select(
+        [kind == ObstacleKind.BUILDING, kind == ObstacleKind.TREE],
+        [among(BUILDING_WIDTH_HEIGHTS, width_heights), among(TREE_POROSITY_PCT, porosity_pct)],
+        among(BELT_POROSITY_PCT, porosity_pct),
+    )

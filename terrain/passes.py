@@ -7,11 +7,12 @@ import shapely
 from scipy import ndimage
 
 from .compass import GridRose, bearing, dot, unit
+from .crests import summit_shift_m
 from .forms import Landform, Patch, Scales
 from .lines import Features
 from .profiles import crest_slope_pct, first_true, grade_distances_m, measure_flanks
-from .surface import Surface, grown
-from .valleys import FLOOR_SHARE, Floors
+from .surface import Surface, grown, widening_steps_m
+from .valleys import Floors
 
 OPEN_DEG = 45.0
 CANYON_SLOPE = 0.7
@@ -19,7 +20,9 @@ HIGH_SIDES_M = 100.0
 """Ours: a pass is open within this angle of the wind, canyon-like with walls this steep, and
 gains fully with sides this high."""
 _LEAST_WALL_SLOPE = 0.05
-_LEVEL_M = 2.0
+_LEVEL_M, _BUMP_SHARE = 2.0, 0.04
+"""A floor is level to within the first, or the second as a share of its walls' height."""
+_MERGED_M = 400.0
 _RADIUS_M = (90.0, 400.0)
 
 
@@ -57,6 +60,7 @@ class Passes:
 def find_passes(surface: Surface, floors: Floors, rose: GridRose, scales: Scales) -> Passes:
     n = _middles(surface, floors, np.flatnonzero(_opens_both_ways(surface, floors, scales)))
     points, axis = surface.points(floors.cells[n]), floors.axis[n]
+    points += summit_shift_m(surface, points, axis)
     upwind = np.where(dot(axis, rose.upwind)[:, None] < 0, -axis, axis)
     heights_m = np.mean(
         [
@@ -67,7 +71,7 @@ def find_passes(surface: Surface, floors: Floors, rose: GridRose, scales: Scales
     )
     fall_m = measure_flanks(surface, points, upwind, scales).fall_m
     elevation_m = surface.dem_along(points, upwind, np.zeros(1))[:, 0]
-    slope_pct = crest_slope_pct(heights_m, fall_m, scales)
+    slope_pct = crest_slope_pct(heights_m, elevation_m - fall_m, scales)
     return Passes(points, upwind, elevation_m, floors.depth_m[n], floors.width_m[n], slope_pct)
 
 
@@ -84,16 +88,20 @@ def divide_passes(surface: Surface, passes: Passes, rose: GridRose) -> list[Patc
 
 def _opens_both_ways(surface: Surface, floors: Floors, scales: Scales) -> np.ndarray:
     """Over a saddle the floor falls away. Through a gap it stays low, and the walls end."""
-    points, distances_m = surface.points(floors.cells), np.linspace(0, scales.search_m, 9)
+    points = surface.points(floors.cells)
+    distances_m = widening_steps_m(2 * surface.cell_m, 2 * scales.search_m, 1.4)
+    beyond_m = scales.search_m * np.array([1, 1.5])
     depth_m = floors.on_grid(floors.depth_m, surface)
+    fall_m = (scales.min_height_m + floors.above_m)[:, None]
+    bump_m = np.maximum(_LEVEL_M, _BUMP_SHARE * floors.depth_m)[:, None]
     saddle = floors.depth_m >= _LEAST_WALL_SLOPE * floors.width_m
-    gap = saddle & (floors.depth_m >= HIGH_SIDES_M / 2)
+    gap = saddle & (floors.depth_m >= HIGH_SIDES_M / 2) & (floors.above_m <= _LEVEL_M)
     for toward in (floors.axis, -floors.axis):
         drops_m = surface.drops_m(points, toward, distances_m)
-        saddle &= first_true(drops_m >= scales.min_height_m) < first_true(drops_m < -_LEVEL_M)
-        gap &= drops_m.min(axis=1) >= -np.maximum(_LEVEL_M, FLOOR_SHARE / 3 * floors.depth_m)
-        beyond_m = surface.along(depth_m, points, toward, scales.search_m * np.array([1, 1.5]))
-        gap &= beyond_m.max(axis=1) == 0
+        blocked = first_true(drops_m < -bump_m)
+        saddle &= first_true(drops_m >= fall_m) < blocked
+        gap &= (blocked == len(distances_m)) & surface.contains(points + beyond_m[-1] * toward)
+        gap &= ~surface.along(depth_m, points, toward, beyond_m).any(axis=1)
     return saddle | gap
 
 
@@ -101,7 +109,7 @@ def _middles(surface: Surface, floors: Floors, found: np.ndarray) -> np.ndarray:
     """Of each cluster of these floor cells, the one nearest its middle."""
     cells, mask = floors.cells[found], np.zeros(surface.shape, bool)
     mask.ravel()[cells] = True
-    cluster = ndimage.label(grown(mask, 1))[0].ravel()[cells] - 1
+    cluster = ndimage.label(grown(mask, surface.cells(_MERGED_M / 2)))[0].ravel()[cells] - 1
     points, count = surface.points(cells), np.bincount(cluster)
     middles = np.column_stack([np.bincount(cluster, axis) / count for axis in points.T])
     order = np.argsort(np.hypot(*(points - middles[cluster]).T), kind="stable")

@@ -13,8 +13,8 @@ _FLANK_SEARCHES = 6
 _FOOT_SLOPE_SHARE = 0.15
 """A flank ends where it has eased to this share of its steepest."""
 _DEM_STEP_M = 15.0
-_TOP_SEARCH_M, _TOP_GAIN_M = 90.0, 2.0
-"""Smoothing moves a lopsided crest. The DEM's own top counts, if it is higher by more than noise."""
+NEAR_TOP_M = np.arange(-6, 7) * _DEM_STEP_M
+_TOP_GAIN_M = 2.0
 _FOOT_SHARE = 0.9
 
 
@@ -24,6 +24,8 @@ class Flanks:
 
     fall_m: np.ndarray
     run_m: np.ndarray
+    deepest_m: np.ndarray
+    """The greatest fall anywhere along the ray, past the foot too."""
 
 
 def measure_flanks(
@@ -37,30 +39,40 @@ def measure_flanks(
         drops_m[:, 1:] < -scales.min_height_m
     )
     foot = first_true(ended)
-    return Flanks(pick(drops_m, foot).clip(0), distances_m[foot])
+    return Flanks(pick(drops_m, foot).clip(0), distances_m[foot], drops_m.max(axis=1))
+
+
+def true_top(heights_m: np.ndarray) -> np.ndarray:
+    """The column of each profile's top, among the first columns, which lie at `NEAR_TOP_M`.
+
+    Smoothing moves a lopsided crest, so the DEM's own top counts where it is higher by more than
+    noise.
+    """
+    middle, top = len(NEAR_TOP_M) // 2, heights_m[:, : len(NEAR_TOP_M)].argmax(axis=1)
+    return np.where(pick(heights_m, top) >= heights_m[:, middle] + _TOP_GAIN_M, top, middle)
 
 
 def grade_distances_m(scales: Scales) -> np.ndarray:
     """Where `crest_slope_pct` wants its heights, counted to windward of the top."""
-    return np.arange(-_TOP_SEARCH_M, scales.grade_length_m + _TOP_SEARCH_M + 1, _DEM_STEP_M)
+    return np.arange(NEAR_TOP_M[0], scales.grade_length_m + NEAR_TOP_M[-1] + 1, _DEM_STEP_M)
 
 
-def crest_slope_pct(heights_m: np.ndarray, fall_m: np.ndarray, scales: Scales) -> np.ndarray:
+def crest_slope_pct(heights_m: np.ndarray, foot_m: np.ndarray, scales: Scales) -> np.ndarray:
     """The least-squares slope over the last stretch to the top, or from the foot if that is nearer.
 
-    `heights_m` is (n, m), at `grade_distances_m`; `fall_m` is the whole height of each flank.
+    `heights_m` is (n, m), at `grade_distances_m`; `foot_m` is the elevation of each flank's foot.
     """
-    middle, count = round(_TOP_SEARCH_M / _DEM_STEP_M), round(scales.grade_length_m / _DEM_STEP_M)
-    top = heights_m[:, : 2 * middle + 1].argmax(axis=1)
-    top[pick(heights_m, top) < heights_m[:, middle] + _TOP_GAIN_M] = middle
+    top, count = true_top(heights_m), round(scales.grade_length_m / _DEM_STEP_M)
     steps = np.arange(count + 1)
     stretch = np.take_along_axis(
-        heights_m, (top[:, None] + steps).clip(max=heights_m.shape[1] - 1), 1
+        heights_m, (top[:, None] + steps).clip(0, heights_m.shape[1] - 1), 1
     )
     drops_m = stretch[:, :1] - stretch
-    at_foot = drops_m >= np.maximum(_FOOT_SHARE * fall_m, scales.min_height_m)[:, None]
-    last = first_true(at_foot).clip(2, count)[:, None]
-    lever = np.where(steps <= last, steps - last / 2, 0)
+    at_foot_m = np.maximum(_FOOT_SHARE * (stretch[:, 0] - foot_m), scales.min_height_m)
+    last = first_true(drops_m >= at_foot_m[:, None]).clip(3, count)[:, None]
+    # On a short flank, the DEM's rounding of the top would count for too much.
+    first = np.where(last < count / 2, 1, 0)
+    lever = np.where((steps >= first) & (steps <= last), steps - (first + last) / 2, 0)
     return 100 * ((lever * drops_m).sum(1) / (lever**2).sum(1) / _DEM_STEP_M).clip(0)
 
 

@@ -13,6 +13,11 @@ def block_min(values: np.ndarray, factor: int) -> np.ndarray:
     return _fold_blocks(np.minimum, values, factor)
 
 
+def repeat_blocks(values: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarray:
+    """Give each fine cell its block's value."""
+    return values.take(np.arange(shape[1]) // factor, 1).repeat(factor, 0)[: shape[0]]
+
+
 def enlarge(values: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarray:
     """Undo `block_mean` by bilinear interpolation."""
     for axis in (1, 0):

@@ -120,7 +120,7 @@ LEGENDS: Mapping[str, Legend] = {
 def upwind_roughness_m(
     roughness_m: np.ndarray, cell_m: float, rose: GridRose, reach_m: float
 ) -> np.ndarray:
-    """The geometric mean of the roughness within `reach_m` upwind, weighted by the wind's energy."""
+    """The geometric mean of the roughness within `reach_m` upwind, weighted by energy."""
     factor = max(round(reach_m / _UPWIND_STEPS / cell_m), 1)
     logs = block_mean(np.log(roughness_m), factor)
     distances = np.linspace(0, reach_m / (factor * cell_m), _UPWIND_STEPS)

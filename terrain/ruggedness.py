@@ -1,48 +1,70 @@
-"""RIX, the ruggedness index of WAsP (Bowen and Mortensen, 1996)."""
+"""RIX, the ruggedness index of WAsP."""
 
 import numpy as np
-from numba import njit, prange
+from numba import njit
 
-from .compass import step
-from .horizons import shifted_row, wanted_span
+from .compass import unit
 from .resampling import block_mean, enlarge
+from .surface import grown
+from .threads import in_threads
 from .tiles import map_tiles
 
 RAYS = 72
 RADIUS_M = 3500.0
 CRITICAL_SLOPE = 0.3
 _BLOCK_M = 100.0
-"""Steep ground is found on the DEM's own cells, and summed along the rays in blocks of this size."""
+"""Steep ground is found on the DEM's own cells, and summed along the rays in blocks this large."""
+_WHOLE = 255
+"""A block's steep share is held in a byte."""
 
 
 def rix_pct(elevation_m: np.ndarray, land: np.ndarray, cell_m: float) -> np.ndarray:
-    """The share of the length of 72 rays of 3,500 m whose slope along the ray exceeds 0.3."""
+    """The share of the length of 72 rays of 3,500 m whose slope along the ray exceeds 0.3.
+
+    Past the DEM's edge, the ground is taken to be as steep as it is at the edge.
+    """
     factor = max(round(_BLOCK_M / cell_m), 1)
     samples = max(round(RADIUS_M / (factor * cell_m)), 1)
     along = (np.arange(-samples, samples) + 0.5) * RADIUS_M / (samples * factor * cell_m)
-    axes = np.column_stack(step(np.arange(RAYS // 2) * 360 / RAYS))
+    # Two opposite rays share one axis, along which the same ground is steep.
+    axes = unit(np.arange(RAYS // 2) * 360 / RAYS)
     offsets = np.rint(axes[:, None] * along[:, None]).astype(np.int64)
+    reach = int(offsets.max()) + 1
 
-    def index(heights: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray]:
-        steep = _steep_shares(heights, cell_m, factor, axes.astype(np.float32))
-        blocks = block_mean(wanted, factor) > 0
+    def index(heights_m: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray]:
         # Interpolation at the shore reads one block out to sea.
-        blocks[1:] |= blocks[:-1].copy()
-        blocks[:-1] |= blocks[1:].copy()
-        return (enlarge(100 * _mean_along(steep, blocks, offsets), factor, wanted.shape),)
+        blocks = grown(block_mean(wanted, factor) > 0, 1)
+        steep = np.zeros((len(axes), *blocks.shape), np.uint8)
+        directions = np.ascontiguousarray(axes.T, np.float32)
+        in_threads(_mark_steep, len(blocks), heights_m, float(cell_m), factor, directions, steep)
+        steep = np.pad(steep, ((0, 0), (reach, reach), (reach, reach)), mode="edge")
+        spans = np.column_stack([blocks.argmax(1), blocks.shape[1] - blocks[:, ::-1].argmax(1)])
+        spans *= blocks.any(axis=1, keepdims=True)
+        total = np.zeros(blocks.shape, np.int32)
+        in_threads(_sum_along, len(blocks), steep, spans, offsets + reach, total)
+        share_pct = total.astype(np.float32) * (100 / (_WHOLE * RAYS * samples))
+        return (enlarge(share_pct, factor, wanted.shape),)
 
-    heights = np.ascontiguousarray(elevation_m, np.float32)
-    return map_tiles(index, [heights, land], land, (samples + 3) * factor, factor)[0]
+    heights_m = np.ascontiguousarray(elevation_m, np.float32)
+    return map_tiles(index, [heights_m, land], land, (reach + 3) * factor, factor)[0]
 
 
-@njit(cache=True, parallel=True)
-def _steep_shares(z: np.ndarray, cell_m: float, factor: int, axes: np.ndarray) -> np.ndarray:
+@njit(cache=True, nogil=True)
+def _mark_steep(
+    first: int,
+    stop: int,
+    z: np.ndarray,
+    cell_m: float,
+    factor: int,
+    axes: np.ndarray,
+    steep: np.ndarray,
+) -> None:
     """For each axis, the share of each block that is too steep along it."""
     rows, cols = z.shape
-    shares = np.empty((len(axes), -(-rows // factor), -(-cols // factor)), np.float32)
-    for block_row in prange(shares.shape[1]):
-        counts = np.empty(len(axes), np.float32)
-        for block_col in range(shares.shape[2]):
+    counts = axes[0].copy()
+    for block_row in range(first, stop):
+        for block_col in range(steep.shape[2]):
+            cells, any_steep = 0, False
             counts.fill(0)
             for row in range(block_row * factor, min((block_row + 1) * factor, rows)):
                 up, down = max(row - 1, 0), min(row + 1, rows - 1)
@@ -50,29 +72,33 @@ def _steep_shares(z: np.ndarray, cell_m: float, factor: int, axes: np.ndarray) -
                     left, right = max(col - 1, 0), min(col + 1, cols - 1)
                     south = (z[down, col] - z[up, col]) / (max(down - up, 1) * cell_m)
                     east = (z[row, right] - z[row, left]) / (max(right - left, 1) * cell_m)
+                    cells += 1
                     if south * south + east * east > CRITICAL_SLOPE**2:
-                        for axis in range(len(axes)):
-                            along = south * axes[axis, 0] + east * axes[axis, 1]
-                            counts[axis] += abs(along) > CRITICAL_SLOPE
-            for axis in range(len(axes)):
-                shares[axis, block_row, block_col] = counts[axis] / factor**2
-    return shares
+                        any_steep = True
+                        for n in range(len(counts)):
+                            counts[n] += (
+                                abs(south * axes[0, n] + east * axes[1, n]) > CRITICAL_SLOPE
+                            )
+            for n in range(len(counts) * any_steep):
+                steep[n, block_row, block_col] = counts[n] * _WHOLE / cells + 0.5
 
 
-@njit(cache=True, parallel=True)
-def _mean_along(shares: np.ndarray, wanted: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    mean = np.empty_like(shares[0])
-    weight = np.float32(1 / (offsets.shape[0] * offsets.shape[1]))
-    for row in prange(mean.shape[0]):
-        mean[row].fill(0)
-        first, stop = wanted_span(wanted[row])
-        first = max(first - 1, 0)
-        total = mean[row, first : stop + 1]
-        there = np.empty_like(total)
+@njit(cache=True, nogil=True)
+def _sum_along(
+    first: int,
+    stop: int,
+    steep: np.ndarray,
+    spans: np.ndarray,
+    offsets: np.ndarray,
+    total: np.ndarray,
+) -> None:
+    """A whole row at a time, from its first land to its last, so that the sums run on vectors."""
+    for row in range(first, stop):
+        sums = total[row, spans[row, 0] : spans[row, 1]]
         for axis in range(offsets.shape[0]):
             for n in range(offsets.shape[1]):
-                shift = first + offsets[axis, n, 1]
-                shifted_row(shares[axis], row + offsets[axis, n, 0], shift, there)
-                for col in range(len(total)):
-                    total[col] += weight * there[col]
-    return mean
+                there = steep[
+                    axis, row + offsets[axis, n, 0], spans[row, 0] + offsets[axis, n, 1] :
+                ]
+                for col in range(len(sums)):
+                    sums[col] += there[col]

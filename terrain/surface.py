@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from .compass import step
-from .resampling import block_mean, enlarge, sample_rays
+from .resampling import block_mean, enlarge, repeat_blocks, sample_rays
 
 LANDFORM_CELL_M = 60.0
 """Finer DEMs are averaged to about this, so that landforms do not change with the cell size."""
@@ -82,6 +82,9 @@ class Surface:
         """The centres of the cells with these flat indices, as (n, 2)."""
         return np.column_stack(np.divmod(cells, self.shape[1])) * self.cell_m + self._origin_m
 
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        return ((points >= 0) & (points < np.array(self.shape) * self.cell_m)).all(axis=1)
+
     def cells_at(self, points: np.ndarray) -> np.ndarray:
         """The flat index of the nearest cell to each point."""
         places = np.rint((points - self._origin_m) / self.cell_m).astype(int)
@@ -125,9 +128,7 @@ class Surface:
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """Give each original cell its block's value."""
-        rows, cols = self.dem_m.shape
-        wide = values.repeat(self.factor, 1)[:, :cols]
-        return wide.repeat(self.factor, 0)[:rows]
+        return repeat_blocks(values, self.factor, self.dem_m.shape)
 
     def interpolate(self, values: np.ndarray) -> np.ndarray:
         return enlarge(values, self.factor, self.dem_m.shape)

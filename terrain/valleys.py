@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from .compass import GridRose, dot, unit
+from .compass import GridRose, bearing, dot, unit
 from .forms import Landform, Patch, Scales
 from .profiles import LEAST_SLOPE, first_true
 from .surface import Surface, widening_steps_m
+from .threads import in_threads
 
 ALIGNED_DEG = 35.0
 WIDE_M, LONG_M = 500.0, 2000.0
@@ -16,6 +17,8 @@ WIDE_M, LONG_M = 500.0, 2000.0
 FLOOR_SHARE = 0.15
 _NARROWING = 0.75
 _MOUTH_M = 500.0
+_SADDLE_SLOPE = 0.15
+_VOTE_M = 200.0
 _WALL_SEARCHES = 2
 _SECTION_DEG = np.arange(0, 180, 22.5)
 
@@ -27,6 +30,8 @@ class Floors:
     cells: np.ndarray
     depth_m: np.ndarray
     width_m: np.ndarray
+    above_m: np.ndarray
+    """The cell's height above the section's lowest point."""
     axis: np.ndarray
     """Unit vectors along the valley."""
 
@@ -35,18 +40,26 @@ class Floors:
         whole.ravel()[self.cells] = values
         return whole
 
+    def mostly(self, flags: np.ndarray, surface: Surface) -> np.ndarray:
+        """What most of the floor round each cell says, since single sections are erratic."""
+        votes = self.on_grid(np.where(flags, 1, -1), surface)
+        return surface.blurred(votes, _VOTE_M).ravel()[self.cells] > 0
+
 
 def find_floors(surface: Surface, scales: Scales) -> Floors:
-    # Ground that stands above its surroundings is no floor.
-    cells = np.flatnonzero(surface.land & (surface.exposure_m(scales.search_m / 4) < 1))
+    # Ground that stands above its surroundings is no floor, unless it is the level of a saddle.
+    low = (surface.exposure_m(scales.search_m / 4) < 1) | (surface.slope < _SADDLE_SLOPE)
+    cells = np.flatnonzero(surface.land & low)
     distances_m = widening_steps_m(surface.cell_m, _WALL_SEARCHES * scales.search_m, 1.3)
     reach = surface.cells(distances_m[-1]) + 1
     z = np.pad(surface.height_m, reach, mode="edge")
     steps = np.rint(unit(_SECTION_DEG)[:, None] * distances_m[:, None] / surface.cell_m)
     offsets = (steps @ (z.shape[1], 1)).astype(np.int64)
     rows, cols = np.divmod(cells, surface.shape[1])
-    sections = np.zeros((len(cells), 4), np.float32)
-    _cut_sections(
+    sections = np.zeros((len(cells), 5), np.float32)
+    in_threads(
+        _cut_sections,
+        len(cells),
         z.ravel(),
         (rows + reach) * z.shape[1] + cols + reach,
         offsets,
@@ -55,15 +68,12 @@ def find_floors(surface: Surface, scales: Scales) -> Floors:
         2.0 * scales.min_height_m,
         sections,
     )
-    floor = sections[:, 0] > 0
-    depth_m, width_m, south, east = sections[floor].T
-    return Floors(
-        cells[floor], depth_m, width_m, unit(np.degrees(np.arctan2(east, -south)) / 2 + 90)
-    )
+    floor = (sections[:, 0] > 0) & (sections[:, 2] <= FLOOR_SHARE * sections[:, 0])
+    depth_m, width_m, above_m, south, east = sections[floor].T
+    return Floors(cells[floor], depth_m, width_m, above_m, unit(bearing(south, east) / 2 + 90))
 
 
 def divide_valleys(surface: Surface, floors: Floors, rose: GridRose) -> Patch:
-    form = np.full(len(floors.cells), Landform.VALLEY_SHELTERED, np.uint8)
     aligned = np.abs(dot(floors.axis, rose.upwind)) >= np.cos(np.radians(ALIGNED_DEG))
     n = np.flatnonzero(aligned)
     points, width_m = surface.points(floors.cells[n]), floors.on_grid(floors.width_m, surface)
@@ -81,15 +91,22 @@ def divide_valleys(surface: Surface, floors: Floors, rose: GridRose) -> Patch:
         mouth |= (lengths_m[-1] <= _MOUTH_M) & (rise_m <= FLOOR_SHARE * floors.depth_m[n])
     here_m = floors.width_m[n]
     narrows = (here_m <= _NARROWING * np.minimum(*widths_m)) & (np.minimum(*widths_m) >= WIDE_M)
-    useful = (np.add(*lengths_m) >= LONG_M) & ((here_m >= WIDE_M) | narrows)
-    form[n[useful]] = np.where(narrows | mouth, Landform.VALLEY_FUNNEL, Landform.VALLEY_CHANNEL)[
-        useful
-    ]
+    useful, funnels = np.zeros((2, len(floors.cells)), bool)
+    useful[n] = (np.add(*lengths_m) >= LONG_M) & ((here_m >= WIDE_M) | narrows)
+    funnels[n] = narrows | mouth
+    useful, funnels = (floors.mostly(flags, surface) for flags in (useful, funnels))
+    form = np.select(
+        [~useful, funnels],
+        [Landform.VALLEY_SHELTERED, Landform.VALLEY_FUNNEL],
+        Landform.VALLEY_CHANNEL,
+    )
     return Patch(floors.cells, form, rose.share_along(floors.axis, ALIGNED_DEG))
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _cut_sections(
+    first: int,
+    stop: int,
     z: np.ndarray,
     cells: np.ndarray,
     offsets: np.ndarray,
@@ -98,13 +115,14 @@ def _cut_sections(
     least_m: float,
     sections: np.ndarray,
 ) -> None:
-    """Depth (0 off the floor), width at half depth, and the sum of the sections' doubled angles."""
-    for n in range(len(cells)):
+    """The three figures of `Floors`, then the weighted sum of the sections' doubled angles."""
+    for n in range(first, stop):
         steepest = LEAST_SLOPE
         for axis in range(len(offsets)):
-            depth_m = _wall_m(z, cells[n], offsets[axis], 1, least_m)
-            if depth_m >= least_m:
-                depth_m = min(depth_m, _wall_m(z, cells[n], offsets[axis], -1, least_m))
+            depth_m = np.inf
+            for side in (1, -1):
+                if depth_m >= least_m:
+                    depth_m = min(depth_m, _wall_m(z, cells[n], offsets[axis], side, least_m))
             if depth_m < least_m:
                 continue
             width_m, lowest_m = 0.0, 0.0
@@ -119,15 +137,14 @@ def _cut_sections(
                         break
                     before_m, lowest_m = rise_m, min(lowest_m, rise_m)
             steepness = depth_m / width_m
-            sections[n, 2] += steepness**2 * doubled[axis, 0]
-            sections[n, 3] += steepness**2 * doubled[axis, 1]
+            sections[n, 3] += steepness**2 * doubled[axis, 0]
+            sections[n, 4] += steepness**2 * doubled[axis, 1]
             if steepness > steepest:
                 steepest = steepness
-                sections[n, 0] = depth_m if -lowest_m <= FLOOR_SHARE * depth_m else 0.0
-                sections[n, 1] = width_m
+                sections[n, 0], sections[n, 1], sections[n, 2] = depth_m, width_m, -lowest_m
 
 
-@njit(cache=True)
+@njit(inline="always")
 def _wall_m(z: np.ndarray, cell: int, offsets: np.ndarray, side: int, least_m: float) -> float:
     """The height of the first wall along a ray. There is none if the ground first drops away."""
     highest_m = 0.0

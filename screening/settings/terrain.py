@@ -46,7 +46,7 @@ class ObstacleSettings(Layer):
     width_m: float | None = Field(None, gt=0, le=1000)
     """The width of obstacles that are mapped as points. By default, their height."""
     porosity_pct: float | None = Field(None, ge=0, le=100)
-    """The open share of a shelterbelt or a crown. By default 20 for belts, and 0 (dense) for trees."""
+    """The open share of a shelterbelt or a crown. By default 20 for belts, 0 (dense) for trees."""
 
 
 class TerrainSettings(Settings):
@@ -65,7 +65,7 @@ class TerrainSettings(Settings):
     grade_length_m: float = Field(300, ge=100, le=1000)
     """The length of windward slope, up to the crest, that gives a ridge its grade."""
     cliff_slope_pct: float = Field(40, ge=20, le=300)
-    """The least slope of a cliff's face, as the DEM shows it."""
+    """How much steeper than the ground behind it a cliff's face is, as the DEM shows it."""
     shore_m: float = Field(2000, ge=100, le=10_000)
     """How far from the upwind shore "inland" starts. The island guidelines say 1 to 3 km."""
     flood_catchment_km2: float = Field(2, gt=0)
