@@ -31,11 +31,12 @@ SHORE_SPREAD_M = 1000
 FOREST_SHARE = 0.5
 FLAT_SHARE = 0.9
 ROUGHNESS_RATIO = 4
+RIDGES_APART_M = 600
 
 
 @dataclass(frozen=True)
-class Setting:
-    """A site's surroundings. Arrays have a value for each turbine."""
+class Surroundings:
+    """What makes a site's wind vary. Arrays have a value for each turbine."""
 
     flat: np.ndarray
     rix_pct: np.ndarray
@@ -48,17 +49,23 @@ class Setting:
     """Whether there is one, and it lies across the wind."""
 
 
-def distinct_ridges(ridge_ids: np.ndarray, least: int) -> np.ndarray:
-    """The ridges that carry at least `least` turbines, from each turbine's ridge or -1."""
-    ids, counts = np.unique(ridge_ids[ridge_ids >= 0], return_counts=True)
-    return ids[counts >= least]
+def distinct_ridges(turbines: np.ndarray, least: int) -> np.ndarray:
+    """The ridges that carry at least `least` turbines, less those close beside a busier one."""
+    ids, counts = np.unique(turbines["ridge"][turbines["ridge"] >= 0], return_counts=True)
+    middles: dict[int, complex] = {}
+    for index in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts >= least)]:
+        own = turbines[turbines["ridge"] == ids[index]]
+        middle = complex(own["x"].mean(), own["y"].mean())
+        if all(abs(middle - other) >= RIDGES_APART_M for other in middles.values()):
+            middles[ids[index]] = middle
+    return np.array(list(middles), int)
 
 
-def class_site(setting: Setting) -> tuple[Complexity, str]:
+def class_site(site: Surroundings) -> tuple[Complexity, str]:
     """The class, and a sentence with every reason for it."""
     for complexity, reasons in (
-        (Complexity.COMPLEX, _complex_reasons(setting)),
-        (Complexity.MODERATE, _moderate_reasons(setting)),
+        (Complexity.COMPLEX, _complex_reasons(site)),
+        (Complexity.MODERATE, _moderate_reasons(site)),
     ):
         if reasons:
             words = "; ".join(reasons)
@@ -66,28 +73,28 @@ def class_site(setting: Setting) -> tuple[Complexity, str]:
     return Complexity.SIMPLE, "Flat land of even roughness, away from the upwind shore."
 
 
-def _complex_reasons(setting: Setting) -> list[str]:
-    reasons, rix_pct = [], setting.rix_pct.mean()
-    near_m, far_m = np.percentile(setting.shore_m, [10, 90])
-    if rix_pct >= (STEEP_RIDGE_RIX_PCT if setting.across_wind else STEEP_RIX_PCT):
+def _complex_reasons(site: Surroundings) -> list[str]:
+    reasons, rix_pct = [], site.rix_pct.mean()
+    near_m, far_m = np.percentile(site.shore_m, [10, 90])
+    if rix_pct >= (STEEP_RIDGE_RIX_PCT if site.across_wind else STEEP_RIX_PCT):
         reasons.append(f"steep ground around it (RIX {rix_pct:.0f} %)")
-    if setting.ridges > 1:
-        reasons.append(f"turbines on {setting.ridges} distinct ridges")
-    if far_m - near_m > SHORE_SPREAD_M and not setting.across_wind:
+    if site.ridges > 1:
+        reasons.append(f"turbines on {site.ridges} distinct ridges")
+    if far_m - near_m > SHORE_SPREAD_M and not site.across_wind:
         far = f"{'over ' * bool(far_m >= INLAND_M - 1)}{far_m / 1000:.1f}"
         reasons.append(f"the upwind shore varies from {near_m / 1000:.1f} to {far} km away")
-    if setting.forest.mean() >= FOREST_SHARE:
-        reasons.append(f"{setting.forest.mean():.0%} of the turbines in forest".replace("%", " %"))
+    if site.forest.mean() >= FOREST_SHARE:
+        reasons.append(f"{site.forest.mean():.0%} of the turbines in forest".replace("%", " %"))
     return reasons
 
 
-def _moderate_reasons(setting: Setting) -> list[str]:
-    reasons, shore_m = [], np.median(setting.shore_m)
-    smooth_m, rough_m = np.percentile(setting.roughness_m, [10, 90])
-    if setting.ridges:
-        reasons.append(f"a single ridge{' across the wind' * setting.across_wind}")
-    elif setting.flat.mean() < FLAT_SHARE:
-        reasons.append(f"rolling or sloping ground (RIX {setting.rix_pct.mean():.0f} %)")
+def _moderate_reasons(site: Surroundings) -> list[str]:
+    reasons, shore_m = [], np.median(site.shore_m)
+    smooth_m, rough_m = np.percentile(site.roughness_m, [10, 90])
+    if site.ridges:
+        reasons.append(f"a single ridge{' across the wind' * site.across_wind}")
+    elif site.flat.mean() < FLAT_SHARE:
+        reasons.append(f"rolling or sloping ground (RIX {site.rix_pct.mean():.0f} %)")
     if shore_m < INLAND_M - 1:
         reasons.append(f"coastal, about {shore_m / 1000:.1f} km from the upwind shore")
     if rough_m > ROUGHNESS_RATIO * smooth_m:

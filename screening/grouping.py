@@ -7,12 +7,16 @@ from numba import njit
 
 from .places import Places, apart_m, block_at, mark, mark_all, square
 
-SPAN_GAPS = 1.25
-"""The land between two turbines of a site belongs to it if they are within this many gaps."""
-_PULL = 0.1
+_FENCE_GAPS = 1.25
+"""Later sites keep from between turbines this many gaps apart, which leaves those room to move."""
+_PULL = 0.2
 """Worth falls with distance d from a site's first turbine as (1 + d / r) to minus this power,
 where r is the radius of a full site on open land. Sites are then round on a plain, and still
 follow a ridge that is windier than its flanks."""
+_LEAST_LIKE = 0.5
+"""A site that is large enough takes no place worth less than this share of its typical one."""
+_LEAST_EXTRA = 0.8
+"""Tighter packing must add this share of the average turbine's worth for each one that it adds."""
 
 
 class Grower:
@@ -52,10 +56,10 @@ class Grower:
                 on_a_fence = self._barred[block_at(self._places, seed, seed, 0.0)]
                 if self._clashes[seed] or spent[seed] or on_a_fence:
                     continue
-                turbines, reached = self._grow(seed, most, self._merit)
+                turbines, reached = self._grow(seed, least, most, self._merit)
                 if len(turbines) < least:
                     spent[reached] = True
-                    turbines = self._repack(turbines, reached, most)
+                turbines = self._repack(turbines, reached, least, most)
                 if len(turbines) < least:
                     self._refuse(turbines)
                 else:
@@ -71,9 +75,8 @@ class Grower:
         seeds = self._order[self._zones[self._order] == zone]
         turbines = np.empty(0, np.int64)
         while len(turbines) < most and len(seeds := seeds[self._clashes[seeds] == 0]):
-            group, reached = self._grow(seeds[0], most - len(turbines), self._merit)
-            if len(turbines) + len(group) < least:
-                group = self._repack(group, reached, most - len(turbines))
+            group, reached = self._grow(seeds[0], most, most - len(turbines), self._merit)
+            group = self._repack(group, reached, least - len(turbines), most - len(turbines))
             turbines = np.append(turbines, group)
         if len(turbines) < least:
             self._refuse(turbines)
@@ -83,23 +86,32 @@ class Grower:
         mark_all(self._places, self._clashes, turbines, -1)
         self.largest_refused = max(self.largest_refused, len(turbines))
 
-    def _repack(self, turbines: np.ndarray, reached: np.ndarray, most: int) -> np.ndarray:
+    def _repack(
+        self, turbines: np.ndarray, reached: np.ndarray, least: int, most: int
+    ) -> np.ndarray:
         """Try for more turbines on the same land, by packing it tightly from its far end."""
+        if len(turbines) == most or len(reached) == 1:
+            return turbines
         x, y = self._places.x, self._places.y
         end = reached[np.hypot(x[reached] - x[turbines[0]], y[reached] - y[turbines[0]]).argmax()]
         mark_all(self._places, self._clashes, turbines, -1)
-        packed, _ = self._grow(end, most, self._equal)
-        if len(packed) > len(turbines):
+        packed, _ = self._grow(end, most, most, self._equal)
+        before, after = (np.exp(self._merit[some]).sum() for some in (turbines, packed))
+        more = len(packed) - len(turbines)
+        pays = after - before >= _LEAST_EXTRA * more * before / len(turbines)
+        if more > 0 and (pays or len(turbines) < least):
             return packed
         mark_all(self._places, self._clashes, packed, -1)
         mark_all(self._places, self._clashes, turbines, 1)
         return turbines
 
-    def _grow(self, seed: int, most: int, merit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _grow(
+        self, seed: int, least: int, most: int, merit: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """A site's turbines, and the free places that it came within reach of."""
         lists, scores = self._scratch
         state = self._barred, self._clashes, self._seen, *lists, scores
-        placed, reached = _grow(self._places, merit, self._zones, int(seed), most, *state)
+        placed, reached = _grow(self._places, merit, self._zones, int(seed), least, most, *state)
         self._seen[lists[1, :reached]] = False
         return lists[0, :placed].copy(), lists[1, :reached].copy()
 
@@ -110,6 +122,7 @@ def _grow(
     merit: np.ndarray,
     zones: np.ndarray,
     seed: int,
+    least: int,
     most: int,
     barred: np.ndarray,
     clashes: np.ndarray,
@@ -122,10 +135,12 @@ def _grow(
     """Fill `turbines` and `reached`, and count them."""
     radius_m = math.sqrt(most * places.downwind_m * places.crosswind_m / math.pi)
     seen[seed], reached[0] = True, seed
-    placed, found, waiting, best = 0, 1, 0, seed
+    placed, found, waiting, best, total = 0, 1, 0, seed, 0.0
     while best >= 0 and placed < most:
         turbines[placed] = best
         placed += 1
+        total += merit[best]
+        floor = total / placed + math.log(_LEAST_LIKE) if placed >= least else -math.inf
         row, col = block_at(places, best, best, 0.0)
         top, bottom, left, right = square(places, row, col, places.gap_m)
         for row in range(top, bottom):
@@ -146,7 +161,7 @@ def _grow(
             if clashes[place] == 0:
                 frontier[kept] = place
                 kept += 1
-                if best < 0 or scores[place] > scores[best]:
+                if merit[place] >= floor and (best < 0 or scores[place] > scores[best]):
                     best = place
         waiting = kept
     return placed, found
@@ -173,7 +188,7 @@ def _fence(places: Places, turbines: np.ndarray, barred: np.ndarray) -> None:
             first, second = turbines[index], turbines[other]
             length_m = apart_m(places, first, second)
             steps = (
-                int(length_m / places.block_m) + 1 if length_m <= SPAN_GAPS * places.gap_m else 0
+                int(length_m / places.block_m) + 1 if length_m <= _FENCE_GAPS * places.gap_m else 0
             )
             for step in range(1, steps):
                 row, col = block_at(places, first, second, step / steps)

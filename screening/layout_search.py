@@ -11,8 +11,8 @@ from numba import njit
 from .pair_losses import PairLosses, pair_loss
 from .places import Places, apart_m, block_at, clash, mark, mark_all, square
 
-_START_HEAT = 0.04
-"""In the first round a turbine may give up about this share of its energy, to escape a rut."""
+_START_HEAT = 0.15
+"""In the first round a turbine may give up as much as this share of its energy, to escape a rut."""
 _MULTIPLIER, _DRAWS = 48271, 2**31 - 1
 """Lehmer's generator gives the luck: the same on every machine, and with no state to share."""
 

@@ -16,7 +16,9 @@ _ALTERNATIVES_APART_M = (200.0, 60.0, 1.0)
 _LIKE_M = {"elevation_m": 10.0, "exposure_m": 5.0, "shore_m": 300.0}
 """A difference of this, plus the turbines' own standard deviation, costs 1."""
 _LIKE_SPEED_PCT, _CENTRAL_M, _ROAD_M = 1.5, 300.0, 1500.0
-_COST_OF_MISS, _COST_OF_WINDIEST, _COST_OF_SLOPE, _COST_OF_NO_ROOM = 20.0, 3.0, 1.0, 25.0
+_AMONG_M = 300.0
+"""A spot farther than this from every turbine is no longer among them."""
+_COST_OF_MISS, _COST_OF_WINDIEST, _COST_OF_SLOPE, _COST_OF_NO_ROOM = 10.0, 3.0, 1.0, 15.0
 _MOST_PASSES = 10
 
 
@@ -50,18 +52,24 @@ class Plan:
     """For each new mast, the least difference in speed that any spot in its place would have."""
     unmet: np.ndarray
     proven: bool
-    cost: float
+    costs: list[float]
     worst_pct: float
     """The largest difference in speed between a new mast and its turbines."""
 
     @property
     def badness(self) -> tuple[int, int, float]:
-        return int(self.unmet.sum()), len(self.masts) - self.existing, self.cost
+        return int(self.unmet.sum()), len(self.masts) - self.existing, sum(self.costs)
+
+    @property
+    def poor(self) -> bool:
+        """Whether a mast is so unlike its turbines that a spot with no room might serve better."""
+        return max(self.costs, default=0) > _COST_OF_NO_ROOM
 
 
 def distances_m(spots: np.ndarray, others: np.ndarray) -> np.ndarray:
-    east_m, north_m = (spots[axis][:, None] - others[axis] for axis in "xy")
-    return np.sqrt(east_m**2 + north_m**2)
+    from scipy.spatial.distance import cdist
+
+    return cdist(*(np.column_stack([some["x"], some["y"]]) for some in (spots, others)))
 
 
 def served_by(masts: np.ndarray, needs: Needs) -> np.ndarray:
@@ -85,8 +93,10 @@ def speed_gap_pct(spots: np.ndarray, turbines: np.ndarray) -> np.ndarray:
 
 def unlikeness(spots: np.ndarray, turbines: np.ndarray, level_slope_pct: float) -> np.ndarray:
     """How badly each spot would stand for some turbines, and how hard it is to reach and use."""
-    gap_pct, speeds_ms = speed_gap_pct(spots, turbines), turbines["speed_ms"]
-    cost = (gap_pct / _LIKE_SPEED_PCT) ** 2 + _COST_OF_MISS * (abs(gap_pct) > SPEED_TOLERANCE_PCT)
+    gap_pct, speeds_ms = abs(speed_gap_pct(spots, turbines)), turbines["speed_ms"]
+    cost = gap_pct * np.minimum(gap_pct, SPEED_TOLERANCE_PCT) / _LIKE_SPEED_PCT**2
+    cost += _COST_OF_MISS * (gap_pct > SPEED_TOLERANCE_PCT)
+    cost += ((distances_m(spots, turbines).min(1) / _AMONG_M - 1).clip(0)) ** 2
     if speeds_ms.max() > 1.001 * speeds_ms.min():
         cost += _COST_OF_WINDIEST * (spots["speed_ms"] >= speeds_ms.max())
     for trait, like_m in _LIKE_M.items():
@@ -106,12 +116,12 @@ def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
     whole = meets.all(1)
     useful = meets.any(1) & (whole if whole.any() else True)
     spots, meets = spots[useful], meets[useful]
-    known: dict[bytes, np.ndarray] = {}
+    site_costs = unlikeness(spots, needs.turbines, needs.level_slope_pct)
 
-    def costs(turbines: np.ndarray) -> np.ndarray:
-        if (key := turbines.tobytes()) not in known:
-            known[key] = unlikeness(spots, turbines, needs.level_slope_pct)
-        return known[key]
+    def costs(some: np.ndarray | list[int], turbines: np.ndarray) -> np.ndarray:
+        if len(turbines) == len(needs.turbines):
+            return site_costs[some]
+        return unlikeness(spots[some], turbines, needs.level_slope_pct)
 
     def groups(chosen: list[int]) -> list[np.ndarray]:
         return own_turbines(np.concatenate([existing, spots[chosen]]), needs)[len(existing) :]
@@ -120,17 +130,17 @@ def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
         """The spots that could take a mast's place, best first."""
         others = chosen[:index] + chosen[index + 1 :]
         able = np.flatnonzero(meets[:, meets[chosen[index]] & ~meets[others].any(0)].all(1))
-        return able[np.argsort(costs(turbines)[able], kind="stable")]
+        return able[np.argsort(costs(able, turbines), kind="stable")]
 
-    order = np.argsort(costs(needs.turbines), kind="stable")
+    order = np.argsort(site_costs, kind="stable")
     first, proven = fewest(meets[order])
-    chosen, tried = order[first].tolist(), dict[tuple[int, ...], float]()
+    chosen, tried = order[first].tolist(), dict[tuple[int, ...], list[float]]()
     while tuple(chosen) not in tried and len(tried) < _MOST_PASSES:
         served = groups(chosen)
-        tried[tuple(chosen)] = sum(costs(own)[at] for at, own in zip(chosen, served, strict=True))
+        tried[tuple(chosen)] = [costs([at], own)[0] for at, own in zip(chosen, served, strict=True)]
         for index, own in enumerate(served):
             chosen[index] = int(rivals(chosen, index, own)[0])
-    chosen = list(min(tried, key=tried.__getitem__))
+    chosen = list(min(tried, key=lambda some: sum(tried[some])))
     masts, served = np.concatenate([existing, spots[chosen]]), groups(chosen)
     gaps_pct = [speed_gap_pct(spots[at], own) for at, own in zip(chosen, served, strict=True)]
     ranked = [spots[rivals(chosen, index, own)] for index, own in enumerate(served)]

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-_MOST_SETS = 3000
-_MOST_NODES = 500
+_MOST_SETS, _MOST_NEEDS, _MOST_NODES = 1500, 400, 50
 """Beyond these the search is cut short. Counts, not seconds, keep the answer repeatable."""
 
 
@@ -22,8 +21,10 @@ def fewest(meets: np.ndarray) -> tuple[np.ndarray, bool]:
     greedy = _greedy(meets[rows])
     if len(greedy) == 2:
         return rows[greedy], True
+    if not complete or meets.shape[1] > _MOST_NEEDS:
+        return rows[greedy], False
     chosen, proven = _solve(meets[rows])
-    return rows[chosen if 0 < len(chosen) < len(greedy) else greedy], proven and complete
+    return rows[_pruned(meets[rows], chosen) if 0 < len(chosen) < len(greedy) else greedy], proven
 
 
 def _undominated(meets: np.ndarray) -> tuple[np.ndarray, bool]:
@@ -50,7 +51,18 @@ def _greedy(meets: np.ndarray) -> np.ndarray:
         chosen.append(gains.argmax())
         gains -= meets[:, unmet & meets[chosen[-1]]].sum(1)
         unmet &= ~meets[chosen[-1]]
-    return np.array(chosen)
+    return _pruned(meets, np.array(chosen))
+
+
+def _pruned(meets: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """The chosen rows, less those that the others make needless."""
+    counts, kept = meets[chosen].sum(0), []
+    for row in chosen:
+        if (counts[meets[row]] == 1).any():
+            kept.append(row)
+        else:
+            counts -= meets[row]
+    return np.array(kept)
 
 
 def _solve(meets: np.ndarray) -> tuple[np.ndarray, bool]:

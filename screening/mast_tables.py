@@ -25,6 +25,7 @@ from .settings.siting import MastSettings
 
 Row = dict[str, Any]
 
+_REMOTE_KM = 1.0
 _IDS = {"site_id": int, "mast_id": int}
 _PLACE = {"tower": object, "height_m": float, "anchor_m": float, "turbines": int} | dict.fromkeys(
     ("farthest_turbine_m", "wind_speed_ms", "speed_vs_turbines_pct", "elevation_m", "slope_pct"),
@@ -215,6 +216,12 @@ def _doubts(
             cause = "the places with a closer wind are remote or unlike them in height or exposure"
         side = "above" if gap_pct > 0 else "below"
         doubts.append(f"Its wind is {abs(gap_pct):.1f} % {side} its turbines', because {cause}.")
+    away_km = np.hypot(own["x"] - spot["x"], own["y"] - spot["y"]).min() / 1000
+    if closest_pct is not None and away_km >= _REMOTE_KM:
+        doubts.append(
+            f"It is {away_km:.1f} km from the nearest of its turbines, for want of a fit place "
+            "among them."
+        )
     if closest_pct is not None and not spot["roomy"]:
         doubts.append(
             f"There is no room here for the guys of a {site.tower.height_m:g} m tower: use a "

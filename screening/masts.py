@@ -11,7 +11,7 @@ from ..errors import warn
 from ..layers.columns import find_column, parse_number
 from ..layers.outputs import Outputs
 from ..wind.turbine import Turbine
-from .complexity import RADIUS_M, Complexity, Setting, class_site, distinct_ridges
+from .complexity import RADIUS_M, Complexity, Surroundings, class_site, distinct_ridges
 from .land import Land
 from .layout import Layout
 from .mast_choice import ALTERNATIVES, SPEED_TOLERANCE_PCT, Needs, Plan, plan_site, served_by
@@ -25,8 +25,6 @@ from .settings.siting import MastSettings
 _NEAR_M, _NEAR_SPOTS = 300.0, 1200
 _AROUND_M, _AROUND_SPOTS = 1000.0, 10_000
 _WIDE_SPOTS, _WIDE_PAIRS = 250_000, 20_000_000
-_FAR_OFF_PCT = 6.0
-"""A guyed tower whose wind is this unlike its turbines' gives way to a self-supporting one."""
 _ACROSS_WIND_DEG = 45
 
 
@@ -77,8 +75,8 @@ def plan_masts(
     for site_id, rows in layout.turbines.groupby("site_id").indices.items():
         turbines = all_turbines[rows]
         cells = grid.cells(turbines["x"], turbines["y"])
-        ridges = distinct_ridges(turbines["ridge"], settings.ridge_turbines)
-        complexity, why = class_site(_setting(turbines, cells, ridges, terrain))
+        ridges = distinct_ridges(turbines, settings.ridge_turbines)
+        complexity, why = class_site(_surroundings(turbines, cells, ridges, terrain))
         if settings.complexity:
             why = f"Set by `masts.complexity`. By its terrain it is {complexity}. {why}"
             complexity = Complexity(settings.complexity)
@@ -110,29 +108,28 @@ def _best_plan(needs: Needs, existing: np.ndarray, ground: MastGround, tower: To
     spots = ground.spots(needs, _NEAR_M, _NEAR_SPOTS, tower)
     plan = plan_site(needs, existing, spots[spots["roomy"]])
     least = max(1, np.count_nonzero(~np.isin(needs.ridges, existing["ridge"])))
+    few_alternatives = any(len(some) < ALTERNATIVES for some in plan.alternatives)
     if plan.unmet.any() or len(plan.alternatives) > least:
         most = min(_WIDE_SPOTS, max(_NEAR_SPOTS, _WIDE_PAIRS // len(needs.turbines)))
         spots = ground.spots(needs, needs.radius_m, most, tower)
-    elif plan.worst_pct > SPEED_TOLERANCE_PCT or any(
-        len(some) < ALTERNATIVES for some in plan.alternatives
-    ):
+    elif plan.poor or plan.worst_pct > SPEED_TOLERANCE_PCT or few_alternatives:
         spots = ground.spots(needs, _AROUND_M, _AROUND_SPOTS, tower)
     else:
         return plan
     plans = [plan_site(needs, existing, spots[spots["roomy"]]), plan]
     plan = min(plans, key=lambda plan: plan.badness)
-    if plan.unmet.any() or plan.worst_pct > _FAR_OFF_PCT:
+    if plan.unmet.any() or plan.poor:
         plans.append(plan_site(needs, existing, spots))
     return min(plans, key=lambda plan: plan.badness)
 
 
-def _setting(
+def _surroundings(
     turbines: np.ndarray, cells: tuple[np.ndarray, np.ndarray], ridges: np.ndarray, terrain: Terrain
-) -> Setting:
+) -> Surroundings:
     relief = terrain.relief
     one_ridge = relief.ridges["ridge_id"].to_numpy() == (ridges[0] if len(ridges) == 1 else -1)
     angles_deg = relief.ridges["wind_angle_deg"].to_numpy()[one_ridge]
-    return Setting(
+    return Surroundings(
         flat=relief.flat_rose[cells],
         rix_pct=relief.rix_pct[cells].astype(float),
         roughness_m=terrain.cover.roughness_m[cells],

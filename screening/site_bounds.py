@@ -9,7 +9,6 @@ from ..errors import InputError, warn
 from ..layers.columns import find_column
 from ..layers.grid import Grid
 from ..layers.outlines import outline
-from .grouping import SPAN_GAPS
 
 _FENCE_M = 0.25
 """Neighbouring sites keep this far apart, so that rounding makes no overlap."""
@@ -22,20 +21,17 @@ def draw_bounds(
 
     Farms are arrays of x and y. Where two would overlap, the earlier one keeps the land.
     """
-    clouds = [shapely.multipoints(xy) for xy in farms]
-    cores = np.array([_core(points, gap_m) for points in clouds], object)
-    envelopes = shapely.buffer(cores, margin_m, quad_segs=2)
-    patches = shapely.STRtree(outline(usable, grid))
-    bounds = []
-    for points, envelope in zip(
-        clouds, _parted(envelopes, cores, clouds, margin_m / 3), strict=True
-    ):
-        pads = points.buffer(0.45 * grid.cell_m, quad_segs=1)
-        ground = _usable_ground(envelope, patches, grid.cell_m)
-        if not ground.contains(pads):
-            ground = ground.union(pads)
+    turbines = [shapely.points(xy) for xy in farms]
+    cores = np.array([_core(points, gap_m) for points in turbines], object)
+    patches, bounds = shapely.STRtree(outline(usable, grid)), []
+    for points, envelope in zip(turbines, _envelopes(cores, turbines, margin_m), strict=True):
+        ground = _usable_ground(envelope, patches, margin_m, grid.cell_m)
+        shapely.prepare(ground)
+        pads = shapely.buffer(points, 0.45 * grid.cell_m, quad_segs=1)
+        ground = shapely.union_all([ground, *pads[~shapely.contains(ground, pads)]])
         parts = shapely.get_parts(envelope.intersection(ground))
-        bounds.append(shapely.multipolygons(parts[shapely.intersects(parts, points)]))
+        held = np.unique(shapely.STRtree(points).query(parts, "contains")[0])
+        bounds.append(shapely.multipolygons(parts[held]))
     return bounds
 
 
@@ -46,45 +42,47 @@ def skeleton(xy: np.ndarray, gap_m: float, step_m: float) -> np.ndarray:
     return np.unique(points.view(complex)).view(float).reshape(-1, 2)
 
 
-def _links(points: shapely.MultiPoint, gap_m: float) -> shapely.MultiLineString:
+def _links(points: shapely.MultiPoint, gap_m: float) -> np.ndarray:
     edges = shapely.get_parts(shapely.delaunay_triangles(points, only_edges=True))
-    return shapely.MultiLineString(list(edges[shapely.length(edges) <= gap_m]))
+    return edges[shapely.length(edges) <= gap_m]
 
 
-def _parted(
-    envelopes: np.ndarray, cores: np.ndarray, clouds: list[shapely.MultiPoint], margin_m: float
-) -> np.ndarray:
-    """Envelopes with no overlap. Each keeps a strip round its turbines; the first gets the rest."""
-    parted = envelopes.copy()
+def _core(points: np.ndarray, gap_m: float) -> shapely.Geometry:
+    """The lines between neighbouring turbines, and the land that these enclose."""
+    cloud = shapely.multipoints(points)
+    faces, bridges, ends, _ = shapely.polygonize_full(_links(cloud, gap_m))
+    enclosed = shapely.coverage_union_all(shapely.get_parts(faces))
+    shapely.prepare(enclosed)
+    return shapely.GeometryCollection(
+        [enclosed, *bridges.geoms, *ends.geoms, *points[~shapely.intersects(enclosed, points)]]
+    )
+
+
+def _envelopes(cores: np.ndarray, turbines: list[np.ndarray], margin_m: float) -> np.ndarray:
+    """Cores with a margin and no overlap. Each keeps a third of its margin, where it can."""
+    envelopes = shapely.buffer(cores, margin_m, quad_segs=2)
+    strips = shapely.buffer(cores, margin_m / 3, quad_segs=1)
+    shapely.prepare(strips)
     pairs = shapely.STRtree(envelopes).query(envelopes, "intersects")
     for first, second in sorted(pairs[:, pairs[0] < pairs[1]].T.tolist()):
-        near = clouds[second].buffer(margin_m, quad_segs=2)
-        strip = (
-            cores[second]
-            .buffer(margin_m, quad_segs=1)
-            .difference(cores[first].buffer(margin_m, quad_segs=1))
-        )
-        parted[first] = parted[first].difference(near.union(strip))
-        parted[second] = parted[second].difference(
-            parted[first].buffer(_FENCE_M, join_style="mitre")
-        )
-    return parted
-
-
-def _core(points: shapely.MultiPoint, gap_m: float) -> shapely.Geometry:
-    """The turbines, the lines between neighbours, and the land that these enclose."""
-    lines = _links(points, SPAN_GAPS * gap_m)
-    enclosed = shapely.coverage_union_all(shapely.get_parts(shapely.polygonize([lines])))
-    return shapely.union_all([enclosed, lines, points])
+        close = turbines[second][shapely.dwithin(strips[first], turbines[second], margin_m / 3)]
+        pads = shapely.buffer(close, margin_m / 3, quad_segs=2)
+        yielded = shapely.union_all([strips[second].difference(strips[first]), *pads])
+        envelopes[first] = envelopes[first].difference(yielded)
+        fenced = envelopes[first].buffer(_FENCE_M, join_style="mitre")
+        envelopes[second] = envelopes[second].difference(fenced)
+    return envelopes
 
 
 def _usable_ground(
-    envelope: shapely.Geometry, patches: shapely.STRtree, cell_m: float
+    envelope: shapely.Geometry, patches: shapely.STRtree, margin_m: float, cell_m: float
 ) -> shapely.Geometry:
-    """The patches of cells round an envelope, with their stepped edges straightened."""
-    box = np.add(envelope.bounds, 3.3 * cell_m * np.array([-1, -1, 1, 1]))
+    """The patches of cells round an envelope, with narrow gaps such as roads closed."""
+    reach_m = max(margin_m, cell_m)
+    box = np.add(envelope.bounds, 1.3 * reach_m * np.array([-1, -1, 1, 1]))
     near = shapely.clip_by_rect(patches.geometries[patches.query(envelope)], *box)
-    return shapely.simplify(shapely.geometrycollections(near).buffer(0), cell_m).buffer(0)
+    swollen = shapely.geometrycollections(near).buffer(reach_m, quad_segs=2)
+    return shapely.simplify(swollen.buffer(-reach_m, quad_segs=2), 0.7 * cell_m).buffer(0)
 
 
 def read_candidates(candidates: gpd.GeoDataFrame) -> tuple[list[str], np.ndarray]:

@@ -132,7 +132,7 @@ class SiteSearch:
         sites = np.repeat(np.arange(len(starts) + 1), [*map(len, bones), 1])
         _, nearest = KDTree(np.vstack(bones)).query(
             np.column_stack([self.places.x, self.places.y]),
-            distance_upper_bound=self.places.downwind_m,
+            distance_upper_bound=self.places.crosswind_m,
         )
         order = np.argsort(sites[nearest], kind="stable")
         ends = np.searchsorted(sites[nearest][order], np.arange(len(starts)), "right")
