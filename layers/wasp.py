@@ -11,18 +11,6 @@ from ..wind.climate import Climate, from_histogram, from_weibulls
 from ..wind.rose import SECTORS
 from .files import read_text
 from .number_lines import NumberLine, check_weibulls, number_lines
-from .wasp_grids import ResourceGrid, read_wrg, write_wrg
-
-__all__ = [
-    "Atlas",
-    "ResourceGrid",
-    "Tab",
-    "read_lib",
-    "read_tab",
-    "read_wrg",
-    "write_tab",
-    "write_wrg",
-]
 
 WATER_ROUGHNESS_M = 0.0002
 """What a `.lib` file means by a roughness of 0."""

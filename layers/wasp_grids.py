@@ -41,7 +41,8 @@ def read_wrg(path: Path) -> ResourceGrid:
     """Read fixed columns or, where an exporter has shifted them, numbers parted by spaces."""
     lines = [(n, line.rstrip()) for n, line in enumerate(read_text(path).split("\n"), 1)]
     lines = [(n, line) for n, line in lines if line]
-    header = leading_numbers(lines[0][1]) if lines and len(lines[0][1].split()) == 5 else []
+    has_header = bool(lines) and len(lines[0][1].split()) == 5
+    header = leading_numbers(lines[0][1] if has_header else "")
     cell_m = None
     if len(header) == 5:
         lines, cell_m = lines[1:], float(header[4]) if header[4] > 0 else None

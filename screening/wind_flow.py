@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import warn
-from ..terrain.blocking import Blocking, block_wind
+from ..terrain.blocking import ALOFT_SPEED, Blocking, block_wind
 from ..terrain.flow import FlowModel, typical_roughness_m
 from ..wind.climate import Climate
 from ..wind.profile import OPEN_LAND_M, settled_speed
@@ -39,6 +39,11 @@ def find_blocking(wind: WindInput, ground: Ground) -> Blocking | None:
     if wind.inversion_m is None:
         return None
     grid = ground.grid
+    if above := np.count_nonzero((ground.elevation_m > wind.inversion_m) & ground.area):
+        warn(
+            f"{above * grid.cell_km2:,.1f} km² of land lie above the inversion. The trades do not "
+            f"reach there, and the wind was assumed to be {ALOFT_SPEED:g} times theirs."
+        )
     heights = ground.elevation_m, ground.slope_pct
     return block_wind(*heights, grid.cell_m, wind.inversion_m, grid.convergence_deg)
 

@@ -25,10 +25,6 @@ class FarmYield:
     gross_mwh: np.ndarray
     waked_mwh: np.ndarray
 
-    @property
-    def wake_loss_pct(self) -> float:
-        return float(100 * (1 - self.waked_mwh.sum() / self.gross_mwh.sum()))
-
 
 def gross_mwh(
     turbine: Turbine, climates: LocalClimates, density_kgm3: ArrayLike = STANDARD_DENSITY_KGM3

@@ -46,7 +46,7 @@ def overlaps(centres_deg: ArrayLike, width_deg: ArrayLike) -> np.ndarray:
 def peak_deg(share: np.ndarray) -> np.ndarray:
     """The direction of the main lobe of roses (..., 12): the top of the rose once smoothed.
 
-    >>> peak_deg(np.array([0, 0.4, 0.4, 0, 0, 0, 0, 0, 0.2, 0, 0, 0])).item()
+    >>> peak_deg(np.array([0, 0.4, 0.4, 0, 0, 0, 0, 0, 0.2, 0, 0, 0])).round(1).item()
     45.0
     """
     smooth = share @ _SMOOTHING

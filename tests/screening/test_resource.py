@@ -89,6 +89,10 @@ def test_a_station_in_a_deep_lee_is_not_believed(record):
     assert resource.uncertainty_pct[0, 120] > 15
 
 
+def test_the_wind_above_the_inversion_is_said_to_be_assumed():
+    assert "above the inversion" in map_of(hill(400, 300, 41), inversion_m=300, **EASTERLY).warnings
+
+
 def test_uncertainty_grows_with_distance_and_with_unlike_ruggedness(record):
     rows, cols = np.indices((60, 200))
     waves_m = 60 * np.sin(cols / 1.2) * np.sin(rows / 1.2) * (cols > 160)
