@@ -100,8 +100,8 @@ def _draw_island(
     roads = layer(results, "roads").geometry
     is_dense = roads.length.sum() / view.m_per_mm > _DENSE_ROADS_MM
     painter.draw("street" if is_dense else "small_road", roads)
-    draw_power_grid(painter, results)
     labels = Labels(sheet, box)
+    labels.reserve(draw_power_grid(painter, results), 0.7)
     _draw_sites(painter, labels, results, leading)
     _draw_corners(sheet, view, results, labels)
     for rank, outline in enumerate(sites.geometry[: max(leading, MOST_NUMBERED)], 1):
@@ -147,12 +147,12 @@ def _draw_sites(painter: Painter, labels: Labels, results: Results, leading: int
     labels.reserve(painter.draw(f"{size}mast", points, "Measurement mast"), radius_mm + 0.6)
 
 
-def draw_power_grid(painter: Painter, results: Results) -> None:
-    """Lines as lines; points and yards as substations."""
+def draw_power_grid(painter: Painter, results: Results) -> np.ndarray:
+    """Lines as lines; points and yards as substations, whose places on the sheet it gives."""
     parts = single_parts(layer(results, "grid").geometry)
     is_line = shapely.get_dimensions(parts) == 1
     painter.draw("line", parts[is_line])
-    painter.draw("substation", shapely.centroid(parts[~is_line]))
+    return painter.draw("substation", shapely.centroid(parts[~is_line]))
 
 
 def _draw_corners(sheet: Sheet, view: View, results: Results, labels: Labels) -> None:

@@ -166,6 +166,9 @@ def _wear(site: Any, peers: Peers) -> Iterator[Remark]:
     if site.upwind_shore_m < SHORE_M:
         yield Strength("smooth wind, fresh off the sea", 4)
         yield Check("rust and salt damage nearby", 3.5)
+    for cause, factor in (("salt", site.corrosion_factor), ("gusts", site.fatigue_factor)):
+        if factor >= 1.2:
+            yield Strength(f"readings show less wear from {cause} than at the typical site", 8)
     is_measured = site.corrosion_factor < 1 or site.fatigue_factor < 1
     for flag in filter(None, site.wear_flags.split("; ")):
         yield Weakness(flag, 8 if is_measured else 3)

@@ -179,6 +179,7 @@ def test_relative_return_counts_salt_and_gives_an_unmeasured_site_the_median():
     places = Place(10, corrosion=0.25), Place(8, corrosion=1.75), Place(8)
     sites = rank(*places, ranking={"by": "return"}).sites
     assert sites.site_id.tolist() == [2, 3, 1]
+    assert sites.strengths.str.contains("less wear from salt").tolist() == [True, False, False]
     assert sites.relative_return.tolist() == pytest.approx([1, 64 / 112, 25 / 112], abs=1e-3)
 
 
