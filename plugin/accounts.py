@@ -22,7 +22,18 @@ from .messages import tr
 
 Record = Mapping[str, Any]
 
-_FIRST = ("wind_speed", "suitability", "suitability_reason", "landform", "elevation", "slope")
+_FIRST = (
+    "wind_speed",
+    "wind_uncertainty",
+    "suitability",
+    "suitability_reason",
+    "landform",
+    "ridge_grade",
+    "hazards",
+    "elevation",
+    "slope",
+    "roughness",
+)
 
 
 def record_of(feature: QgsFeature) -> dict[str, Any]:

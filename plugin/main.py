@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -48,3 +49,7 @@ class WindwardPlugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider = self.desktop = None
         QCoreApplication.removeTranslator(self._translator)
+        # QGIS forgets only the modules that it saw imported. The rest would outlive an upgrade.
+        inside = __name__.partition(".")[0] + "."
+        for name in [name for name in sys.modules if name.startswith(inside)]:
+            del sys.modules[name]

@@ -132,21 +132,24 @@ def _add_group(folder: Path, state: _Released) -> None:
     if not layers:
         raise PluginError(tr("The results in {} hold no layers.").format(folder))
     title = read_summary(folder).get("name")
-    group = QgsLayerTreeGroup(tr("Windward: {}").format(title or folder.name))
+    root = project.layerTreeRoot()
+    place = min(state.position, len(root.children()))
+    group = root.insertGroup(place, tr("Windward: {}").format(title or folder.name))
     group.setCustomProperty(GROUP, True)
     project.addMapLayers(layers, False)
     for layer in layers:
         home = group
         if heading := layer.customProperty(GROUP):
             home = group.findGroup(tr(heading)) or group.addGroup(tr(heading))
-            home.setExpanded(False)
         name, node = layer.customProperty(NAME), home.addLayer(layer)
-        node.setItemVisibilityChecked(
-            state.ticks.get(name, bool(int(layer.customProperty(SHOWN, 0))))
-        )
-        node.setExpanded(name in ("sites", "points"))
-    root = project.layerTreeRoot()
-    root.insertChildNode(min(state.position, len(root.children())), group)
+        is_shown = bool(int(layer.customProperty(SHOWN, 0)))
+        node.setItemVisibilityChecked(state.ticks.get(name, is_shown))
+        node.setExpanded(False)
+        home.setExpanded(False)
+    # The legend unfolds a node only when told of a change, so all were folded first.
+    group.setExpanded(True)
+    for node in group.findLayers():
+        node.setExpanded(node.layer().customProperty(NAME) in ("sites", "points"))
 
 
 def _own_groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsBilinearRasterResampler,
+    Qgis,
     QgsColorRampShader,
     QgsHillshadeRenderer,
     QgsMapLayer,
     QgsProviderRegistry,
+    QgsRasterDataProvider,
     QgsRasterLayer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
@@ -121,7 +122,10 @@ def _shade(layer: QgsRasterLayer) -> None:
     layer.setRenderer(shading)
     layer.brightnessFilter().setBrightness(70)
     layer.setBlendMode(QPainter.CompositionMode.CompositionMode_Multiply)
-    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    # Heights are smoothed before they are shaded, or a close or reprojected view shows stripes.
+    smooth = QgsRasterDataProvider.ResamplingMethod.Bilinear
+    layer.dataProvider().setZoomedInResamplingMethod(smooth)
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
 
 
 def _tint(layer: QgsRasterLayer, top_m: float) -> None:

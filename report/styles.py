@@ -53,9 +53,9 @@ def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
 def _sites(_: gpd.GeoDataFrame) -> str:
     return by_rule(
         [
-            ("Ranks 1 to 3", '"rank" <= 3', fill(RED + "70", RED, 0.5)),
-            ("Ranks 4 to 10", '"rank" > 3 AND "rank" <= 10', fill(ORANGE + "88", _AMBER, 0.4)),
-            ("Lower ranks", '"rank" > 10', fill(YELLOW + "77", GREY, 0.25)),
+            ("Ranks 1 to 3", '"rank" <= 3', fill("#f7a878d9", RED, 0.5)),
+            ("Ranks 4 to 10", '"rank" > 3 AND "rank" <= 10', fill("#fcd581d9", _AMBER, 0.4)),
+            ("Lower ranks", '"rank" > 10', fill("#faf4b4d9", GREY, 0.25)),
         ]
     )
 

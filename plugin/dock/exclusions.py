@@ -86,7 +86,8 @@ class ExclusionsPage(QWidget):
             form.addRow(label.format(number + 1), editor)
         self._remove_button.setEnabled(bool(form.rowCount()))
         self.layout().replaceWidget(self._part, part)
-        self._part.setParent(None)
+        self._part.hide()
+        self._part.deleteLater()
         self._part = part
 
     def _name_after_layer(self, number: int, name: QLineEdit, value: str | None) -> None:

@@ -97,8 +97,12 @@ class Qgis:
         )
         desktop = ["qgis", "--nologo", "--noversioncheck", "--code", start]
         ended = self._call(["xvfb-run", "-a", "-s", f"-screen 0 {SCREEN}", *desktop])
-        unreached = f"QGIS ended first, with status {ended.returncode}:\n{ended.stderr[-3000:]}"
-        return dict.fromkeys(names, unreached) | json.loads(outcomes.read_text())
+        found = json.loads(outcomes.read_text())
+        fault = f"QGIS ended here, with status {ended.returncode}:\n{ended.stderr[-3000:]}"
+        for name in names:
+            if name not in found:
+                found[name], fault = fault, "Not reached."
+        return found
 
     def check(self, script, **given):
         """Fail, with their tracebacks, if any of a script's checks does."""

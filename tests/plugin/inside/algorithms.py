@@ -23,7 +23,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from support.qgis_inside import child_processes, click, load, new_project, wait_until, widget
+from support.qgis_inside import child_processes, click, load, new_project, pause, wait_until, widget
 
 project = QgsProject.instance()
 registry = QgsApplication.processingRegistry()
@@ -147,6 +147,8 @@ def check_batch_mode_runs_each_row(given):
         column = panel.parameter_to_column["OUTPUT"]
         panel.tblParameters.cellWidget(row + 1, column).setValue(f"{given.folder}/row{row}")
     click(dialog.runButton())
+    wait_until(dialog.runButton().isEnabled)  # Later versions run the rows in the background.
+    pause(0.1)
     log = widget("txtLog", dialog).toPlainText()
     dialog.close()
     for row, roughness_m in enumerate((0.03, 0.5)):

@@ -148,6 +148,7 @@ def check_results_are_one_styled_group(given):
     assert group().name() == "Windward: Malta <b>"
     assert project.layerTreeRoot().children()[0] == group()
     assert [node.name() for node in group().children()][:3] == ["Masts", "Turbines", "Sites"]
+    assert iface.layerTreeView().isExpanded(iface.layerTreeView().model().index(0, 0))
     sites = result("Sites")
     assert sites.labelsEnabled() and sites.labeling().settings().fieldName == '"rank"'
     assert sites.renderer().legendSymbolItems()[0].label() == "Ranks 1 to 3"
@@ -250,8 +251,7 @@ def check_the_qgis_project_remembers_the_panel(given):
     new_project()
     assert widget("exclusions").rowCount() == widget("ranking").rowCount() == 0
     # QGIS would ask about the shift from the DEM's datum, as for any project that mixes two.
-    for section in ("Projections", "projections"):
-        QgsSettings().setValue(f"{section}/promptWhenMultipleTransformsExist", False)
+    QgsSettings().setValue("app/projections/promptWhenMultipleTransformsExist", False)
     assert iface.addProject(file)
     assert widget("area.dem").currentText() == "heights"
     assert widget("exclusions").cellWidget(0, 2).text() == "500"
