@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..wind.sensors import Quantity
-from .columns import parse_number
+from .columns import column_key, parse_number
 from .files import read_text
 from .record_columns import FOOT_M, describe, unit_named
 from .tables import parse_table, read_table
@@ -19,6 +19,7 @@ _ISD_LINE = re.compile(r"\d{4}\w{6}\d{17}\w[+-]\d{5}[+-]\d{6}")
 ISD_ERRONEOUS = ("3", "7")
 """The quality codes of a reading that NOAA found wrong."""
 _HEAD_LINES, _HEAD_CHARACTERS, _MOST_NAMES = 30, 200_000, 200
+_TMY3_KEYS = {"datemmddyyyy", "timehhmm", "wspdms"}
 _NUMBER = r"([+-]?\d+(?:[.,]\d+)?)"
 
 
@@ -63,10 +64,11 @@ def open_sheet(path: Path) -> Sheet:
         header_line = text.count("\n", 0, data.end()) + 1
         sheet = _plain(parse_table(text, path, header_line=header_line), text[: data.start()])
         return replace(sheet, booms_deg=_nrg_booms(text[: data.start()], sheet.table))
-    header_line = _speed_header(lines)
-    table = parse_table(text, path, header_line=header_line)
-    above = [line for line in lines[: (header_line or 1) - 1] if re.search(r"\w", line)]
-    if above and {"Date (MM/DD/YYYY)", "Wspd (m/s)"} <= set(table.columns):
+    table = parse_table(text, path, header_line=_speed_header(lines))
+    above = [
+        line for line in lines[: table.attrs["preamble"].count("\n") + 1] if re.search(r"\w", line)
+    ]
+    if table.attrs["preamble"] and above and set(map(column_key, table.columns)) >= _TMY3_KEYS:
         return _tmy3(table, above[-1])
     # Campbell Scientific's timestamps close their steps.
     if any(re.match(r"\W*TOA5", line) for line in above):

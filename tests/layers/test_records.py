@@ -175,6 +175,12 @@ def test_a_power_curve_is_no_record(tmp_path):
     assert is_record(tmp_path / "wind.csv")
 
 
+def test_a_typical_year_is_known_whatever_the_case_of_its_header(tmp_path):
+    header = "1,X,HI,-10,21.3,-157.9,2\nDATE (MM/DD/YYYY),TIME (HH:MM),WSPD (M/S)\n"
+    record, _ = read(tmp_path, header + "01/31/1999,24:00,5\n02/01/1987,01:00,6\n")
+    assert (record.calendar, list(record.speed_ms)) == (Calendar.TYPICAL, [5, 6])
+
+
 def test_a_typical_year_has_every_hour_once(data):
     record = read_record(data / "oahu" / "wind_honolulu_airport.csv")
     logged = pd.read_csv(data / "oahu" / "wind_honolulu_airport.csv", skiprows=1)
