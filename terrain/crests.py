@@ -9,12 +9,12 @@ from .compass import GridRose, dot
 from .forms import Scales
 from .lines import Lines, neighbours, trace_lines
 from .profiles import (
+    DEM_STEP_M,
     LEAST_SLOPE,
-    NEAR_TOP_M,
     crest_slope_pct,
     grade_distances_m,
     measure_flanks,
-    true_top,
+    pick,
 )
 from .surface import Surface, grown
 
@@ -22,6 +22,7 @@ ALONG_WIND_DEG = 30.0
 """A crest within this angle of the wind acts as a hill (PNL Figure 18 C)."""
 _SHORTEST_M, _HOOK_M = 420.0, 120.0
 _APART_M = 150.0
+_NEAR_TOP_M, _NOISE_M = np.arange(-6, 7) * DEM_STEP_M, 2.0
 _SIDE_M, _SIDE_SHARE = 180.0, 0.4
 """On a crest, the sides fall at least this share as steeply as the crest itself climbs. On the
 round flank of a hill they do not."""
@@ -138,8 +139,11 @@ def _centred(lines: Lines, surface: Surface) -> Lines:
     lines = lines.moved_to(lines.smooth(lines.points, 1))
     points = lines.points + summit_shift_m(surface, lines.points, lines.normals)
     lines = lines.moved_to(lines.smooth(points, 1))
-    heights_m = lines.smooth(surface.dem_along(lines.points, lines.normals, NEAR_TOP_M), 2)
-    shift_m = lines.smooth(NEAR_TOP_M[true_top(heights_m)], 2)
+    # Smoothing moves a lopsided crest, so the DEM's top counts where it is higher than noise is.
+    heights_m = lines.smooth(surface.dem_along(lines.points, lines.normals, _NEAR_TOP_M), 2)
+    top = heights_m.argmax(axis=1)
+    higher = pick(heights_m, top) >= heights_m[:, len(_NEAR_TOP_M) // 2] + _NOISE_M
+    shift_m = lines.smooth(_NEAR_TOP_M[top] * higher, 2)
     return lines.moved_to(lines.points + shift_m[:, None] * lines.normals)
 
 

@@ -149,7 +149,7 @@ class FormMap:
 
     @classmethod
     def blank(cls, shape: tuple[int, ...]) -> "FormMap":
-        kinds = np.uint8, np.float32, np.float32, np.int8, bool
+        kinds = np.uint8, np.float16, np.float32, np.int8, bool
         return cls(*(np.zeros(shape, kind) for kind in kinds))
 
     def paint(self, patch: Patch) -> None:

@@ -12,7 +12,7 @@ _BASINS = (Landform.BASIN_SHALLOW, Landform.BASIN_SHELTERED)
 _VALLEYS = (Landform.VALLEY_CHANNEL, Landform.VALLEY_FUNNEL, Landform.VALLEY_SHELTERED)
 _POOLING_SLOPE = 0.15
 """Cold air drains from a steeper valley floor."""
-_SUNKEN_M = 1.5
+_SUNKEN_M = 3.0
 """On level ground a DEM cannot say where water runs, so a flood path must lie in a hollow."""
 
 

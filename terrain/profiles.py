@@ -12,9 +12,7 @@ LEAST_SLOPE = 0.025
 _FLANK_SEARCHES = 6
 _FOOT_SLOPE_SHARE = 0.15
 """A flank ends where it has eased to this share of its steepest."""
-_DEM_STEP_M = 15.0
-NEAR_TOP_M = np.arange(-6, 7) * _DEM_STEP_M
-_TOP_GAIN_M = 2.0
+DEM_STEP_M = 15.0
 _FOOT_SHARE = 0.9
 
 
@@ -42,19 +40,9 @@ def measure_flanks(
     return Flanks(pick(drops_m, foot).clip(0), distances_m[foot], drops_m.max(axis=1))
 
 
-def true_top(heights_m: np.ndarray) -> np.ndarray:
-    """The column of each profile's top, among the first columns, which lie at `NEAR_TOP_M`.
-
-    Smoothing moves a lopsided crest, so the DEM's own top counts where it is higher by more than
-    noise.
-    """
-    middle, top = len(NEAR_TOP_M) // 2, heights_m[:, : len(NEAR_TOP_M)].argmax(axis=1)
-    return np.where(pick(heights_m, top) >= heights_m[:, middle] + _TOP_GAIN_M, top, middle)
-
-
 def grade_distances_m(scales: Scales) -> np.ndarray:
     """Where `crest_slope_pct` wants its heights, counted to windward of the top."""
-    return np.arange(NEAR_TOP_M[0], scales.grade_length_m + NEAR_TOP_M[-1] + 1, _DEM_STEP_M)
+    return np.arange(0, scales.grade_length_m + 1, DEM_STEP_M)
 
 
 def crest_slope_pct(heights_m: np.ndarray, foot_m: np.ndarray, scales: Scales) -> np.ndarray:
@@ -62,18 +50,13 @@ def crest_slope_pct(heights_m: np.ndarray, foot_m: np.ndarray, scales: Scales) -
 
     `heights_m` is (n, m), at `grade_distances_m`; `foot_m` is the elevation of each flank's foot.
     """
-    top, count = true_top(heights_m), round(scales.grade_length_m / _DEM_STEP_M)
-    steps = np.arange(count + 1)
-    stretch = np.take_along_axis(
-        heights_m, (top[:, None] + steps).clip(0, heights_m.shape[1] - 1), 1
-    )
-    drops_m = stretch[:, :1] - stretch
-    at_foot_m = np.maximum(_FOOT_SHARE * (stretch[:, 0] - foot_m), scales.min_height_m)
-    last = first_true(drops_m >= at_foot_m[:, None]).clip(3, count)[:, None]
+    steps, drops_m = np.arange(heights_m.shape[1]), heights_m[:, :1] - heights_m
+    at_foot_m = np.maximum(_FOOT_SHARE * (heights_m[:, 0] - foot_m), scales.min_height_m)
+    last = first_true(drops_m >= at_foot_m[:, None]).clip(3, steps[-1])[:, None]
     # On a short flank, the DEM's rounding of the top would count for too much.
-    first = np.where(last < count / 2, 1, 0)
+    first = np.where(last < steps[-1] / 2, 1, 0)
     lever = np.where((steps >= first) & (steps <= last), steps - (first + last) / 2, 0)
-    return 100 * ((lever * drops_m).sum(1) / (lever**2).sum(1) / _DEM_STEP_M).clip(0)
+    return 100 * ((lever * drops_m).sum(1) / (lever**2).sum(1) / DEM_STEP_M).clip(0)
 
 
 def distance_to_drop_m(
