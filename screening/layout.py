@@ -100,8 +100,9 @@ def lay_out_sites(
         zones, terrain, resource, turbine, spacing, gap_m, settings, energy, existing
     )
     grower = search.grower
+    kept: list[int] = []
     if least > most:
-        starts, kept = [], []
+        starts = []
     elif names is None:
         starts = grower.everywhere(least, most)
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from numba import njit
 
 from .pair_losses import PairLosses, pair_loss
-from .places import Places, apart_m, block_at, clash, mark, mark_all, square
+from .places import Count, Places, apart_m, block_at, clash, mark, mark_all, square
 
 _START_HEAT = 0.15
 """In the first round a turbine may give up as much as this share of its energy, to escape a rut."""
@@ -76,15 +76,17 @@ def anneal(
 def best_grid(places: Places, plot: Plot, count: int) -> np.ndarray | None:
     """The best `count` turbines on a square, oblong or staggered grid, if any such grid fits."""
     x, y = places.x[plot.land], places.y[plot.land]
-    centre = np.array([x.min() + x.max(), y.min() + y.max()]) / 2
-    radius_m = np.hypot(x - centre[0], y - centre[1]).max() + places.block_m
+    east, north = np.array([x.min() + x.max(), y.min() + y.max()]) / 2
+    radius_m = np.hypot(x - east, y - north).max() + places.block_m
     wind = math.atan2(places.sine[plot.land[0]], places.cosine[plot.land[0]])
     pitches_m = _pitches_m(places, len(x) * places.block_m**2 / count)
     turns = wind + np.arange(_TURNS) * np.pi / _TURNS
     shifts = _STAGGERS_AND_SHIFTS[:: 1 if count < 100 else 7].copy()
     best, chosen, labels = np.empty((3, count), np.int64)
     scratch = np.empty(len(x), np.int64), chosen, labels
-    found = _best_grid(places, plot, pitches_m, turns, shifts, *centre, radius_m, best, *scratch)
+    found = _best_grid(
+        places, plot, pitches_m, turns, shifts, east, north, radius_m, best, *scratch
+    )
     return best if found else None
 
 
@@ -117,7 +119,7 @@ def _net(
 
 
 @njit(cache=True)
-def _label_groups(places: Places, turbines: np.ndarray, count: int, labels: np.ndarray) -> int:
+def _label_groups(places: Places, turbines: np.ndarray, count: Count, labels: np.ndarray) -> int:
     """Number the groups that hang together among the first `count` turbines, and count them."""
     groups = 0
     for index in range(count):
@@ -137,7 +139,7 @@ def _label_groups(places: Places, turbines: np.ndarray, count: int, labels: np.n
 
 @njit(cache=True)
 def _holds_together(
-    places: Places, old: int, new: int, near: np.ndarray, count: int, labels: np.ndarray
+    places: Places, old: int, new: int, near: np.ndarray, count: Count, labels: np.ndarray
 ) -> bool:
     """Whether a new place touches every group of neighbours that the old one touches."""
     for index in range(count):
@@ -256,7 +258,7 @@ def _best_grid(
 
 @njit(cache=True)
 def _pick_best(
-    places: Places, plot: Plot, nodes: np.ndarray, left: int, chosen: np.ndarray
+    places: Places, plot: Plot, nodes: np.ndarray, left: Count, chosen: np.ndarray
 ) -> bool:
     """Fill `chosen` with the worthiest of the first `left` nodes that keep the spacing."""
     size = 0

@@ -57,8 +57,13 @@ class Plan:
     """The largest difference in speed between a new mast and its turbines."""
 
     @property
-    def badness(self) -> tuple[int, int, float]:
-        return int(self.unmet.sum()), len(self.masts) - self.existing, sum(self.costs)
+    def lacking(self) -> int:
+        """How many alternatives the new masts are short of."""
+        return sum(ALTERNATIVES - len(some) for some in self.alternatives)
+
+    @property
+    def badness(self) -> tuple[int, int, int, float]:
+        return int(self.unmet.sum()), len(self.alternatives), self.lacking, sum(self.costs)
 
     @property
     def poor(self) -> bool:
@@ -149,7 +154,7 @@ def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
         len(existing),
         [_well_apart(some, masts) for some in ranked],
         [abs(speed_gap_pct(some, own)).min() for some, own in zip(ranked, served, strict=True)],
-        ~needs.met_by(masts).any(0),
+        needs.met_by(masts).sum(0) == 0,
         proven,
         tried[tuple(chosen)],
         float(np.abs(gaps_pct).max(initial=0)),
@@ -159,9 +164,10 @@ def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
 def _well_apart(spots: np.ndarray, masts: np.ndarray) -> np.ndarray:
     """The first spots that keep their distance from the masts and from each other."""
     for apart_m in _ALTERNATIVES_APART_M:
-        free, picked = distances_m(spots, masts).min(1) >= apart_m, []
+        free = distances_m(spots, masts).min(1) >= apart_m
+        picked: list[int] = []
         while free.any() and len(picked) < ALTERNATIVES:
-            picked.append(free.argmax())
+            picked.append(int(free.argmax()))
             free &= distances_m(spots, spots[picked[-1:]])[:, 0] >= apart_m
         if len(picked) == ALTERNATIVES:
             break

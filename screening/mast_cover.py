@@ -36,7 +36,7 @@ def _undominated(meets: np.ndarray) -> tuple[np.ndarray, bool]:
     order = np.lexsort(words.T)
     rows = np.sort(order[np.append(True, np.diff(words[order], axis=0).any(1))])
     rows = rows[np.argsort(-meets[rows].sum(1), kind="stable")]
-    kept = []
+    kept: list[int] = []
     while len(rows) and len(kept) < _MOST_SETS:
         kept.append(rows[0])
         rows = rows[(words[rows] & ~words[rows[0]]).any(1)]

@@ -26,13 +26,18 @@ from .settings.siting import MastSettings
 Row = dict[str, Any]
 
 _REMOTE_KM = 1.0
-_IDS = {"site_id": int, "mast_id": int}
-_PLACE = {"tower": object, "height_m": float, "anchor_m": float, "turbines": int} | dict.fromkeys(
+_IDS: Row = {"site_id": int, "mast_id": int}
+_PLACE: Row = {
+    "tower": object,
+    "height_m": float,
+    "anchor_m": float,
+    "turbines": int,
+} | dict.fromkeys(
     ("farthest_turbine_m", "wind_speed_ms", "speed_vs_turbines_pct", "elevation_m", "slope_pct"),
     float,
 )
 _PLACE |= dict.fromkeys(("road_m", "wind_deg", "boom_1_deg", "boom_2_deg"), float) | {"why": object}
-_LAYERS = {
+_LAYERS: dict[str, Row] = {
     "masts": _IDS | {"primary": bool, "existing": bool} | _PLACE,
     "alternatives": _IDS | {"alternative": int, "distance_m": float} | _PLACE,
     "footprints": _IDS,

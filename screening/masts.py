@@ -14,7 +14,7 @@ from ..wind.turbine import Turbine
 from .complexity import RADIUS_M, Complexity, Surroundings, class_site, distinct_ridges
 from .land import Land
 from .layout import Layout
-from .mast_choice import ALTERNATIVES, SPEED_TOLERANCE_PCT, Needs, Plan, plan_site, served_by
+from .mast_choice import SPEED_TOLERANCE_PCT, Needs, Plan, plan_site, served_by
 from .mast_ground import MastGround
 from .mast_tables import MastTables, SitePlan
 from .mast_tower import Tower, boom_bearings_deg, tower_height_m
@@ -107,18 +107,17 @@ def _best_plan(needs: Needs, existing: np.ndarray, ground: MastGround, tower: To
     """
     spots = ground.spots(needs, _NEAR_M, _NEAR_SPOTS, tower)
     plan = plan_site(needs, existing, spots[spots["roomy"]])
-    least = max(1, np.count_nonzero(~np.isin(needs.ridges, existing["ridge"])))
-    few_alternatives = any(len(some) < ALTERNATIVES for some in plan.alternatives)
+    least = max(1, len(np.setdiff1d(needs.ridges, existing["ridge"])))
     if plan.unmet.any() or len(plan.alternatives) > least:
         most = min(_WIDE_SPOTS, max(_NEAR_SPOTS, _WIDE_PAIRS // len(needs.turbines)))
         spots = ground.spots(needs, needs.radius_m, most, tower)
-    elif plan.poor or plan.worst_pct > SPEED_TOLERANCE_PCT or few_alternatives:
+    elif plan.poor or plan.worst_pct > SPEED_TOLERANCE_PCT or plan.lacking:
         spots = ground.spots(needs, _AROUND_M, _AROUND_SPOTS, tower)
     else:
         return plan
     plans = [plan_site(needs, existing, spots[spots["roomy"]]), plan]
     plan = min(plans, key=lambda plan: plan.badness)
-    if plan.unmet.any() or plan.poor:
+    if plan.unmet.any() or plan.poor or plan.lacking:
         plans.append(plan_site(needs, existing, spots))
     return min(plans, key=lambda plan: plan.badness)
 

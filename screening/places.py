@@ -13,6 +13,9 @@ from numba import njit
 from ..layers.grid import Grid
 from .spacing import Spacing
 
+Count = int | np.int64
+"""A kernel passes a constant as `np.int64`, or numba compiles the callee again for its value."""
+
 
 class Places(NamedTuple):
     """Places, and the rules between them. `slots[row, col]` is a block's place, or -1.
@@ -88,14 +91,14 @@ def _convergence_range_deg(grid: Grid) -> tuple[float, float]:
     from pyproj import Proj
 
     west, south, east, north = grid.bounds
-    corners = grid.lonlat([west, west, east, east], [south, north, south, north])
-    angles_deg = [0.0, *Proj(grid.crs).get_factors(*corners).meridian_convergence]
+    lon, lat = grid.lonlat([west, west, east, east], [south, north, south, north])
+    angles_deg = np.append(0.0, Proj(grid.crs).get_factors(lon, lat).meridian_convergence)
     return min(angles_deg), max(angles_deg)
 
 
-def slots_near(places: Places, x: float, y: float, reach_m: float) -> np.ndarray:
+def slots_near(places: Places, xy: np.ndarray, reach_m: float) -> np.ndarray:
     """The places in a square that holds every one within reach of any point."""
-    offsets_m = np.add([[places.north - y], [x - places.west]], (-reach_m, reach_m))
+    offsets_m = np.add([[places.north - xy[1]], [xy[0] - places.west]], (-reach_m, reach_m))
     (top, bottom), (left, right) = np.add(offsets_m // places.block_m, (0, 1)).clip(0).astype(int)
     slots = places.slots[top:bottom, left:right]
     return slots[slots >= 0]
@@ -141,7 +144,7 @@ def square(places: Places, row: int, col: int, reach_m: float) -> tuple[int, int
 
 
 @njit(cache=True)
-def mark(places: Places, clashes: np.ndarray, turbine: int, change: int) -> None:
+def mark(places: Places, clashes: np.ndarray, turbine: int, change: Count) -> None:
     """Add a turbine to, or take it from, each place's count of turbines that are too close."""
     row, col = block_at(places, turbine, turbine, 0.0)
     top, bottom, left, right = square(places, row, col, places.downwind_m)

@@ -161,7 +161,7 @@ class SiteSearch:
         """Keep clear of an existing turbine, `size` times as wide as ours, and count its wake."""
         rows, cols = self._grid.cells(xy[:1], xy[1:])
         losses, scale = self._losses(rows, cols), max(size, 1.0)
-        near = slots_near(self.places, *xy, scale * max(losses.reach_m, spacing.downwind_m))
+        near = slots_near(self.places, xy, scale * max(losses.reach_m, spacing.downwind_m))
         east_m, north_m = (self.xy(near) - xy).T
         for axis_deg in (self.wind_deg[near], wind_axes_deg(self._resource, rows, cols)):
             for turn_deg in (0, self._grid.convergence_deg):
