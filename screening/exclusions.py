@@ -45,6 +45,7 @@ class Rule:
     taken: np.ndarray
     exclusion: Exclusion | None = None
     outline: shapely.MultiPolygon | None = None
+    is_water: bool = False
 
     @property
     def kind(self) -> RuleKind:
@@ -119,6 +120,6 @@ def ground_limits(
     for rule in exclusions:
         lakes &= ~rule.taken
     if lakes.any():
-        yield Rule("inland water", lakes)
+        yield Rule("inland water", lakes, is_water=True)
     if (disturbed & area).any():
         yield Rule("obstacle wakes", disturbed)

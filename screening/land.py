@@ -117,6 +117,8 @@ def narrow_land(ground: Ground, rules: Sequence[Rule]) -> Land:
     excluded, avoid, no_go = (np.zeros(grid.shape, bool) for _ in range(3))
     for rule in rules:
         breaches += rule.taken
+        if rule.is_water:
+            avoid |= rule.taken
         if rule.exclusion is None:
             continue
         excluded |= rule.taken

@@ -16,7 +16,7 @@ from .costs import OVERSEA_FACTOR, slope_factor
 from .ground import Ground
 from .land import Land
 from .layout import Layout
-from .networks import Network, RouteKind, reach_networks
+from .networks import Network, RouteKind
 from .settings.ranking import CostSettings
 
 _MEASURES = ["length_km", "climb_m", "max_gradient_pct", "steep_m", "excluded_m"]
@@ -36,18 +36,6 @@ class Routes:
 
     def outputs(self) -> Outputs:
         return Outputs(vectors={"routes": self.lines})
-
-
-def route_sites(
-    layout: Layout,
-    ground: Ground,
-    land: Land,
-    grid_lines: gpd.GeoDataFrame | None,
-    roads: gpd.GeoDataFrame | None,
-    settings: CostSettings,
-) -> Routes:
-    networks = reach_networks(ground, land.avoid, land.no_go, grid_lines, roads, settings)
-    return link_sites(layout, ground, land, networks, settings)
 
 
 def link_sites(

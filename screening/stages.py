@@ -16,11 +16,12 @@ from .job import Job, Step
 from .land import Land, narrow_land
 from .layout import Layout, lay_out_sites
 from .masts import plan_masts
+from .networks import reach_networks
 from .ranking import rank_sites, site_ranks
 from .reading import Terrain
 from .relief import read_relief
 from .resource import Resource, map_wind
-from .routes import route_sites
+from .routes import link_sites
 from .settings.project import Project
 from .shelter import cast_wakes
 from .suitability import judge_suitability
@@ -66,15 +67,15 @@ def screen_island(project: Project, job: Job) -> Findings:
     layout = job.cache.call(lay_out_sites, land, terrain, resource, turbine, *settings, *given)
 
     job.begin(Step.MASTS)
-    given = inputs.roads, inputs.existing_masts, inputs.refused
+    mapped = inputs.roads, inputs.existing_masts, inputs.refused
     masts = job.cache.call(
-        plan_masts, layout, land, terrain, resource, turbine, project.masts, *given
+        plan_masts, layout, land, terrain, resource, turbine, project.masts, *mapped
     )
 
     job.begin(Step.RANKING)
-    routes = job.cache.call(
-        route_sites, layout, inputs.ground, land, inputs.grid_lines, inputs.roads, project.costs
-    )
+    links = inputs.grid_lines, inputs.roads, project.costs
+    networks = job.cache.call(reach_networks, inputs.ground, land.avoid, land.no_go, *links)
+    routes = link_sites(layout, inputs.ground, land, networks, project.costs)
 
     def merits(known: Evidence, resource: Resource) -> tuple:
         yields = _yields(project, inputs, layout, resource)
