@@ -9,7 +9,8 @@ INSIDE = Path(__file__).with_name("inside")
 
 
 def test_the_panel(tmp_path, data, malta):
-    Qgis(tmp_path).check(INSIDE / "panel.py", data=data, malta=malta.folder)
+    qgis = Qgis(tmp_path)
+    qgis.check(INSIDE / "panel.py", data=qgis.copy_of(data, "malta", "oahu"), malta=malta.folder)
 
 
 def test_any_layer_is_an_input(tmp_path):

@@ -82,6 +82,14 @@ class Qgis:
         if not bare:
             self.plugin.symlink_to(ROOT)
 
+    def copy_of(self, data, *islands):
+        """A data folder for QGIS to open. It writes into a GeoPackage, and beside a raster."""
+        for island in islands:
+            (self.folder / "data" / island).mkdir(parents=True)
+            for file in Path(data, island).iterdir():
+                shutil.copyfile(file, self.folder / "data" / island / file.name)
+        return self.folder / "data"
+
     def run(self, script, only=(), **given):
         """Each check's traceback by name, or None where it passed. Checks get `given` as text."""
         outcomes = self.folder / "outcomes.json"
