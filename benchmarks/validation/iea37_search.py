@@ -25,7 +25,7 @@ TURBINE = Turbine(
 
 def energy_gwh(xy: np.ndarray) -> float:
     from_deg = np.arange(len(FREQUENCY))[:, None] * 360 / len(FREQUENCY)
-    power_kw = Fleet([TURBINE] * len(xy)).waked_kw(*xy.T, from_deg, SPEED_MS, WAKE)
+    power_kw = Fleet([TURBINE] * len(xy)).waked_kw(xy[:, 0], xy[:, 1], from_deg, SPEED_MS, WAKE)
     return float(FREQUENCY @ power_kw.sum((1, 2)) * 8760 / 1e6)
 
 

@@ -102,8 +102,12 @@ def sections(data: Path) -> list[Section]:
 @cache
 def _measured(data: Path) -> Measurement:
     mast = data / "mast"
-    given = {"bad_periods": mast / "bad_periods.csv", "reference": mast / "merra2.csv.gz"}
-    return windward.measure(mast / "mast.csv.gz", metadata=mast / "iea43_model.json", **given)
+    return windward.measure(
+        mast / "mast.csv.gz",
+        metadata=mast / "iea43_model.json",
+        bad_periods=mast / "bad_periods.csv",
+        reference=mast / "merra2.csv.gz",
+    )
 
 
 @cache

@@ -1,0 +1,1 @@
+"""Windward and its peers, timed side by side on the same input."""

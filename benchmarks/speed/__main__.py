@@ -1,0 +1,164 @@
+"""Time Windward beside its peers, into docs/performance.md. Needs GRASS, and Linux."""
+
+import os
+import platform
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import windward
+
+from ..pages import command_line, table, verdict, write_figures
+from . import archipelago, landforms, setbacks
+from .timing import REPEATS, Timing, time_command, time_function
+
+
+class Row(NamedTuple):
+    work: str
+    ours: Timing
+    against: str = ""
+    result: str = ""
+    bar: str = ""
+    passed: bool | None = None
+
+
+@dataclass
+class Bench:
+    """The data, a scratch folder, and the Python that has the peers."""
+
+    data: Path
+    folder: Path
+    peers: str
+
+    @cached_property
+    def oahu(self) -> windward.Results:
+        """An untimed run, which also leaves the kernels compiled."""
+        self.screen(self.data / "oahu", "untimed")
+        results = windward.open_results(self.folder / "untimed")
+        landforms.write_dem(results, self.folder)
+        return results
+
+    @cached_property
+    def first_runs(self) -> Timing:
+        """The quickest of a few runs on Oahu, each with an empty stage cache."""
+        assert self.oahu
+        return _best(lambda n: self.screen(self.data / "oahu", f"run{n}"))
+
+    def screen(self, project: Path, name: str, *options: str, **environment: str) -> Timing:
+        """The whole command. Runs of one `name` share their results' folder and stage cache."""
+        command = sys.executable, "-m", "windward", "screen", project, "--out", self.folder / name
+        cache = {"WINDWARD_CACHE": str(self.folder / f"{name}-cache"), "WINDWARD_CACHE_MB": ""}
+        return time_command(*command, *options, **cache, **environment)
+
+    def side_by_side(self, module: str, folder: Path) -> tuple[Timing, Timing]:
+        ours = time_function(sys.executable, module, "ours", folder)
+        return ours, time_function(self.peers, module, "peer", folder)
+
+
+def _best(timed: Callable[[int], Timing]) -> Timing:
+    return min(map(timed, range(REPEATS)), key=lambda timing: timing.seconds)
+
+
+def _race(work: str, ours: Timing, name: str, peer: Timing, least: float, unit: str = "") -> Row:
+    """With a `unit`, the two answers must also agree to 0.5 %."""
+    ratio = peer.seconds / ours.seconds
+    result, bar, passed = f"{ratio:.1f} times as fast", f"{least:g} times", ratio >= least
+    if unit:
+        own, other = float(ours.answer), float(peer.answer)
+        result += f"; {own:,.1f} against {other:,.1f} {unit}"
+        bar, passed = bar + ", within 0.5 %", passed and abs(own / other - 1) <= 0.005
+    return Row(work, ours, f"{name}: {peer}", result, bar, passed)
+
+
+def time_setbacks(bench: Bench) -> Iterator[Row]:
+    setbacks.write_layers(bench.folder)
+    ours, peer = bench.side_by_side("setbacks", bench.folder)
+    yield _race("Setbacks from 220,000 features", ours, "atlite", peer, 15, "km²")
+
+
+def time_landforms(bench: Bench) -> Iterator[Row]:
+    assert bench.oahu
+    ours = time_function(sys.executable, "landforms", "ours", bench.folder)
+    peer = landforms.time_geomorphon(bench.folder)
+    yield _race("Landforms of Oahu", ours, "r.geomorphon", peer, 10)
+
+
+def time_yield(bench: Bench) -> Iterator[Row]:
+    ours, peer = bench.side_by_side("farm_yield", bench.data)
+    yield _race("Horns Rev's yield, 360 directions", ours, "PyWake", peer, 5, "GWh")
+
+
+def time_screen(bench: Bench) -> Iterator[Row]:
+    ours = bench.first_runs
+    peer = landforms.time_geomorphon(bench.folder)
+    row = _race("All of `screen` on Oahu", ours, "r.geomorphon alone", peer, 1)
+    yield row._replace(bar="no slower, under 2 GB", passed=row.passed and ours.peak_gb < 2)
+    cold = bench.screen(bench.data / "oahu", "cold", NUMBA_CACHE_DIR=str(bench.folder / "kernels"))
+    yield Row("The same, the first time after installing", cold)
+
+
+def time_rerun(bench: Bench) -> Iterator[Row]:
+    first, change = bench.first_runs, ("--set", "exclusions.settlements.setback_m=400")
+    again = _best(lambda n: bench.screen(bench.data / "oahu", f"run{n}", *change))
+    yield _race("Oahu again after one setback changes", again, "the first run", first, 4)
+
+
+def time_scale(bench: Bench) -> Iterator[Row]:
+    project = archipelago.write_archipelago(
+        bench.data / "oahu", bench.oahu, bench.folder / "tenfold"
+    )
+    one, ten = bench.first_runs, bench.screen(project, "ten")
+    ratio, bar = ten.seconds / one.seconds, "at most 12 times, under 6 GB"
+    passed = ratio <= 12 and ten.peak_gb < 6
+    yield Row(
+        "Ten Oahus in one project", ten, f"one: {one}", f"{ratio:.1f} times as long", bar, passed
+    )
+
+
+def time_help(_: Bench) -> Iterator[Row]:
+    ours = _best(lambda _: time_command(sys.executable, "-m", "windward", "--help"))
+    peer = _best(lambda _: time_command(sys.executable, "-c", "import geopandas"))
+    yield _race("`windward --help`", ours, "importing geopandas", peer, 1)._replace(bar="faster")
+
+
+PARTS = {
+    "setbacks": time_setbacks,
+    "landforms": time_landforms,
+    "yield": time_yield,
+    "screen": time_screen,
+    "rerun": time_rerun,
+    "scale": time_scale,
+    "help": time_help,
+}
+
+
+def hardware() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    memory_gb = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9
+    return (
+        f"Measured on {os.cpu_count()} cores ({next(names, platform.machine())}) with "
+        f"{memory_gb:.0f} GB of memory, under Linux and Python {platform.python_version()}."
+    )
+
+
+def main() -> None:
+    parser = command_line(__doc__, PARTS)
+    parser.add_argument("--peers", default=sys.executable, help="A Python with atlite and PyWake.")
+    options, lines = parser.parse_args(), []
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(options.data, Path(scratch), options.peers)
+        for part in options.only or PARTS:
+            for row in PARTS[part](bench):
+                lines.append((row.work, str(row.ours), *row[2:5], verdict(row.passed)))
+                print(" | ".join(lines[-1]), flush=True)
+    if not options.only:
+        figures = table(("Work", "Windward", "Against", "Result", "Bar", "Met"), lines)
+        write_figures("performance.md", f"{hardware()}\n\n{figures}\n")
+
+
+main()

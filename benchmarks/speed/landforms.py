@@ -1,0 +1,47 @@
+"""The landform pass on Oahu's working grid, and GRASS's r.geomorphon on the same array."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import rasterio
+
+import windward
+
+from .timing import Timing, time_command
+
+SEARCH_CELLS = 33
+DEM = "oahu.tif"
+
+
+def write_dem(results: windward.Results, folder: Path) -> None:
+    """With the sea at 0 m, since the forms along the shore are measured against it."""
+    grid = results.grid
+    layout = {"height": grid.rows, "width": grid.cols, "count": 1, "dtype": "float32"}
+    with rasterio.open(folder / DEM, "w", crs=grid.crs, transform=grid.transform, **layout) as file:
+        file.write(np.nan_to_num(results.rasters["elevation"]), 1)
+
+
+def ours(folder: Path) -> float:
+    """The km² of land that got a landform."""
+    from windward.terrain.compass import GridRose
+    from windward.terrain.forms import Scales
+    from windward.terrain.landforms import find_landforms
+    from windward.wind.climate import from_direction
+
+    with rasterio.open(folder / DEM) as file:
+        elevation_m, cell_m = file.read(1), file.res[0]
+    rose, scales = GridRose.of(from_direction(60)), Scales(search_m=SEARCH_CELLS * cell_m)
+    forms = find_landforms(elevation_m, elevation_m != 0, cell_m, rose, scales)
+    return float(np.count_nonzero(forms.cells.form[elevation_m != 0]) * cell_m**2 / 1e6)
+
+
+@cache
+def time_geomorphon(folder: Path) -> Timing:
+    """Importing the DEM into GRASS is not counted."""
+    place = folder / "grass"
+    time_command("grass", "-c", folder / DEM, "-e", place)
+    session = "grass", place / "PERMANENT", "--exec"
+    time_command(*session, "r.in.gdal", f"input={folder / DEM}", "output=dem")
+    options = "elevation=dem", "forms=forms", f"search={SEARCH_CELLS}"
+    return time_command(*session, "r.geomorphon", *options)
