@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 from . import terrain
 from .errors import InputError, WindwardWarning
+from .fingerprint import __version__ as __version__
 
 if TYPE_CHECKING:
     from .api import assess, batch, demo, doctor, init, measure, resource, screen, survey
     from .screening.project_file import load_project
     from .screening.results import Results, open_results
     from .screening.settings.project import Project
-
-__version__ = "0.1.0"
 
 __all__ = [
     "InputError",

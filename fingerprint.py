@@ -1,8 +1,10 @@
-"""A digest of the engine's source, for the cache and for the plugin. Standard library only."""
+"""The version and a digest of the source, for the cache and the plugin. Standard library only."""
 
 import hashlib
 from functools import cache
 from pathlib import Path
+
+__version__ = "0.1.0"
 
 ENGINE_PACKAGES = ("layers", "report", "screening", "terrain", "wind")
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element  # Only the type.  # nosec B405
 
 import numpy as np
 import pandas as pd

@@ -1,7 +1,7 @@
 """XML, read within limits: no entities, and a bounded size and depth."""
 
 import io
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError  # defusedxml parses.  # nosec B405
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse

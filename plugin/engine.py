@@ -14,8 +14,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingFeedback, QgsSettings
 
-from .. import __version__
-from ..fingerprint import source_fingerprint
+from ..fingerprint import __version__, source_fingerprint
 from .messages import EngineNotReadyError, PluginError, tr
 from .process import Ended, run_program
 

@@ -4,7 +4,7 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
-from .. import __version__
+from ..fingerprint import __version__
 from .algorithms import ALGORITHMS
 from .icons import ICON_FILE
 

@@ -28,7 +28,7 @@ def rose_svg(shares: Sequence[float] | np.ndarray, title: str, colour: str = WIN
     """An inline figure. Sector n is the wind from n x 360 / len(shares) degrees."""
     percent, rings, petals = _shape(shares)
     label_x, label_y = _quietest(percent)
-    return Markup(  # nosec B704: the template escapes what it is given
+    return Markup(  # The template escapes what it is given.  # nosec B704
         render_page(
             "rose.svg.j2",
             title=title,

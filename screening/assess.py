@@ -133,7 +133,7 @@ def _crowding(
         found[pair.first].append(f"Too close to {names[pair.second]}: {apart}")
         found[pair.second].append(f"Too close to {names[pair.first]}: {apart}")
     return [
-        pairs[:_MOST_NAMED] + [f"Too close to {len(pairs) - _MOST_NAMED:,} more"]
+        [*pairs[:_MOST_NAMED], f"Too close to {len(pairs) - _MOST_NAMED:,} more"]
         if len(pairs) > _MOST_NAMED
         else pairs
         for pairs in found[:count]

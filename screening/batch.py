@@ -21,8 +21,8 @@ import geopandas as gpd
 import pandas as pd
 import xxhash
 
-from .. import __version__
 from ..errors import InputError, collect_warnings, warn
+from ..fingerprint import __version__
 from ..layers.geopackage import write_geopackage
 from ..layers.saving import Destination, recover
 from ..layers.tables import write_csv

@@ -7,7 +7,7 @@ Whatever cannot be read or written is simply computed.
 
 import mmap
 import os
-import pickle  # nosec B403: entries are our own, in the user's private cache folder
+import pickle  # Entries are our own, in the user's private cache folder.  # nosec B403
 import tempfile
 import time
 from collections.abc import Callable
@@ -121,7 +121,9 @@ def _load(entry: Path) -> Any:
         for size in sizes:
             start = end + -end % _ALIGNMENT
             parts.append(content[start : (end := start + size)])
-        return pickle.loads(parts[0], buffers=parts[1:]) if end == len(content) else None  # nosec
+        if end != len(content):
+            return None
+        return pickle.loads(parts[0], buffers=parts[1:])  # nosec B301
     except Exception:  # A damaged pickle can raise anything, and is only a miss.
         return None
 

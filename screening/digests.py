@@ -1,7 +1,7 @@
 """Digests of values by their content, so that equal arguments find the same cached result."""
 
 import dataclasses
-import pickle  # nosec B403: only written, to be hashed
+import pickle  # Only written, to be hashed.  # nosec B403
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any

@@ -9,8 +9,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from ..fingerprint import source_fingerprint
+from ..fingerprint import __version__, source_fingerprint
 
 _PACKAGES = (
     "numpy scipy pandas shapely pyproj rasterio pyogrio geopandas numba richdem matplotlib "

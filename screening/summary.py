@@ -13,7 +13,7 @@ import pandas as pd
 from ..fingerprint import source_fingerprint
 from ..layers.checksums import checksum, input_files
 from ..layers.geotiff import describe_raster, saved_bands
-from ..layers.outputs import Outputs
+from ..layers.outputs import Outputs, Raster
 from .digests import Digests
 from .environment import versions
 from .ground import Ground
@@ -25,7 +25,9 @@ from .settings.project import Project
 
 def merge(parts: Iterable[Outputs]) -> Outputs:
     """Later parts win, but tables of the summary that share a name are joined."""
-    rasters, vectors, summary = {}, {}, {}
+    rasters: dict[str, Raster] = {}
+    vectors: dict[str, gpd.GeoDataFrame] = {}
+    summary: dict[str, Any] = {}
     for part in parts:
         rasters |= dict(part.rasters)
         vectors |= dict(part.vectors)

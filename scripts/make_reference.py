@@ -126,7 +126,7 @@ def _kind(entry: Schema, schema: Schema) -> str:
     if "enum" in entry or "const" in entry:
         return ", ".join(f"`{value}`" for value in entry.get("enum", [entry.get("const")]))
     names = {"string": "text", "array": "list", "object": "table", "boolean": "true or false"}
-    return entry.get("format") or names.get(entry["type"], entry["type"])
+    return str(entry.get("format") or names.get(entry["type"], entry["type"]))
 
 
 def _one_line(text: str) -> str:

@@ -7,6 +7,7 @@ DATA holds `oahu/project.toml` and its layers.
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -19,6 +20,7 @@ from PIL import Image
 from pyproj import CRS
 
 import windward
+from windward import api
 from windward.layers.grid import Grid
 from windward.layers.outputs import Classes
 from windward.screening.cover import read_cover
@@ -37,7 +39,7 @@ WESTERLY = from_direction(270)
 
 
 def main(data: Path) -> None:
-    save(oahu(windward.terrain(data / "oahu/project.toml")), "terrain-oahu.png")
+    save(oahu(api.terrain(data / "oahu/project.toml")), "terrain-oahu.png")
     save(landforms(), "terrain-forms.png")
     save(flat_test(), "terrain-flat.png")
     save(roughness(), "terrain-roughness.png")
@@ -153,7 +155,7 @@ def show(axes: Axes, values: np.ndarray, classes: Classes, title: str) -> None:
 
 
 def legend(
-    figure: Figure, classes: Classes, values: np.ndarray, place: str, columns: int = 1
+    figure: Figure, classes: Classes, values: np.ndarray, place: Any, columns: int = 1
 ) -> None:
     entries = [entry for value, entry in classes.entries.items() if value in values]
     patches = [Patch(color=colour, label=label) for label, colour in entries]

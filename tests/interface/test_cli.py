@@ -39,7 +39,7 @@ def test_screen_prints_the_best_sites_and_saves_every_result(islet):
 def test_every_raster_has_the_working_grid_a_style_and_its_unit(islet):
     out = islet[1]
     units = {"elevation": "m", "slope": "%", "rix": "%", "roughness": "m", "wind_speed": "m/s"}
-    others = "eligible flat landform ridge_grade suitability wake_loss speedup".split()
+    others = ["eligible", "flat", "landform", "ridge_grade", "suitability", "wake_loss", "speedup"]
     for name in [*units, *others]:
         with rasterio.open(out / "rasters" / f"{name}.tif") as raster:
             assert (raster.crs.to_epsg(), raster.res) == (32604, (50, 50))

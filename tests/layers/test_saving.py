@@ -55,7 +55,7 @@ def test_a_rerun_replaces_its_own_files_and_no_others(tmp_path):
 
 def test_a_file_that_we_did_not_write_is_never_overwritten(tmp_path):
     (tmp_path / "results.gpkg").write_text("mine")
-    with pytest.raises(InputError, match="results.gpkg is a file that Windward did not write"):
+    with pytest.raises(InputError, match="gpkg is a file that Windward did not write"):
         save(tmp_path, "first")
     assert content(tmp_path) == {"results.gpkg": "mine"}
 

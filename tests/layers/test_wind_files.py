@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from windward.benchmarks.validation.energy import format_figures
+from benchmarks.validation.energy import format_figures
 from windward.errors import InputError, collect_warnings
 from windward.layers.climate_tables import read_climate_table
 from windward.layers.power_curves import read_power_curve

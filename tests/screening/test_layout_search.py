@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
+from benchmarks.validation import iea37_search
 from support.islands import make_grid
-from windward.benchmarks.validation import iea37_search
 from windward.screening.layout_search import Plot, best_grid, choose_layout
 from windward.screening.pair_losses import BEARINGS, WakeFootprint
 from windward.screening.places import best_cells, clash, make_places, mark

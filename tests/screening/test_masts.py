@@ -6,10 +6,10 @@ import pytest
 import shapely
 
 import windward
+from benchmarks.validation.guideline_ridge import write_ridge
+from benchmarks.validation.siting import brute_force, cover_cases
 from support.islands import make_grid, offsets_m, write_project, write_shapes
 from support.siting import CENTRE, offsets_of, write_plain
-from windward.benchmarks.validation.guideline_ridge import write_ridge
-from windward.benchmarks.validation.siting import brute_force, cover_cases
 from windward.screening import stages
 from windward.screening.complexity import Surroundings, class_site
 from windward.screening.mast_choice import Needs, plan_site

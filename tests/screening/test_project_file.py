@@ -60,7 +60,7 @@ def test_all_faults_come_in_one_message(saved):
 
 
 def test_a_later_format_asks_for_an_upgrade(saved):
-    with pytest.raises(InputError, match="format 2.*Upgrade"):
+    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
         load_project(saved("format = 2\n" + LEAST))
 
 

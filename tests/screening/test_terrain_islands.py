@@ -1,6 +1,6 @@
 """The terrain rows of the validation page."""
 
-from windward.benchmarks.validation import terrain
+from benchmarks.validation import terrain
 
 
 def assert_all_pass(rows):

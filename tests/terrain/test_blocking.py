@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from windward.benchmarks.validation import wind_hills, wind_oahu
+from benchmarks.validation import wind_hills, wind_oahu
 from windward.errors import InputError
 from windward.terrain.blocking import block_wind
 from windward.terrain.shallow_layer import Axis, settle_layer

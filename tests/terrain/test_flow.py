@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import map_coordinates
 
-from windward.benchmarks.validation import wind_hills
+from benchmarks.validation import wind_hills
 from windward.terrain import separation
 from windward.terrain.flow import FlowModel
 from windward.terrain.lattice import Bands, Lattice

@@ -3,8 +3,8 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import weibull_min
 
-from windward.benchmarks.speed import farm_yield as race
-from windward.benchmarks.validation import energy as validation
+from benchmarks.speed import farm_yield as race
+from benchmarks.validation import energy as validation
 from windward.wind.climate import from_direction, from_histogram
 from windward.wind.energy import HOURS_PER_YEAR, farm_yield, gross_mwh, p90_mwh
 from windward.wind.turbine import BETZ_LIMIT, Curve, Turbine, generic_turbine, wind_power_kw
