@@ -7,6 +7,9 @@ constant money and before tax.
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay
 
 from .ground import Ground
 from .settings.ranking import CostSettings
@@ -18,6 +21,7 @@ OVERSEA_FACTOR = 5
 """Ours: a link that cannot go over land is priced at this many times its straight length."""
 
 _SAMPLES = 16
+_FEW_POINTS = 200
 
 
 def slope_factor(slope_pct: np.ndarray, settings: CostSettings) -> np.ndarray:
@@ -61,16 +65,14 @@ def joining_km(xy: np.ndarray, ground: Ground, settings: CostSettings) -> float:
 
 
 def shortest_tree(xy: np.ndarray) -> np.ndarray:
-    """The pairs of points that the minimum spanning tree joins (Prim), in linear memory."""
-    nearest_m, parent = np.full(len(xy), np.inf), np.zeros(len(xy), int)
-    waiting, last = np.ones(len(xy), bool), 0
-    for _ in range(len(xy) - 1):
-        waiting[last], nearest_m[last] = False, np.inf
-        apart_m = np.hypot(*(xy - xy[last]).T)
-        nearer = waiting & (apart_m < nearest_m)
-        nearest_m[nearer], parent[nearer] = apart_m[nearer], last
-        last = int(nearest_m.argmin())
-    return np.column_stack([np.arange(len(xy)), parent])[1:]
+    """The pairs of distinct points that the minimum spanning tree joins."""
+    if len(xy) <= _FEW_POINTS:
+        first, second = np.triu_indices(len(xy), 1)
+    else:  # The tree lies in the triangulation. Joggling lets points in one line have one.
+        starts, second = Delaunay(xy - xy[0], qhull_options="QJ").vertex_neighbor_vertices
+        first = np.repeat(np.arange(len(xy)), np.diff(starts))
+    apart_m = csr_matrix((np.hypot(*(xy[first] - xy[second]).T), (first, second)), (len(xy),) * 2)
+    return np.column_stack(minimum_spanning_tree(apart_m).nonzero())
 
 
 def capital_costs(sites: pd.DataFrame, rated_kw: float, settings: CostSettings) -> pd.DataFrame:

@@ -103,8 +103,13 @@ def test_the_recovery_factor_pays_off_a_loan(rate_pct, years):
     assert owed / (1 + rate_pct / 100) ** years == pytest.approx(0, abs=1e-12)
 
 
-def test_turbines_are_joined_by_the_tree_that_scipy_finds():
-    xy = np.random.default_rng(1).uniform(0, 3000, (25, 2))
+def test_a_long_row_is_joined_neighbour_to_neighbour():
+    pairs = shortest_tree(np.arange(500.0)[:, None] * (30, 40))
+    assert sorted(map(sorted, pairs.tolist())) == [[n, n + 1] for n in range(499)]
+
+
+def test_turbines_are_joined_by_the_shortest_tree_of_all_pairs():
+    xy = np.random.default_rng(1).uniform(0, 3000, (400, 2))
     tree = np.argwhere(minimum_spanning_tree(cdist(xy, xy)).toarray())
     assert set(map(frozenset, shortest_tree(xy))) == set(map(frozenset, tree))
 
