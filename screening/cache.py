@@ -2,7 +2,9 @@
 
 An entry is one file, written under another name and then renamed, so that runs side by side never
 see half of one. Its arrays are mapped, not read, so a rerun pays only for those that it touches.
-Whatever cannot be read or written is simply computed.
+A large result is mapped as soon as it is stored, and its memory is given back between stages, so a
+large area needs room for one stage and not for all. Whatever cannot be read or written is simply
+computed.
 """
 
 import mmap
@@ -31,7 +33,7 @@ DEFAULT_LIMIT_MB = 4000
 _LIBRARIES = ("geopandas", "numba", "numpy", "pandas", "pyproj", "rasterio", "scipy", "shapely")
 _ABANDONED_S = 3600
 _ALIGNMENT = 64
-_MAPPED_BYTES = 10**7
+_MAPPED_BYTES, _LARGE_BYTES = 10**7, 2 * 10**8
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Cache:
     folder: Path
     limit_bytes: int
     _digests: Digests = field(default_factory=Digests, repr=False)
+    _large: list[mmap.mmap] = field(default_factory=list, repr=False)
 
     @classmethod
     def from_environment(cls) -> Self:
@@ -57,13 +60,16 @@ class Cache:
             return stage(*args, **kwargs)
         key = self._digests.of((_engine(), stage.__module__, stage.__qualname__, args, kwargs))
         entry = self.folder / f"{key.hex()}.stage"
-        stored = _load(entry)
+        stored = self._load(entry)
         if stored is None:
+            self._release()
             with collect_warnings() as messages:
                 value = stage(*args, **kwargs)
             stored = value, messages, self._digests.of_bulk(value)
             with suppress(OSError):
                 self._store(entry, stored)
+                if entry.stat().st_size >= _LARGE_BYTES:
+                    stored = self._load(entry) or stored
         value, messages, bulk = stored
         self._digests.remember(bulk)
         for message in messages:
@@ -106,26 +112,35 @@ class Cache:
                 with suppress(OSError):
                     path.unlink()
 
-
-def _load(entry: Path) -> Any:
-    try:
-        os.utime(entry)
-        with entry.open("rb") as file:
-            sizes, end = pickle.load(file), file.tell()  # nosec B301
-            # Each mapping holds a file open, which is not worth it for a small entry.
-            if sum(sizes) < _MAPPED_BYTES:
-                content = memoryview(bytearray(bytes(end) + file.read()))
-            else:
-                content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
-        parts = []
-        for size in sizes:
-            start = end + -end % _ALIGNMENT
-            parts.append(content[start : (end := start + size)])
-        if end != len(content):
+    def _load(self, entry: Path) -> Any:
+        try:
+            os.utime(entry)
+            with entry.open("rb") as file:
+                sizes, end = pickle.load(file), file.tell()  # nosec B301
+                # Each mapping holds a file open, which is not worth it for a small entry.
+                if sum(sizes) < _MAPPED_BYTES:
+                    content = memoryview(bytearray(bytes(end) + file.read()))
+                else:
+                    content = memoryview(
+                        mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+                    )
+                    if len(mapped) >= _LARGE_BYTES:
+                        self._large.append(mapped)
+            parts = []
+            for size in sizes:
+                start = end + -end % _ALIGNMENT
+                parts.append(content[start : (end := start + size)])
+            if end != len(content):
+                return None
+            return pickle.loads(parts[0], buffers=parts[1:])  # nosec B301
+        except Exception:  # A damaged pickle can raise anything, and is only a miss.
             return None
-        return pickle.loads(parts[0], buffers=parts[1:])  # nosec B301
-    except Exception:  # A damaged pickle can raise anything, and is only a miss.
-        return None
+
+    def _release(self) -> None:
+        """Results never change, so the system can read their pages again when they are wanted."""
+        if hasattr(mmap, "MADV_DONTNEED"):
+            for mapped in self._large:
+                mapped.madvise(mmap.MADV_DONTNEED)
 
 
 @cache
