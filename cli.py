@@ -1,5 +1,7 @@
 """The `windward` command. It imports the engine only once a command runs, so help is instant."""
 
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -280,4 +282,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    # Searching the libraries' objects for garbage, in the run and at its end, would take seconds.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     app(prog_name="windward")

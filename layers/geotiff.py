@@ -35,7 +35,7 @@ def saved_bands(raster: Raster, land: np.ndarray) -> Iterator[np.ndarray]:
         yield saved
 
 
-def encode_geotiff(raster: Raster, grid: Grid, land: np.ndarray) -> bytes:
+def encode_geotiff(raster: Raster, grid: Grid, land: np.ndarray) -> np.ndarray:
     """The file's bytes. They are made in memory, as GDAL may not report a disk that fills up."""
     dtype, nodata = saved_type(raster)
     count = len(raster.values) if raster.values.ndim == 3 else 1
@@ -66,7 +66,7 @@ def encode_geotiff(raster: Raster, grid: Grid, land: np.ndarray) -> bytes:
                 file.update_tags(1, **labels)
             for number, band in enumerate(saved_bands(raster, land), 1):
                 file.write(band, number)
-        return memory.read()
+        return np.frombuffer(memory.read(), np.uint8)
 
 
 def describe_raster(raster: Raster, land: np.ndarray) -> dict[str, Any]:

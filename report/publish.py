@@ -1,12 +1,14 @@
 """Write a job's results into its folder: rasters, layers, tables, the map and the report."""
 
 from collections.abc import Collection
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 from pathlib import Path
 
 from ..errors import warn
 from ..layers.geopackage import write_geopackage
 from ..layers.geotiff import encode_geotiff
+from ..layers.outputs import Raster
 from ..layers.qml import raster_qml
 from ..layers.saving import Destination
 from ..layers.tables import write_csv
@@ -14,6 +16,7 @@ from ..screening.job import Job, Step
 from ..screening.results import Results
 from ..screening.stages import Findings
 from ..screening.summary import ranking_table, write_summary
+from ..terrain.threads import in_background
 from .styles import vector_qml
 
 _MAP_JOBS = ("terrain", "resource")
@@ -36,12 +39,13 @@ def claim_folder(folder: Path, command: str, inputs: Collection[Path]) -> Destin
 
 def publish(results: Results, findings: Findings, destination: Destination, job: Job) -> Results:
     job.begin(Step.SAVING)
-    with destination.saving() as staged:
+    with destination.saving() as staged, in_background(2) as pool:
+        writing = []
         if destination.job == "assess":
             write_csv(results.points.drop(columns="geometry"), staged / "points.csv")
         # Beside another job's results, `assess` adds its table and leaves theirs in charge.
         if destination.job != "assess" or destination.is_free(["summary.json", "results.gpkg"]):
-            _write_rasters(results, findings, staged / "rasters", job)
+            writing += _write_rasters(results, findings, staged / "rasters", job, pool)
             if results.layers:
                 write_geopackage(staged / "results.gpkg", results.layers, vector_qml)
             write_summary(results.summary, staged)
@@ -50,29 +54,37 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
 
             export_wind(findings.resource, findings.ground, staged)
         if destination.job == "screen":
-            _write_ranking(results, staged, job)
+            _write_ranking(results, staged, job, pool)
+        for raster in writing:
+            raster.result()
     if destination.job == "screen" and (destination.folder / "survey" / "dossier.pdf").exists():
         warn("The field pack in survey/ shows the earlier results. Run `windward survey` again.")
     return replace(results, folder=destination.folder)
 
 
-def _write_rasters(results: Results, findings: Findings, folder: Path, job: Job) -> None:
-    """Each raster with its QGIS style beside it."""
+def _write_rasters(
+    results: Results, findings: Findings, folder: Path, job: Job, pool: Executor
+) -> list[Future]:
+    """Begin to write each raster, with its QGIS style beside it."""
     folder.mkdir()
     land = findings.ground.mapped_land
-    for name, raster in findings.outputs.rasters.items():
+
+    def write(name: str, raster: Raster) -> None:
         path = folder / f"{name}.tif"
-        path.write_bytes(job.cache.call(encode_geotiff, raster, results.grid, land))
+        path.write_bytes(job.cache.call(encode_geotiff, raster, results.grid, land).data)
         ramp = results.summary["rasters"][name].get("ramp", {})
         qml = raster_qml(raster, ramp.get("low", 0), ramp.get("high", 1))
         path.with_suffix(".qml").write_text(qml, encoding="utf-8")
 
+    return [pool.submit(write, *named) for named in findings.outputs.rasters.items()]
 
-def _write_ranking(results: Results, folder: Path, job: Job) -> None:
+
+def _write_ranking(results: Results, folder: Path, job: Job, pool: Executor) -> None:
     from .html import write_report
     from .island_map import draw_map
 
     write_csv(ranking_table(results.sites), folder / "ranking.csv")
     job.begin(Step.REPORT)
+    report = pool.submit(write_report, results, folder / "report.html")
     draw_map(results, folder / "map.png")
-    write_report(results, folder / "report.html")
+    report.result()

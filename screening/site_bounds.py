@@ -9,6 +9,7 @@ from ..errors import InputError, warn
 from ..layers.columns import find_column
 from ..layers.grid import Grid
 from ..layers.outlines import outline
+from ..terrain.threads import side_by_side
 
 _FENCE_M = 0.25
 """Neighbouring sites keep this far apart, so that rounding makes no overlap."""
@@ -23,16 +24,18 @@ def draw_bounds(
     """
     turbines = [shapely.points(xy) for xy in farms]
     cores = np.array([_core(points, gap_m) for points in turbines], object)
-    patches, bounds = shapely.STRtree(outline(usable, grid)), []
-    for points, envelope in zip(turbines, _envelopes(cores, turbines, margin_m), strict=True):
+    patches = shapely.STRtree(outline(usable, grid))
+
+    def cut(points: np.ndarray, envelope: shapely.Geometry) -> shapely.Geometry:
         ground = _usable_ground(envelope, patches, margin_m, grid.cell_m)
         shapely.prepare(ground)
         pads = shapely.buffer(points, 0.45 * grid.cell_m, quad_segs=1)
         ground = shapely.union_all([ground, *pads[~shapely.contains(ground, pads)]])
         parts = shapely.get_parts(envelope.intersection(ground))
         held = np.unique(shapely.STRtree(points).query(parts, "contains")[0])
-        bounds.append(shapely.multipolygons(parts[held]))
-    return bounds
+        return shapely.multipolygons(parts[held])
+
+    return side_by_side(cut, turbines, _envelopes(cores, turbines, margin_m))
 
 
 def skeleton(xy: np.ndarray, gap_m: float, step_m: float) -> np.ndarray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..layers.outputs import Outputs
+from ..terrain.threads import in_background
 from .evidence import Evidence
 from .evidence_moves import trace_moves
 from .evidence_wind import correct_wind, model_evidence
@@ -64,7 +65,11 @@ def screen_island(project: Project, job: Job) -> Findings:
     job.begin(Step.LAYOUT)
     settings = project.sites, project.layout, project.energy
     given = inputs.existing_turbines, inputs.candidates
-    layout = job.cache.call(lay_out_sites, land, terrain, resource, turbine, *settings, *given)
+    links = inputs.ground, land.avoid, land.no_go, inputs.grid_lines, inputs.roads, project.costs
+    with in_background() as pool:
+        searching = pool.submit(lambda: job.cache.call(reach_networks, *links))
+        layout = job.cache.call(lay_out_sites, land, terrain, resource, turbine, *settings, *given)
+        networks = searching.result()
 
     job.begin(Step.MASTS)
     mapped = inputs.roads, inputs.existing_masts, inputs.refused
@@ -73,8 +78,6 @@ def screen_island(project: Project, job: Job) -> Findings:
     )
 
     job.begin(Step.RANKING)
-    links = inputs.grid_lines, inputs.roads, project.costs
-    networks = job.cache.call(reach_networks, inputs.ground, land.avoid, land.no_go, *links)
     routes = link_sites(layout, inputs.ground, land, networks, project.costs)
 
     def merits(known: Evidence, resource: Resource) -> tuple:
@@ -100,9 +103,13 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
     ground, cover, climate = inputs.ground, inputs.cover, inputs.wind.climate
     settings = inputs.turbine_settings, project.terrain
     job.begin(Step.RELIEF)
-    relief = job.cache.call(read_relief, ground, climate, project.terrain)
-    job.begin(Step.SHELTER)
-    shelter = job.cache.call(cast_wakes, inputs.obstacles, ground, cover, climate, *settings)
+    with in_background() as pool:
+        casting = pool.submit(
+            lambda: job.cache.call(cast_wakes, inputs.obstacles, ground, cover, climate, *settings)
+        )
+        relief = job.cache.call(read_relief, ground, climate, project.terrain)
+        job.begin(Step.SHELTER)
+        shelter = casting.result()
     suitability = job.cache.call(
         judge_suitability, ground, cover, relief, shelter, climate, *settings
     )

@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from ..layers.grid import Grid
+from ..terrain.threads import side_by_side
 from ..wind.climate import LocalClimates
 from ..wind.energy import gross_mwh, p90_mwh, wake_efficiency
 from ..wind.turbine import Turbine
@@ -22,6 +23,8 @@ NOMINAL_SPEED_MS = 7.0
 """What a relative speed of 1 is taken for, only to weigh wakes where no speed is known."""
 WAKE_REACH_ROTORS = 100
 _NUDGE = 0.03
+_HUGE_FARM = 1000
+"""The wakes of more turbines are taken every 5°, which their number averages out."""
 
 
 def wake_model(settings: EnergySettings) -> WakeModel:
@@ -68,8 +71,8 @@ class FarmModel:
         fleet = [self._turbine] * len(xy) + [self._built[n] for n in neighbours]
         x, y = all_xy.T
         climates, density = self._wind_at(all_xy)
-        turn_deg = self._grid.convergence_deg
-        return wake_efficiency(x, y, fleet, climates, density, self._wake, turn_deg)[: len(xy)]
+        rose = self._grid.convergence_deg, 360 if len(xy) <= _HUGE_FARM else 72
+        return wake_efficiency(x, y, fleet, climates, density, self._wake, *rose)[: len(xy)]
 
     def waked_mwh(self, xy: np.ndarray) -> np.ndarray:
         return self.gross_mwh(xy) * self.efficiency(xy)
@@ -111,8 +114,11 @@ def estimate_yields(
     sensitivity = (stronger - weaker) / (2 * _NUDGE * np.maximum(gross, 1e-9))
     site_ids = turbines["site_id"].to_numpy() if "site_id" in turbines else np.zeros(len(xy))
     kept = np.ones(len(xy))
-    for site in pd.Series(site_ids).groupby(site_ids, dropna=False).indices.values():
-        kept[site] = model.efficiency(xy[site])
+    sites = list(pd.Series(site_ids).groupby(site_ids, dropna=False).indices.values())
+    for site, shares in zip(
+        sites, side_by_side(model.efficiency, (xy[s] for s in sites)), strict=True
+    ):
+        kept[site] = shares
     wind_pct = resource.uncertainty_pct[cells].astype(float)
     gross = gross if resource.has_speed else np.full(len(xy), np.nan)
     net = gross * kept * delivered_share(settings)

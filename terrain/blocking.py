@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..wind.rose import CENTRES_DEG
 from .lattice import Lattice
 from .shallow_layer import Axis, Layer, settle_layer
+from .threads import side_by_side
 
 TRADE_WIND_MS = 8.0
 REDUCED_GRAVITY_MS2 = 0.2
@@ -97,15 +98,17 @@ def block_wind(
         axis = Axis(math.ceil(3 * _EVEN_CELLS * axis.cell / sigma), sigma / 3)
     broad, variance = (_Blurred(f, sigma / node) for f in (ground, lattice.reduce(steepness)))
     froude = min(TRADE_WIND_MS / math.sqrt(REDUCED_GRAVITY_MS2 * depth_m), HIGHEST_FROUDE)
-    speeds, tops = [], []
-    for from_deg in CENTRES_DEG - convergence_deg:
+
+    def solve(from_deg: float) -> tuple[np.ndarray, np.ndarray]:
         frame = _WindFrame(axis.centres / node, centre, math.radians(from_deg))
         bed, drag = frame.gather(broad), SEA_DRAG + FORM_DRAG * frame.gather(variance)
         layer = settle_layer(bed, drag, SEA_DRAG, axis, froude)
         # Air that is brought to rest rises this far, by Bernoulli's law. Higher ground is dry.
         top = np.minimum(bed + layer.depth, 1 + froude**2 / 2)
-        speeds.append(frame.scatter(_felt_speed(layer, depth_m), lattice.shape))
-        tops.append(base_m + depth_m * frame.scatter(top, lattice.shape))
+        speed = frame.scatter(_felt_speed(layer, depth_m), lattice.shape)
+        return speed, base_m + depth_m * frame.scatter(top, lattice.shape)
+
+    speeds, tops = zip(*side_by_side(solve, CENTRES_DEG - convergence_deg), strict=True)
     return Blocking(lattice, sigma * depth_m, share, np.array(speeds), np.array(tops))
 
 

@@ -7,7 +7,9 @@ centre of cell (row, col) at (col, row).
 
 import numpy as np
 import shapely
-from numba import njit, prange
+from numba import njit
+
+from .threads import in_threads
 
 _BAND_ROWS = 64
 """Each thread fills bands of this many rows, so that no two write to one cell."""
@@ -24,7 +26,7 @@ def cells_within(
     """True where a cell's centre is inside a geometry or at most `distance_m` from one."""
     parts = _single_parts(np.asarray(geometries, dtype=object))
     is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
-    marked = np.zeros(shape, bool)
+    marked, bands = np.zeros(shape, bool), -(-shape[0] // _BAND_ROWS)
 
     def segments(paths: np.ndarray) -> np.ndarray:
         points, path = shapely.get_coordinates(paths, return_index=True)
@@ -36,9 +38,10 @@ def cells_within(
     needs_rings = is_polygon & (~narrow | (shapely.get_num_interior_rings(parts) > 0))
     edges = segments(shapely.get_rings(shapely.orient_polygons(parts[needs_rings])))
     if len(edges):
-        _mark_insides(marked, edges)
+        in_threads(_mark_insides, bands, marked, edges)
     if distance_m > 0:
-        _mark_near(marked, np.vstack([edges, segments(parts[~needs_rings])]), distance_m / cell_m)
+        every = np.vstack([edges, segments(parts[~needs_rings])])
+        in_threads(_mark_near, bands, marked, every, distance_m / cell_m)
     return marked
 
 
@@ -57,11 +60,11 @@ def _segments(points: np.ndarray, path: np.ndarray) -> np.ndarray:
     return np.vstack([np.hstack([points[:-1], points[1:]])[joined], np.hstack([alone, alone])])
 
 
-@njit(cache=True, parallel=True)
-def _mark_insides(marked: np.ndarray, edges: np.ndarray) -> None:
+@njit(cache=True, nogil=True)
+def _mark_insides(first_band: int, stop_band: int, marked: np.ndarray, edges: np.ndarray) -> None:
     """Fill oriented rings by their winding number, so that overlapping polygons unite."""
     rows, cols = marked.shape
-    for band in prange(-(-rows // _BAND_ROWS)):
+    for band in range(first_band, stop_band):
         top = band * _BAND_ROWS
         bottom = min(top + _BAND_ROWS, rows)
         steps = np.empty((bottom - top, cols + 1), np.int32)
@@ -79,11 +82,13 @@ def _mark_insides(marked: np.ndarray, edges: np.ndarray) -> None:
                 marked[row, col] = winding != 0
 
 
-@njit(cache=True, parallel=True)
-def _mark_near(marked: np.ndarray, segments: np.ndarray, reach: float) -> None:
+@njit(cache=True, nogil=True)
+def _mark_near(
+    first_band: int, stop_band: int, marked: np.ndarray, segments: np.ndarray, reach: float
+) -> None:
     """Fill the span that each row cuts from each segment's capsule: two discs and two sides."""
     rows, cols = marked.shape
-    for band in prange(-(-rows // _BAND_ROWS)):
+    for band in range(first_band, stop_band):
         top = band * _BAND_ROWS
         bottom = min(top + _BAND_ROWS, rows)
         # The farthest end of the spans that start at each cell; spans are filled once, at the end.

@@ -11,6 +11,7 @@ from .blocking import Blocking
 from .hills import Hills
 from .lattice import Lattice
 from .roughness_change import Surfaces, adjusted_speed
+from .threads import one_ahead
 from .tiles import Window
 
 MOST_NODES = 13_000_000
@@ -69,7 +70,7 @@ class FlowModel:
         """The twelve sectors in turn, on the first height's lattice or on a window of it."""
         lattice = self.lattice(heights_m[0])
         nodes = nodes or (slice(0, lattice.shape[0]), slice(0, lattice.shape[1]))
-        hills = self._hills.sectors(heights_m, lattice, nodes)
+        hills = one_ahead(self._hills.sectors(heights_m, lattice, nodes))
         covers = self._covers(heights_m, lattice, nodes)
         for hill, (speeds, turbulence) in zip(hills, covers, strict=True):
             for speed, speedup in zip(speeds, hill.speedups, strict=True):

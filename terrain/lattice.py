@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .tiles import Tile, Window
 
+_SPARE_BITS = np.uint32(2**12 - 1)
+
 
 @dataclass(frozen=True)
 class Lattice:
@@ -93,7 +95,8 @@ class Lattice:
 class Bands:
     """Stands in for a (bands, rows, cols) array on the fine grid, making one band at a time.
 
-    `factor`, on the fine grid, multiplies every band.
+    `factor`, on the fine grid, multiplies every band. Bands are rounded to about the precision of
+    the coarse field, 0.02 %, which halves their files.
     """
 
     lattice: Lattice
@@ -112,7 +115,11 @@ class Bands:
 
     def __getitem__(self, band: int) -> np.ndarray:
         values = self.lattice.expand(self.coarse[band])
-        return values if self.factor is None else values * self.factor
+        values = values.copy() if self.factor is None else values * self.factor
+        bits = values.view(np.uint32)
+        bits += _SPARE_BITS // 2
+        bits &= ~_SPARE_BITS
+        return values
 
     def __iter__(self) -> Iterator[np.ndarray]:
         return (self[band] for band in range(len(self)))

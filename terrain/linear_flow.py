@@ -17,6 +17,7 @@ from scipy import fft
 from scipy.special import kv, lambertw
 
 from ..wind.profile import KARMAN
+from .threads import THREADS
 
 OUTER_TOP_M = 1000.0
 """The depth of the boundary layer, above which the undisturbed wind grows no more."""
@@ -89,7 +90,7 @@ class Spectrum:
         self.wavenumber = np.hypot(self._south, self._east)
 
     def of(self, field: np.ndarray) -> np.ndarray:
-        return fft.rfft2(extend(field, self.period))
+        return fft.rfft2(extend(field, self.period), workers=THREADS)
 
     def smoothing(self, sigma_m: float) -> np.ndarray:
         """The share of each component that a Gaussian blur keeps."""
@@ -117,6 +118,8 @@ class Spectrum:
             change = response.copy()
             change.imag *= sign
             change *= forced
-            rows = fft.ifft(change, axis=0, overwrite_x=True)[: self.shape[0]]
-            changes.append(fft.irfft(rows, self.period[1], axis=1)[:, : self.shape[1]])
+            rows = fft.ifft(change, axis=0, overwrite_x=True, workers=THREADS)[: self.shape[0]]
+            changes.append(
+                fft.irfft(rows, self.period[1], axis=1, workers=THREADS)[:, : self.shape[1]]
+            )
         return changes

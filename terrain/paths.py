@@ -84,7 +84,7 @@ def step_gradients(elevation_m: np.ndarray, cell_m: float, path: np.ndarray) -> 
     return rise / (cell_m * np.hypot(down, right))
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def _search(
     ground: np.ndarray,
     max_gradient: float,

@@ -8,10 +8,11 @@ farthest. Each change then grows an internal boundary layer, and the changes mul
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit, prange
+from numba import njit
 
 from ..wind.profile import DRAG_HEIGHT_M, NEW_LAYER_TOP, OLD_LAYER_BASE, boundary_layer_m
 from .lattice import Lattice
+from .threads import in_threads
 
 SETTLED_M = 15_000.0
 """The fetch over which the whole boundary layer comes into balance with a surface."""
@@ -62,7 +63,10 @@ def adjusted_speed(
     stretches = np.column_stack([-np.cos(angle) * middle, np.sin(angle) * middle, 0.5**level])
     layers = np.log(boundary_layer_m(changes_m[:, None], np.exp(_TABLE_LOGS)))
     log_heights = np.log(heights_m, dtype=np.float32)
-    return _chain(surfaces.logs, surfaces.levels[level], stretches, layers, rows, cols, log_heights)
+    speed, turbulence = np.empty_like(log_heights), np.empty_like(log_heights)
+    upwind = surfaces.logs, surfaces.levels[level], stretches, layers
+    in_threads(_chain, len(rows), *upwind, rows, cols, log_heights, speed, turbulence)
+    return speed, turbulence
 
 
 @njit(cache=True, inline="always")
@@ -89,8 +93,10 @@ def _step(old: float, new: float, layer: float, height: float) -> float:
     return inner / (height - old)
 
 
-@njit(cache=True, parallel=True)
+@njit(cache=True, nogil=True)
 def _chain(
+    first: int,
+    stop: int,
     logs: np.ndarray,
     levels: np.ndarray,
     stretches: np.ndarray,
@@ -98,10 +104,11 @@ def _chain(
     rows: np.ndarray,
     cols: np.ndarray,
     heights: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray]:
-    speed, turbulence = np.empty_like(heights), np.empty_like(heights)
+    speed: np.ndarray,
+    turbulence: np.ndarray,
+) -> None:
     table_start, table_step = _TABLE_LOGS[0], _TABLE_LOGS[1] - _TABLE_LOGS[0]
-    for i in prange(len(rows)):
+    for i in range(first, stop):
         upwind = np.empty(len(stretches))
         for j in range(len(cols)):
             for n in range(len(stretches)):
@@ -126,4 +133,3 @@ def _chain(
                     old = new
                 speed[h, i, j] = wind
                 turbulence[h, i, j] = 1 / max(height - felt, 1.0)
-    return speed, turbulence

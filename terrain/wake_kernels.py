@@ -53,7 +53,7 @@ class Facing(NamedTuple):
     most_half_width_m: np.ndarray
 
 
-@njit(cache=True)
+@njit(cache=True, nogil=True)
 def cast_blocks(
     blocks: np.ndarray,
     facing: Facing,

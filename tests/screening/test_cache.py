@@ -103,6 +103,15 @@ CHANGES = {
 }
 
 
+def assert_same(cached, fresh):
+    assert cached.summary == fresh.summary
+    assert cached.layers.keys() == fresh.layers.keys()
+    for name, layer in fresh.layers.items():
+        assert_geodataframe_equal(cached.layers[name], layer)
+    for name, raster in fresh.rasters.items():
+        np.testing.assert_array_equal(cached.rasters[name], raster)
+
+
 @pytest.mark.parametrize("kind", CHANGES)
 def test_cached_and_fresh_results_are_equal_after_a_change(kind, tmp_path, monkeypatch):
     project, (edit, overrides) = write_islet(tmp_path), CHANGES[kind]
@@ -113,10 +122,25 @@ def test_cached_and_fresh_results_are_equal_after_a_change(kind, tmp_path, monke
     cached = windward.screen(project, overrides=overrides)
     monkeypatch.setenv("WINDWARD_CACHE_MB", "0")
     fresh = windward.screen(project, overrides=overrides)
-    assert cached.summary == fresh.summary
-    assert cached.layers.keys() == fresh.layers.keys()
-    for name, layer in fresh.layers.items():
-        assert_geodataframe_equal(cached.layers[name], layer)
-    for name, raster in fresh.rasters.items():
-        np.testing.assert_array_equal(cached.rasters[name], raster)
+    assert_same(cached, fresh)
     assert not fresh.sites.equals(before.sites)
+
+
+def test_results_that_leave_memory_between_stages_are_unchanged(tmp_path, monkeypatch):
+    project = write_islet(tmp_path)
+    monkeypatch.setenv("WINDWARD_CACHE_MB", "0")
+    fresh = windward.screen(project)
+    monkeypatch.setenv("WINDWARD_CACHE_MB", "1000")
+    monkeypatch.setenv("WINDWARD_CACHE", str(tmp_path / "cache"))
+    for name in ("_MAPPED_BYTES", "_LARGE_BYTES"):
+        monkeypatch.setattr(f"windward.screening.cache.{name}", 1)
+    assert_same(windward.screen(project), fresh)
+
+
+def test_the_number_of_threads_changes_no_result(demo, monkeypatch):
+    monkeypatch.setenv("WINDWARD_CACHE_MB", "0")
+    runs = []
+    for threads in (1, 5):
+        monkeypatch.setattr("windward.terrain.threads.THREADS", threads)
+        runs.append(windward.screen(demo.folder / "project.toml"))
+    assert_same(*runs)
