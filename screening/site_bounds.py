@@ -9,7 +9,7 @@ from ..errors import InputError, warn
 from ..layers.columns import find_column
 from ..layers.grid import Grid
 from ..layers.outlines import outline
-from ..terrain.threads import side_by_side
+from ..terrain.gaps import close_gaps
 
 _FENCE_M = 0.25
 """Neighbouring sites keep this far apart, so that rounding makes no overlap."""
@@ -20,14 +20,16 @@ def draw_bounds(
 ) -> list[shapely.Geometry]:
     """A boundary `margin_m` outside each farm's turbines, cut to usable cells.
 
-    Farms are arrays of x and y. Where two would overlap, the earlier one keeps the land.
+    Narrow gaps, such as roads, are not cut out. Farms are arrays of x and y. Where two would
+    overlap, the earlier one keeps the land.
     """
     turbines = [shapely.points(xy) for xy in farms]
     cores = np.array([_core(points, gap_m) for points in turbines], object)
-    patches = shapely.STRtree(outline(usable, grid))
+    closed = close_gaps(usable, max(round(margin_m / grid.cell_m), 1))
+    patches = shapely.STRtree(outline(closed, grid))
 
     def cut(points: np.ndarray, envelope: shapely.Geometry) -> shapely.Geometry:
-        ground = _usable_ground(envelope, patches, margin_m, grid.cell_m)
+        ground = _usable_ground(envelope, patches, grid.cell_m)
         shapely.prepare(ground)
         pads = shapely.buffer(points, 0.45 * grid.cell_m, quad_segs=1)
         ground = shapely.union_all([ground, *pads[~shapely.contains(ground, pads)]])
@@ -35,7 +37,7 @@ def draw_bounds(
         held = np.unique(shapely.STRtree(points).query(parts, "contains")[0])
         return shapely.multipolygons(parts[held])
 
-    return side_by_side(cut, turbines, _envelopes(cores, turbines, margin_m))
+    return list(map(cut, turbines, _envelopes(cores, turbines, margin_m)))
 
 
 def skeleton(xy: np.ndarray, gap_m: float, step_m: float) -> np.ndarray:
@@ -78,14 +80,12 @@ def _envelopes(cores: np.ndarray, turbines: list[np.ndarray], margin_m: float) -
 
 
 def _usable_ground(
-    envelope: shapely.Geometry, patches: shapely.STRtree, margin_m: float, cell_m: float
+    envelope: shapely.Geometry, patches: shapely.STRtree, cell_m: float
 ) -> shapely.Geometry:
-    """The patches of cells round an envelope, with narrow gaps such as roads closed."""
-    reach_m = max(margin_m, cell_m)
-    box = np.add(envelope.bounds, 1.3 * reach_m * np.array([-1, -1, 1, 1]))
+    """The patches round an envelope, without the steps of their cells."""
+    box = np.add(envelope.bounds, 3 * cell_m * np.array([-1, -1, 1, 1]))
     near = shapely.clip_by_rect(patches.geometries[patches.query(envelope)], *box)
-    swollen = shapely.geometrycollections(near).buffer(reach_m, quad_segs=2)
-    return shapely.simplify(swollen.buffer(-reach_m, quad_segs=2), 0.7 * cell_m).buffer(0)
+    return shapely.geometrycollections(shapely.simplify(near, 0.72 * cell_m)).buffer(0)
 
 
 def read_candidates(candidates: gpd.GeoDataFrame) -> tuple[list[str], np.ndarray]:

@@ -1,0 +1,34 @@
+"""Close the narrow gaps in a mask, in a time that hardly grows with their width."""
+
+import numpy as np
+
+_OCTAGON_SIDE = np.tan(np.pi / 8)
+"""Half a side of a regular octagon, over the distance from its centre to that side."""
+
+
+def close_gaps(mask: np.ndarray, reach_cells: int) -> np.ndarray:
+    """The mask, with every gap filled that cannot hold an octagon of that reach."""
+    inner = np.s_[reach_cells:-reach_cells, reach_cells:-reach_cells]
+    return ~_swell(~_swell(np.pad(mask, reach_cells), reach_cells), reach_cells)[inner]
+
+
+def _swell(mask: np.ndarray, reach_cells: int) -> np.ndarray:
+    """An octagon is the sum of four lines, and a line is reached by steps that double."""
+    slant = min(round(reach_cells * (1 - _OCTAGON_SIDE) / 2), (reach_cells - 1) // 2)
+    straight = reach_cells - 2 * slant
+    for down, right, length in ((0, 1, straight), (1, 0, straight), (1, 1, slant), (1, -1, slant)):
+        done = 0
+        while done < length:
+            step = min(done + 1, length - done)
+            here, there = (
+                (_span(sign * step * down), _span(sign * step * right)) for sign in (1, -1)
+            )
+            mask, before = mask.copy(), mask
+            mask[here] |= before[there]
+            mask[there] |= before[here]
+            done += step
+    return mask
+
+
+def _span(shift: int) -> slice:
+    return slice(shift, None) if shift >= 0 else slice(shift)
