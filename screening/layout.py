@@ -28,6 +28,7 @@ from .spacing import Spacing, island_spacing
 
 _EDGE_SLOPES = 2
 """A rise or fall of this many times `max_slope_pct` under the rotor leaves no crane pad."""
+_SLIVER_SIDES = 6
 _GAP_SPACINGS = 1.5
 _ROAD_SETBACK_M, _ROAD_SETBACK_TIPS = 300, 2
 """Lines whose setback is within either of these are roads or the like, which a site may span."""
@@ -93,9 +94,8 @@ def lay_out_sites(
     least, most = _turbine_range(sites, turbine)
     names, polygons = (None, None) if candidates is None else read_candidates(candidates)
     zones = land.eligible if polygons is None else _zones(polygons, land)
-    zones = _with_room(
-        zones, terrain.ground, turbine.rotor_m / 2, _EDGE_SLOPES * sites.max_slope_pct
-    )
+    limits = turbine.rotor_m / 2, _EDGE_SLOPES * sites.max_slope_pct
+    zones = _with_room(zones, terrain.ground, land.avoid | land.no_go, *limits)
     search = SiteSearch(
         zones, terrain, resource, turbine, spacing, gap_m, settings, energy, existing
     )
@@ -178,12 +178,17 @@ def _zones(polygons: np.ndarray, land: Land) -> np.ndarray:
 
 
 def _with_room(
-    zones: np.ndarray, ground: Ground, reach_m: float, steepest_pct: float
+    zones: np.ndarray, ground: Ground, barred: np.ndarray, reach_m: float, steepest_pct: float
 ) -> np.ndarray:
-    """Zones without their knife edges and ledges, which are level only at a cell's very centre."""
+    """Zones without the places that have no room for a crane.
+
+    Knife edges and ledges are level only at a cell's very centre. Slivers between the sea and
+    barred land come of two layers that draw the shore differently.
+    """
     grid, height_m = ground.grid, ground.elevation_m
     rows, cols = np.nonzero(zones)
     here_m, edge = height_m[rows, cols], np.zeros(len(rows), bool)
+    wet, shut = np.zeros((2, len(rows)), np.uint8)
     for down, right in set(itertools.product((-1, 0, 1), repeat=2)) - {(0, 0)}:
         step_m = math.hypot(down, right) * grid.cell_m
         steps = max(1, round(reach_m / step_m))
@@ -192,6 +197,9 @@ def _with_room(
             (cols + steps * right).clip(0, grid.cols - 1),
         )
         edge |= abs(height_m[there] - here_m) > steepest_pct / 100 * steps * step_m
+        wet += ~ground.area[there]
+        shut += barred[there] & ground.area[there]
+    edge |= (wet > 0) & (shut > 0) & (wet + shut >= _SLIVER_SIDES)
     kept = zones.copy()
     kept[rows[edge], cols[edge]] = 0
     return kept
@@ -247,7 +255,9 @@ def _why_none(
     if not land.eligible_km2:
         reason = "No land is eligible."
     elif not search.zones.size:
-        reason = f"{left}, but none of it has room for a crane: it lies on knife edges or ledges"
+        reason = (
+            f"{left}, but none of it has room for a crane: it is knife edges, ledges or slivers"
+        )
         reason += ", or outside `sites.candidates`." if sites.candidates else "."
     elif not largest:
         reason = f"{left}, but all of it is within the spacing of existing turbines."

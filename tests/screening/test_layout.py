@@ -101,6 +101,18 @@ def test_no_turbine_stands_on_a_knife_edge(tmp_path):
     assert "knife edges" in results.summary["no_sites_reason"]
 
 
+def test_no_turbine_stands_on_a_sliver_that_an_exclusion_leaves_along_the_coast(tmp_path):
+    east_m, _ = offsets_m(make_grid((41, 41), 30))
+    write_shapes(tmp_path / "base.gpkg", [shapely.box(-900, -900, -15, 900)])
+    tables = {
+        "area": {"dem": "dem.tif", "sea": "zero"},
+        "exclusions": [{"name": "base", "path": "base.gpkg"}],
+    }
+    results = windward.screen(write_project(tmp_path, 2.0 * (east_m <= 0), **tables))
+    assert results.summary["eligible_km2"] == pytest.approx(41 * 0.03**2)
+    assert "slivers" in results.summary["no_sites_reason"]
+
+
 def test_new_turbines_keep_clear_of_a_larger_existing_one(tmp_path):
     write_shapes(tmp_path / "built.gpkg", [shapely.Point(0, 0)], rotor_m=[100])
     results = windward.screen(write_plain(tmp_path, cells=50, layout={"existing": "built.gpkg"}))
