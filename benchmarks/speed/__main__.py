@@ -48,6 +48,17 @@ class Bench:
         assert self.oahu
         return _best(lambda n: self.screen(self.data / "oahu", f"run{n}"))
 
+    @cached_property
+    def on_one_core(self) -> Timing:
+        """As a worker of `batch` runs it."""
+        assert self.oahu
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, [min(cores)])
+        try:
+            return self.screen(self.data / "oahu", "alone")
+        finally:
+            os.sched_setaffinity(0, cores)
+
     def screen(self, project: Path, name: str, *options: str, **environment: str) -> Timing:
         """The whole command. Runs of one `name` share their results' folder and stage cache."""
         command = sys.executable, "-m", "windward", "screen", project, "--out", self.folder / name
@@ -99,6 +110,7 @@ def time_screen(bench: Bench) -> Iterator[Row]:
     yield row._replace(bar="no slower, under 2 GB", passed=row.passed and ours.peak_gb < 2)
     cold = bench.screen(bench.data / "oahu", "cold", NUMBA_CACHE_DIR=str(bench.folder / "kernels"))
     yield Row("The same, the first time after installing", cold)
+    yield Row("The same, on one core", bench.on_one_core)
 
 
 def time_rerun(bench: Bench) -> Iterator[Row]:
@@ -146,6 +158,19 @@ def hardware() -> str:
     )
 
 
+def thousand_islands(bench: Bench) -> str:
+    one = bench.on_one_core
+    hours = 1000 * one.seconds / 3600
+    saved_gb = sum(path.stat().st_size for path in (bench.folder / "alone").rglob("*")) / 1e9
+    return (
+        "## A thousand islands\n\n"
+        f"From the run on one core, 1,000 islands as large as Oahu take {hours:.1f} core-hours and "
+        f"{1000 * saved_gb:.0f} GB of disk, with {one.peak_gb:.1f} GB of memory for each worker. "
+        f"That is {hours / 4:.1f} hours on four cores or, at an assumed 0.05 US dollars a "
+        f"core-hour, {0.05 * hours:.2f} dollars. Most islands are far smaller."
+    )
+
+
 def main() -> None:
     parser = command_line(__doc__, PARTS)
     parser.add_argument("--peers", default=sys.executable, help="A Python with atlite and PyWake.")
@@ -156,9 +181,10 @@ def main() -> None:
             for row in PARTS[part](bench):
                 lines.append((row.work, str(row.ours), *row[2:5], verdict(row.passed)))
                 print(" | ".join(lines[-1]), flush=True)
-    if not options.only:
-        figures = table(("Work", "Windward", "Against", "Result", "Bar", "Met"), lines)
-        write_figures("performance.md", f"{hardware()}\n\n{figures}\n")
+        if not options.only:
+            figures = table(("Work", "Windward", "Against", "Result", "Bar", "Met"), lines)
+            parts = hardware(), figures, thousand_islands(bench)
+            write_figures("performance.md", "\n\n".join(parts) + "\n")
 
 
 main()

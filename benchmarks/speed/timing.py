@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 import time
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -12,6 +11,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 REPEATS = 3
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True)
+seconds = time.perf_counter() - start
+print("", seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
+"""A child's peak memory starts from its parent's, so a small process stands between."""
 
 
 @dataclass(frozen=True)
@@ -28,22 +35,14 @@ class Timing:
 
 def time_command(*command: object, **environment: str) -> Timing:
     """The whole process, start-up included."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            list(map(str, command)),
-            cwd=ROOT,
-            env=os.environ | environment,
-            stdout=output,
-            stderr=errors,
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
-        output.seek(0)
-        errors.seek(0)
-        if status:
-            raise RuntimeError(f"{command} failed:\n{errors.read()}")
-        return Timing(seconds, usage.ru_maxrss * 1024 / 1e9, output.read().strip().split("\n")[-1])
+    launch = [sys.executable, "-c", _LAUNCHER, *map(str, command)]
+    done = subprocess.run(
+        launch, cwd=ROOT, env=os.environ | environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(f"{command} failed:\n{done.stderr}")
+    seconds, peak_kb = map(float, done.stderr.split()[-2:])
+    return Timing(seconds, peak_kb * 1024 / 1e9, done.stdout.strip().split("\n")[-1])
 
 
 def time_function(python: str, module: str, function: str, folder: Path) -> Timing:
