@@ -153,7 +153,10 @@ def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
         masts,
         len(existing),
         [_well_apart(some, masts) for some in ranked],
-        [abs(speed_gap_pct(some, own)).min() for some, own in zip(ranked, served, strict=True)],
+        [
+            float(abs(speed_gap_pct(some, own)).min())
+            for some, own in zip(ranked, served, strict=True)
+        ],
         needs.met_by(masts).sum(0) == 0,
         proven,
         tried[tuple(chosen)],

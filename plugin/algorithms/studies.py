@@ -46,10 +46,11 @@ class StudyAlgorithm(SavingAlgorithm):
         study = open_study(absolute(file)) if file else Study()
         form = FilledForm(self, values, context)
         form.write_into(study, settings_under(self.TABLES))
-        if lack := study.lack():
+        # What `SET` may supply is for the engine to miss.
+        if (lack := study.lack()) and f"{lack[0]}." not in str(values.get("SET")):
             raise PluginError(lack[1])
         if study.get(("name",)) is None:
-            dem = study.get(("area", "dem"))
+            dem = study.get(("area", "dem")) or tr("Island")
             study.set(("name",), study.folder.name if study.folder else form.given.name(dem))
         sources = study.take_sources(form.given.layers.get)
         arguments = [*self.layer_arguments(form.given), *self.arguments(values, context)]

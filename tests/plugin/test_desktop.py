@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import windward
+from support.island_ways import WAYS, assert_true_to_the_geometry, save_island
 from support.islands import write_islet
 from support.qgis import Qgis
 
@@ -15,6 +17,16 @@ def test_the_panel(tmp_path, data, malta):
 
 def test_any_layer_is_an_input(tmp_path):
     Qgis(tmp_path).check(INSIDE / "layers.py", islet=write_islet(tmp_path / "islet"))
+
+
+def test_an_island_saved_in_any_way_gives_the_same_answer(tmp_path):
+    qgis, islands = Qgis(tmp_path), tmp_path / "islands"
+    islands.mkdir()
+    for name, way in WAYS.items():
+        save_island(islands / name, way)
+    qgis.check(INSIDE / "saved_ways.py", islands=islands)
+    for name, way in WAYS.items():
+        assert_true_to_the_geometry(windward.open_results(islands / name / "out"), way)
 
 
 def test_the_algorithms(tmp_path):
