@@ -23,7 +23,11 @@ _TABLE_LOGS = np.linspace(-12, 4, 65)
 
 @dataclass(frozen=True)
 class Surfaces:
-    """ln z0 averaged over blocks of 1, 2, 4... cells, with all levels in one flat array."""
+    """ln z0 averaged over blocks of 1, 2, 4... cells, with all levels in one flat array.
+
+    Each level has a rim of one block for what lies beyond the map, which continues its edge. The
+    outermost blocks on the map cannot stand for that: a wide one holds the island itself.
+    """
 
     logs: np.ndarray
     levels: np.ndarray
@@ -32,9 +36,11 @@ class Surfaces:
 
     @classmethod
     def of(cls, roughness_m: np.ndarray, cell_m: float) -> "Surfaces":
-        maps = [np.log(roughness_m, dtype=np.float32).clip(_TABLE_LOGS[0], _TABLE_LOGS[-2])]
+        logs = np.log(np.pad(roughness_m, 1, "edge"), dtype=np.float32)
+        maps = [logs.clip(_TABLE_LOGS[0], _TABLE_LOGS[-2], out=logs)]
         while cell_m * 2 ** len(maps) < SETTLED_M:
-            maps.append(Lattice(maps[-1].shape, 2).reduce(maps[-1]))
+            finer = np.pad(maps[-1], 1, "edge")
+            maps.append(Lattice(finer.shape, 2).reduce(finer))
         starts = np.cumsum([0] + [level.size for level in maps[:-1]])
         levels = np.column_stack([starts, [level.shape for level in maps]])
         return cls(np.concatenate([level.ravel() for level in maps]), levels, cell_m)
@@ -112,8 +118,8 @@ def _chain(
         upwind = np.empty(len(stretches))
         for j in range(len(cols)):
             for n in range(len(stretches)):
-                row = (rows[i] + stretches[n, 0] + 0.5) * stretches[n, 2] - 0.5
-                col = (cols[j] + stretches[n, 1] + 0.5) * stretches[n, 2] - 0.5
+                row = (rows[i] + stretches[n, 0] + 0.5) * stretches[n, 2] + 0.5
+                col = (cols[j] + stretches[n, 1] + 0.5) * stretches[n, 2] + 0.5
                 upwind[n] = _bilinear(logs, levels[n, 0], levels[n, 1], levels[n, 2], row, col)
             for h in range(len(heights)):
                 height = heights[h, i, j]

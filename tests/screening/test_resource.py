@@ -6,7 +6,7 @@ import shapely
 from pyproj import CRS
 
 import windward
-from support.islands import islet_m, make_ground, write_project, write_raster
+from support.islands import islet_m, make_grid, make_ground, offsets_m, write_project, write_raster
 from support.winds import hill, lonlat, map_of, plain, write_series
 from windward.layers.grid import Grid
 from windward.layers.wasp import read_tab
@@ -222,3 +222,14 @@ def test_the_wind_is_the_same_on_the_equator_and_far_from_it(tmp_path):
         return windward.resource(project, overrides=["wind.inversion_m=600"]).rasters["wind_speed"]
 
     assert speed_ms(32631, 1000) == pytest.approx(speed_ms(32731, 4e6), rel=1e-3, nan_ok=True)
+
+
+def test_the_wind_is_the_same_however_much_sea_the_dem_shows(tmp_path):
+    speeds_ms = []
+    for cells in (72, 400):
+        east_m, north_m = offsets_m(make_grid((cells, cells), 50))
+        island_m = (0.05 * (1500 - np.hypot(east_m, north_m))).clip(0, 10)
+        path = write_project(tmp_path / str(cells), island_m, 50, land_cover={"roughness_m": 1})
+        speeds_ms.append(windward.resource(path).rasters["wind_speed"][island_m > 0])
+    assert speeds_ms[0].mean() == pytest.approx(speeds_ms[1].mean(), rel=0.005)
+    assert speeds_ms[0] == pytest.approx(speeds_ms[1], rel=0.03)
