@@ -73,8 +73,17 @@ def find_sea(
     beyond = ~covered | gaps.mask(open_gaps & ~wet_gaps & ~voids)
     sea |= gaps.mask(wet_gaps)
     sea = _spread(sea, ~covered | gaps.mask(~wet_gaps & ~voids))
-    void = ~sea & ~beyond & (missing | (height_m < _LOWEST_LAND_M))
-    return Coast(sea, lagoon, void, beyond, tuple(codes))
+    holes = missing | (height_m < _LOWEST_LAND_M) | _shafts(height_m, sea)
+    return Coast(sea, lagoon, ~sea & ~beyond & holes, beyond, tuple(codes))
+
+
+def _shafts(height_m: np.ndarray, sea: np.ndarray) -> np.ndarray:
+    """An island's zeros with high ground all round: voids that were coded as 0."""
+    inland = (height_m == 0) & ~sea
+    if not (inland.any() and sea.any()):
+        return np.zeros_like(sea)
+    zeros = find_patches(inland)
+    return zeros.mask(zeros.rim_quantile(height_m, 0) > _SHORE_M)
 
 
 def _sea_of_heights(
@@ -125,7 +134,7 @@ def _sea_of_zeros(
     is_open = level.touching(edge)
     shore_m = np.abs(level.rim(height_m, is_open))
     shore_m = shore_m[~np.isnan(shore_m)]
-    wide = level.cells[is_open].sum() > 1.5 * np.count_nonzero(zero & edge)
+    wide = level.cells[is_open].sum() > min(1.5 * np.count_nonzero(zero & edge), zero.size / 4)
     if stated is None and not (wide and shore_m.size and np.median(shore_m) > _TANGENT_M):
         return np.zeros_like(zero), np.zeros_like(zero)
     # A band of zeros between a dike and the polder behind it has lower ground on one side.

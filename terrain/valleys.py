@@ -52,7 +52,8 @@ def find_floors(surface: Surface, scales: Scales) -> Floors:
     cells = np.flatnonzero(surface.land & low)
     distances_m = widening_steps_m(surface.cell_m, _WALL_SEARCHES * scales.search_m, 1.3)
     reach = surface.cells(distances_m[-1]) + 1
-    z = np.pad(surface.height_m, reach, mode="edge")
+    # No wall lies beyond the map. Continuing the edge would make one on any slanting slope.
+    z = np.pad(surface.height_m, reach, constant_values=-np.inf)
     steps = np.rint(unit(_SECTION_DEG)[:, None] * distances_m[:, None] / surface.cell_m)
     offsets = (steps @ (z.shape[1], 1)).astype(np.int64)
     rows, cols = np.divmod(cells, surface.shape[1])

@@ -155,3 +155,19 @@ def test_a_nodata_collar_round_a_coast_continues_both_sea_and_land(read):
     assert np.array_equal(ground.land, EAST_M > 0)
     assert np.array_equal(ground.area, (EAST_M > 0) & ~collar)
     assert ground.slope_pct.max() < 10.1
+
+
+def test_a_void_coded_as_0_on_high_ground_is_filled(read):
+    whole = sea_as(0)(EAST_M, NORTH_M)
+    hole = np.hypot(EAST_M - 700, NORTH_M - 300) < 70
+    ground, warnings = read(np.where(hole, 0, whole))
+    assert ground.findings.voids_filled == hole.sum()
+    assert ground.elevation_m[hole] == pytest.approx(whole[hole], abs=3)
+    assert "voids" in warnings
+
+
+def test_a_grid_of_few_cells_still_has_its_sea(tmp_path):
+    grid = make_grid((14, 14), 500)
+    island = np.hypot(*offsets_m(grid)) < 3200
+    ground, _ = ground_of(write_raster(tmp_path / "dem.tif", np.float32(20) * island, grid))
+    assert (ground.land == island).all()

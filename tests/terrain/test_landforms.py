@@ -216,3 +216,8 @@ def test_tiles_give_the_same_answer_as_the_whole(monkeypatch):
         np.testing.assert_allclose(
             getattr(scene.relief, name)[land], getattr(whole, name)[land], atol=1e-4
         )
+
+
+def test_a_slanting_plane_has_no_valley_along_the_edge_of_the_map():
+    relief = Scene(lambda up, _: 0.1 * up, bearing_deg=225, base_m=600).relief
+    assert not np.isin(relief.landform, range(50, 62)).any()
