@@ -2,6 +2,7 @@
 
 import re
 import sqlite3
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
@@ -32,6 +33,13 @@ def check_condition(where: str, source: Path) -> None:
         )
 
 
+def check_names(where: str, source: object, fields: Callable[[], list[str]]) -> None:
+    """Refuse a "quoted name" that is no field, which SQLite would take for text in silence."""
+    quoted = {t[1:-1].replace('""', '"').lower() for t in _TEXT.findall(where) if t[0] == '"'}
+    if quoted and quoted - {"fid", *map(str.lower, names := fields())}:
+        raise bad_condition(where, source, names)
+
+
 def bad_condition(where: str, source: object, fields: list[str]) -> InputError:
     return InputError(
         f"{source}: `where` is {where!r:.200}, which does not fit the layer. Its fields are "
@@ -42,6 +50,7 @@ def bad_condition(where: str, source: object, fields: list[str]) -> InputError:
 def matching_rows(table: pd.DataFrame, where: str, source: Path) -> np.ndarray:
     """The positions of the rows that meet the condition. A number in text counts as a number."""
     names = list({str(name).lower(): str(name) for name in table.columns}.values())
+    check_names(where, source, lambda: names)
     fields = ", ".join('"{}" NUMERIC'.format(name.replace('"', '""')) for name in names)
     rows = table[names].astype(object).where(table[names] != "", None).itertuples(index=False)
     try:

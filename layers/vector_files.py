@@ -17,7 +17,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError, warn
 from . import limits
-from .conditions import bad_condition
+from .conditions import bad_condition, check_names
 from .crs import Bounds
 from .files import archive_members, nested_archive_hint, require_file
 from .offline import GDAL_OPTIONS, Member, check_content, members, no_proxy_exceptions
@@ -65,6 +65,7 @@ class StoredLayer:
         encoding: str | None = None,
     ) -> tuple[pd.DataFrame, np.ndarray, str | None]:
         """The fields, the flat geometries (None where there is none), and the stored CRS."""
+        check_names(where or "", self.file, self._field_names)
         with _gdal(self.file) as (name, opening):
             try:
                 meta, _, wkb, values = pyogrio.raw.read(
@@ -87,7 +88,7 @@ class StoredLayer:
                 return self.read(where, columns, bbox, "cp1252")
             except (ValueError, DataLayerError) as error:
                 if where:
-                    raise bad_condition(where, self.file, list(self.info()["fields"])) from error
+                    raise bad_condition(where, self.file, self._field_names()) from error
                 raise
         if wkb is None:
             raise InputError(f"{self.file}: {self.title} is a table with no geometry.")
@@ -99,6 +100,10 @@ class StoredLayer:
         fields = pd.DataFrame(dict(zip(meta["fields"], values, strict=True)), range(len(wkb)))
         with np.errstate(invalid="ignore"):
             return fields, shapely.from_wkb(wkb, on_invalid="fix"), meta["crs"]
+
+    def _field_names(self) -> list[str]:
+        info = self.info()
+        return [*info["fields"], *filter(None, [info["fid_column"], info["geometry_name"]])]
 
     def _cap(self) -> int | None:
         """A cap makes GDAL count the features first, so a file too small to need one has none."""

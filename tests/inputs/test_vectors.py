@@ -143,6 +143,9 @@ def test_a_where_that_does_not_fit_lists_the_fields(tmp_path, name):
     path = save(tmp_path / name, driver="KML" if name == "a.kml" else None)
     with pytest.raises(InputError, match=r"`where`.*fields are.*kind"):
         read(path, where="sort = 'large'")
+    with pytest.raises(InputError, match=r"`where`.*fields are.*kind"):
+        read(path, where="\"sort\" <> 'large'")
+    assert len(read(path, where="\"KIND\" <> 'huge'")[0])
     assert "Check `where`" in read(path, where="kind = 'huge'")[1]
 
 
