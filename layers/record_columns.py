@@ -19,6 +19,9 @@ UNITS = {
         "km/h": (r"km ?(h|hr|ph)|kph|kilomet\w+ (per )?hour", 1 / 3.6, 0.0),
         "mph": (r"mph|mi h|miles (per )?hour", 0.44704, 0.0),
         "knots": (r"knots?|knoten|noeuds|nudos|kts?|kn|sknt", 1852 / 3600, 0.0),
+        "ft/s": (r"ft ?s(ec)?|fps|f(ee|oo)t (per )?sec(ond)?", FOOT_M, 0.0),
+        "cm/s": (r"cm ?s(ec)?", 0.01, 0.0),
+        "dm/s": (r"dm s", 0.1, 0.0),
         "m/s": (r"m ?s|mps|m sec|met(re|er)s? (per )?sec(ond)?", 1.0, 0.0),
     },
     Quantity.TEMPERATURE: {
@@ -43,6 +46,8 @@ _NAMES = {
     Quantity.TEMPERATURE: r"(air)?temp(erature|eratur|eratura)?|tmp[cf]?|atmp|dry bulb|air tc|^t",
     Quantity.PRESSURE: r"(air)?press?(ure)?|baro\w*|bp|^ps?|^sp",
 }
+_TENTHS = re.compile(r"(?i)\b(0[.,]1|1/10|tenths of) ?m/s")
+_PER_SECOND = re.compile(r"(?i)(?<![a-z])(m|ft) ?(/ ?s(ec)?|s ?[-−]1)(?![a-z])")
 _BARE_SPEED = r"(mean |avg |average )?(wind|v|u)"
 _NOT_A_READING = (
     r"source|uncert\w*|flags?|quality|qc|code|status|count|min(imum)?$|min(imum)? (?!avg|mean)\w+"
@@ -70,8 +75,8 @@ class Column:
 
 
 _STATISTICS = {
-    Statistic.STD: r"std ?(dev)?|stdev|sd|sigma|standard deviation",
-    Statistic.MAX: r"max(imum)?|gusts?|gst",
+    Statistic.STD: r"std ?(dev)?|stdev|sd|sigma|(standard )?deviation",
+    Statistic.MAX: r"max(imum)?|gusts?|gst|peak|highest|hi(?= speed)",
     Statistic.MEAN: r"avg|ave|average|mean|wvt",
 }
 
@@ -99,6 +104,7 @@ def _says(pattern: str, text: str) -> bool:
 
 def unit_named(quantity: Quantity, text: str) -> str | None:
     """The unit that a text names. The `80mS` of a south boom at 80 m is not one."""
+    text = _TENTHS.sub("dm/s", text)
     text = re.sub(r"(?<=\d)[mM][A-Z]{1,3}(?![a-z])|(?<=\d)m(?![/a-z])|(?<=\d)m[ns]$", " ", text)
     plain = " ".join(re.findall("[a-z]+", text.lower()))
     for unit, (pattern, _, _) in UNITS.get(quantity, {}).items():
@@ -109,7 +115,7 @@ def unit_named(quantity: Quantity, text: str) -> str | None:
 
 def describe(name: str, unit_text: str = "", quantity: Quantity | None = None) -> Column | None:
     """Read a column's name, and the cell of a units row under it. None if it is of no use."""
-    text = words(name)
+    text = words(_TENTHS.sub("dm/s", name))
     if quantity is None:
         if _says(_NOT_A_READING, text):
             return None
@@ -118,7 +124,7 @@ def describe(name: str, unit_text: str = "", quantity: Quantity | None = None) -
         return None
     statistic = next((s for s, p in _STATISTICS.items() if _says(p, text)), Statistic.MEAN)
     stem = re.sub(rf"\b(?:{'|'.join(_STATISTICS.values())})\b", "", text)
-    height_m, boom_deg = _mounting(text)
+    height_m, boom_deg = _mounting(words(_PER_SECOND.sub(" ", _TENTHS.sub(" ", name))))
     unit = unit_named(quantity, unit_text) or unit_named(quantity, name)
     return Column(name, quantity, statistic, unit, height_m, boom_deg, " ".join(stem.split()))
 

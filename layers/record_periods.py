@@ -15,15 +15,22 @@ _STOP = ("stop", "end", "to", "date_to", "end time", "stop time", "until")
 _SENSOR = ("sensor", "column", "channel", "data column")
 
 
-def read_bad_periods(path: Path, date_order: str | None = None) -> list[BadPeriod]:
-    """A blank start or stop leaves that end open. A stop with no time of day takes in that day."""
+def read_bad_periods(
+    path: Path, date_order: str | None = None, utc_offset_h: float | None = None
+) -> list[BadPeriod]:
+    """A blank start or stop leaves that end open. A stop with no time of day takes in that day.
+
+    Times that state a zone are moved to the record's, `utc_offset_h`.
+    """
     table = read_table(path, (_START, _STOP))
     start, stop = (table[require_column(table, *names)] for names in (_START, _STOP))
     cells = pd.concat([start, stop], keys=["start", "stop"])
     written = cells[cells != ""]
     times = pd.Series(pd.NaT, cells.index, "datetime64[ns]")
     if len(written):
-        parsed, _ = parse_times(written.reset_index(drop=True), path.name, date_order)
+        parsed, own_h = parse_times(written.reset_index(drop=True), path.name, date_order)
+        if own_h is not None and utc_offset_h is not None:
+            parsed += pd.Timedelta(hours=utc_offset_h - own_h)
         times[cells != ""] = parsed.to_numpy()
     for (_, line), cell in written[times[cells != ""].isna()].items():
         raise InputError(

@@ -15,6 +15,7 @@ CALM_MS = 0.5
 _HIGHEST_UNSTATED_MEAN = 15.0
 """No long record in m/s has a mean above this; one in knots or km/h may well."""
 _LONG_RECORD = 200
+_MOST_UNREAD = 0.1
 _NO_READING = BLANKS | {"m", "mm", "calm", "vrb", "var", "variable", "missing"}
 
 
@@ -22,15 +23,22 @@ def read_values(table: pd.DataFrame, column: Column) -> np.ndarray:
     """One column's readings. A speed with no unit is taken for m/s."""
     if column.quantity is Quantity.DIRECTION:
         values = read_directions(table, column.name)
-        _warn_of_text(table, column.name, values)
+        if _warn_of_text(table, column.name, values) > _MOST_UNREAD * np.isfinite(values).sum():
+            warn(
+                f"`{column.name}` was not used: so many of its directions cannot be read that the "
+                "rest would give a false rose. Give degrees, or English compass points."
+            )
+            return np.full_like(values, np.nan)
         return values
     values = np.array(numbers(table, column.name, strict=False))
     _warn_of_text(table, column.name, values)
     if column.quantity is Quantity.SPEED:
         if np.isnan(values).any():
             values[table[column.name].astype("str").str.lower() == "calm"] = 0
-        nines = np.isin(values, [99, 99.9, 99.99]) & (column.unit != "km/h")
-        values[nines | (values <= -9) | (values >= 999)] = np.nan
+        nines = np.isin(values, [99, 99.9, 99.99]) & (column.unit not in ("km/h", "dm/s", "cm/s"))
+        values[nines | (values <= -9) | (values >= (9999 if column.unit == "cm/s" else 999))] = (
+            np.nan
+        )
     elif column.quantity is Quantity.TEMPERATURE:
         values[(values <= -99) | (values >= 999) | (values == 99.9)] = np.nan
     else:
@@ -39,21 +47,22 @@ def read_values(table: pd.DataFrame, column: Column) -> np.ndarray:
     return values * factor + offset
 
 
-def _warn_of_text(table: pd.DataFrame, name: str, values: np.ndarray) -> None:
-    """Of cells that are neither a reading nor a usual mark for a missing one."""
+def _warn_of_text(table: pd.DataFrame, name: str, values: np.ndarray) -> int:
+    """Of cells that are neither a reading nor a usual mark for a missing one. Count them."""
     cells = table[name][np.isnan(values)].astype("str").dropna()
     strange = [
         cell
         for cell in cells.unique()
         if cell.lower() not in _NO_READING and np.isnan(parse_number(cell))
     ]
+    lines = cells.index[cells.isin(strange)]
     if strange:
-        lines = cells.index[cells.isin(strange)]
         warn(
             f"{Path(table.attrs.get('path', 'The record')).name}, line {lines[0]}: `{name}` holds "
             f"{strange[0][:40]!r}, which is not a number. Such cells ({len(lines):,}) count as "
             "missing."
         )
+    return len(lines)
 
 
 def _unit_by_size(column: Column, values: np.ndarray) -> str:
@@ -112,7 +121,13 @@ def check_units(data: pd.DataFrame, columns: list[Column], source: str) -> None:
                     f"{source}: no direction in `{column.name}` is above {values.max():g}. If they "
                     "are sectors, tens of degrees or radians, convert them to degrees."
                 )
-        elif column.quantity is Quantity.SPEED and column.unit is None:
+        elif column.quantity is Quantity.SPEED and column.unit is not None:
+            if long and values.median() > _HIGHEST_UNSTATED_MEAN:
+                warn(
+                    f"{source}: `{column.name}` has a median of {values.median():.1f} m/s, which "
+                    f"is rare. Check that it is in {column.unit}."
+                )
+        elif column.quantity is Quantity.SPEED:
             choices = '"m/s", "knots", "mph" or "km/h"'
             if long and values.median() > _HIGHEST_UNSTATED_MEAN:
                 raise InputError(

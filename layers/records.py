@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError, warn
 from ..wind.sensors import Quantity, Sensor, measuring, nearest
+from ..wind.steps import coarsest_step
 from .columns import find_column, numbers, require_column
 from .iea43 import read_iea43
 from .record_columns import Column, Statistic, describe, describe_all, gather_sensors
@@ -226,6 +227,12 @@ def _timed(
     if repeats := data.index.duplicated().sum():
         warn(f"{path.name}: {repeats:,} rows repeat an earlier row's time, and were left out.")
         data = data.groupby(level=0).first()
+    if (step := coarsest_step(data.index)) is not None:
+        data = data[~data.index.floor(step).duplicated()]
+        warn(
+            f"{path.name} changes its time step. So that every period counts alike, only the first "
+            f"reading of each {step.total_seconds() / 60:g} minutes was used."
+        )
     if offset_h is not None:
         station = replace(station, utc_offset_h=offset_h)
     return data, station, Calendar.TYPICAL if station.typical_year else Calendar.ACTUAL
@@ -258,6 +265,11 @@ def _with_main(
         warn(f"{path.name} puts `{main.name}` at {main.height_m:g} m, not {height_m:g}: {outcome}.")
     if len(heights) > 1:
         return sensors, main
+    if not heights and len(speeds := measuring(sensors, Quantity.SPEED)) > 1:
+        warn(
+            f"{path.name} has {len(speeds)} columns of speeds with no height. `{main.name}` was "
+            "taken for the main one; set `speed_column` to choose."
+        )
     moved = tuple(
         replace(sensor, height_m=height_m or main.height_m or station.height_m)
         if sensor is main or (sensor.quantity is main.quantity and sensor.height_m)

@@ -13,7 +13,7 @@ from ..layers.records import Calendar
 from ..wind import extremes
 from ..wind.climate import Climate
 from ..wind.faults import STILL_MS
-from ..wind.long_term import LongTerm
+from ..wind.long_term import LongTerm, correct_kite
 from ..wind.mast_statistics import turbulence_at_15
 from ..wind.sensors import Quantity, levels, measuring
 from ..wind.steps import LEAST_COVERAGE, usual_step
@@ -75,7 +75,8 @@ def measure_record(settings: MeasureSettings) -> Measurement:
         cleaned = clean_record(settings.record, settings)
         record, speed_ms = cleaned.record, cleaned.speed_ms
         climate = wind_climate(cleaned)
-        long_term = long_term_of(speed_ms, record, settings) if speed_ms.count() else None
+        true_ms = correct_kite(speed_ms) if settings.kite else speed_ms
+        long_term = long_term_of(true_ms, record, settings) if speed_ms.count() else None
         wind = wind_figures(cleaned, climate, settings.elevation_m)
         turbulence = _turbulence(level_turbulence(cleaned))
         extreme = long_term and _extreme(cleaned, long_term.mean_ms, turbulence)

@@ -9,9 +9,10 @@ import pandas as pd
 from ..errors import InputError, warn
 from ..layers.record_periods import read_bad_periods
 from ..layers.records import Calendar, Record, read_record
-from ..wind.checks import BadPeriod, Checks, check_readings
+from ..wind.checks import BadPeriod, Checks, Flag, check_readings
+from ..wind.faults import STILL_MS
 from ..wind.filling import fill_directions, fill_from_pair
-from ..wind.sensors import Sensor, levels
+from ..wind.sensors import Quantity, Sensor, levels, measuring
 from .settings.records import MastRecord
 
 
@@ -74,8 +75,25 @@ def clean(record: Record, bad_periods: list[BadPeriod]) -> Cleaned:
             f"figures are those of `{alive[0][0].name}`."
         )
     level = tuple((alive or heights)[0])
+    _warn_of_lost_calms(record, checks, level)
     direction_deg = fill_directions(valid, record.sensors, level[0].height_m)
     return Cleaned(record, checks, valid, filled, level, direction_deg)
+
+
+def _warn_of_lost_calms(record: Record, checks: Checks, level: Sequence[Sensor]) -> None:
+    """A lone anemometer cannot show whether a very long rest was a fault or a calm."""
+    name = level[0].name
+    readings, rejected = record.data[name], checks.rejected[name]
+    resting, kept = (rejected == Flag.STUCK.value) & (readings < STILL_MS), rejected == 0
+    with_calms_ms = readings[kept | resting].mean()
+    if (
+        len(measuring(record.sensors, Quantity.SPEED)) == 1
+        and with_calms_ms < 0.99 * readings[kept].mean()
+    ):
+        warn(
+            f"{record.path.name}: {resting.sum():,} readings in long spells at rest were taken "
+            f"for a stopped anemometer. If they were calms, the mean is {with_calms_ms:.2f} m/s."
+        )
 
 
 def _bad_periods(record: Record, settings: MastRecord) -> list[BadPeriod]:
@@ -86,7 +104,9 @@ def _bad_periods(record: Record, settings: MastRecord) -> list[BadPeriod]:
             f"{record.path} has no real dates, so {settings.bad_periods.name} cannot be applied "
             "to it. Leave out `bad_periods`."
         )
-    periods = read_bad_periods(settings.bad_periods, settings.date_order)
+    periods = read_bad_periods(
+        settings.bad_periods, settings.date_order, record.station.utc_offset_h
+    )
     if strays := sorted({p.prefix for p in periods if not any(map(p.names, record.sensors))}):
         warn(
             f"{settings.bad_periods.name} names {', '.join(strays)}, but no sensor's name starts "

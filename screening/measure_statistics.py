@@ -59,7 +59,8 @@ def wind_figures(
 def _density(cleaned: Cleaned, elevation_m: float | None) -> tuple[pd.Series, str]:
     """Each step's density, and what it rests on.
 
-    A pressure that is far from the elevation's has been reduced to sea level, and is passed over.
+    A pressure far above the elevation's has been reduced to sea level, and is passed over. A lower
+    one is believed, since files give 0 for an elevation that nobody entered.
     """
     temperature_c, pressure_hpa = (
         _nearest_valid(cleaned, quantity) for quantity in (Quantity.TEMPERATURE, Quantity.PRESSURE)
@@ -70,7 +71,7 @@ def _density(cleaned: Cleaned, elevation_m: float | None) -> tuple[pd.Series, st
     altitude_m = (ground_m or 0) + (cleaned.height_m or 0)
     usual = air.density_kgm3(altitude_m, np.nan_to_num(sea_level_c, nan=air.STANDARD_TEMPERATURE_C))
     measured = density_from_pressure(pressure_hpa, temperature_c)
-    if measured.count() and (ground_m is None or abs(measured.mean() / usual - 1) < 0.05):
+    if measured.count() and (ground_m is None or 0.6 < measured.mean() / usual < 1.05):
         return measured.fillna(measured.mean()), "temperature and pressure"
     basis = f"{warmth} and {'sea level (assumed)' if ground_m is None else 'elevation'}"
     return pd.Series(float(usual), measured.index), basis

@@ -15,7 +15,7 @@ from ..layers.grid import Grid
 from ..layers.records import Record, is_record, read_record
 from ..layers.wasp import Atlas, read_lib, read_tab
 from ..layers.wasp_grids import read_wrg
-from ..wind import air, uncertainty
+from ..wind import air, uncertainty, weibull
 from ..wind.climate import Climate, from_direction, from_series, from_speeds
 from ..wind.profile import OPEN_LAND_M
 from .ground import Ground
@@ -26,8 +26,10 @@ STANDARD_HEIGHT_M = 10.0
 FAR_STATION_M = 100_000
 _USUAL_MEAN_MS = (1.5, 16.0)
 _LEAST_YEARS = 0.9
+_AVERAGED_DAYS = 0.9
 _ATLAS_HEIGHT_M = 100.0
 _TROPICS_DEG = 30
+_FOR_RECORDS = ("speed_unit", "direction_offset_deg")
 
 
 class Source(StrEnum):
@@ -116,7 +118,14 @@ def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
     )
 
 
+def _warn_if_given(settings: WindSettings, keys: Sequence[str], wind: str) -> None:
+    for key in keys:
+        if getattr(settings, key) not in (None, 0, "m/s"):
+            warn(f"[wind] {key} does not apply to {wind}, and was not used.")
+
+
 def _stated(settings: WindSettings) -> WindInput:
+    _warn_if_given(settings, _FOR_RECORDS, "a stated wind, which is in m/s from true north")
     climate = from_direction(
         settings.direction_deg or 0, settings.mean_speed_ms, settings.weibull_k
     )
@@ -129,10 +138,13 @@ def _stated(settings: WindSettings) -> WindInput:
 def _read_file(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
     suffixes = {suffix.lower() for suffix in path.suffixes}
     if ".lib" in suffixes:
+        _warn_if_given(settings, (*_FOR_RECORDS, "height_m", "roughness_m"), path.name)
         return _from_atlas(path, ground.grid)
     if suffixes & {".wrg", ".rsf"}:
+        _warn_if_given(settings, _FOR_RECORDS, path.name)
         return _from_points(path, settings, ground)
     if ".tab" in suffixes:
+        _warn_if_given(settings, ["speed_unit"], path.name)
         tab = read_tab(path)
         climate = tab.climate.turned(settings.direction_offset_deg)
         return WindInput(climate, Source.TABLE, tab.height_m, uncertainty.UNDATED_PCT, tab.lonlat)
@@ -156,7 +168,14 @@ def _from_record(record: Record, settings: WindSettings, ground: Ground) -> Wind
             f"{record.path} has speeds but no directions. In [wind], set `direction_column`, or "
             "give the prevailing wind as `direction_deg`."
         )
-    years = _years(record)
+    steps_days = _steps_days(record)
+    years = None
+    if len(steps_days):
+        step_days = float(np.median(steps_days))
+        # Gaps of more than a day do not count as time covered.
+        years = float(np.minimum(steps_days, max(1, step_days)).sum() / 365.25)
+        if step_days >= _AVERAGED_DAYS:
+            climate = _widened(climate, settings.weibull_k, name)
     if years is not None and years < _LEAST_YEARS:
         warn(
             f"{name} holds only {365.25 * years:.0f} days of wind. The seasons differ, so its mean "
@@ -170,13 +189,22 @@ def _from_record(record: Record, settings: WindSettings, ground: Ground) -> Wind
     )
 
 
-def _years(record: Record) -> float | None:
-    """The time that the readings cover, without the gaps of more than a day."""
+def _steps_days(record: Record) -> np.ndarray:
+    """Between readings; none if the record has no times."""
     times = record.data.index.to_numpy()[np.isfinite(record.speed_ms)]
-    if times.dtype.kind != "M" or len(times) < 2:
-        return None
-    steps_days = np.diff(times) / np.timedelta64(1, "D")
-    return float(np.minimum(steps_days, max(1, np.median(steps_days))).sum() / 365.25)
+    return np.diff(times) / np.timedelta64(1, "D") if times.dtype.kind == "M" else np.empty(0)
+
+
+def _widened(climate: Climate, weibull_k: float, name: str) -> Climate:
+    """Means over days have lost the strong hours that bring most of the energy."""
+    warn(
+        f"{name} has one reading a day or fewer, which hides how the wind varies. Its means were "
+        f"kept, with a Weibull shape of {weibull_k:g} ([wind] weibull_k). An hourly record gives a "
+        "truer yield and rose."
+    )
+    weibull_a = weibull.scale_for_mean(climate.sector_mean_ms, weibull_k)
+    shapes = np.full_like(weibull_a, weibull_k)
+    return replace(climate, weibull_a=weibull_a, weibull_k=shapes, histogram=None)
 
 
 def _sea_level_c(

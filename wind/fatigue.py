@@ -10,6 +10,7 @@ BLOCK_S = 600
 LONGEST_STEP_S = 10
 """A slower series misses the gusts that bend a blade."""
 COMMON_MS = 10.0
+SPIKE_DEVIATIONS = 5
 ENOUGH_BLOCKS = 15
 """As many as the guidelines' own survey took at each site."""
 
@@ -24,6 +25,12 @@ def damage(speed_ms: ArrayLike) -> float:
     """The sum over cycles of mean speed x amplitude to the tenth power. Only ratios count."""
     span, mean, count = count_cycles(speed_ms).T
     return float(np.sum(count * mean * (span / 2) ** EXPONENT))
+
+
+def spikes(speed_ms: pd.Series) -> pd.Series:
+    """Readings that stand alone, farther from their neighbours than any gust would."""
+    around_ms = speed_ms.rolling(5, center=True, min_periods=1).median()
+    return (speed_ms - around_ms).abs() > SPIKE_DEVIATIONS * speed_ms.std()
 
 
 def block_damages(speed_ms: pd.Series, step_s: float) -> pd.Series:

@@ -270,7 +270,7 @@ def _shape(variation: float) -> float:
 def best_shift_h(site_ms: pd.Series, reference_ms: pd.Series) -> int:
     """The hours to add to the reference's clock, if that clearly improves the match; else 0."""
     site, reference = period_means(site_ms, HOUR), period_means(reference_ms, HOUR)
-    if len(site) < 7 * 24 or site.std() == 0:
+    if len(site) < 7 * 24 or site.std() == 0 or usual_step(reference_ms.index) >= DAY / 2:
         return 0
     r = {}
     for hours in range(-14, 15):

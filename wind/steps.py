@@ -7,12 +7,27 @@ HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)
 YEAR = pd.Timedelta(days=365.25)
 LEAST_COVERAGE = 0.9
+_SPELL_STEPS, _NOTABLE_SHARE = 12, 0.05
 
 
 def usual_step(times: pd.Index) -> pd.Timedelta:
     """The commonest time between readings; an hour if there is only one reading."""
     gaps = times.to_series().diff().dropna()
     return gaps.mode().iloc[0] if len(gaps) else HOUR
+
+
+def coarsest_step(times: pd.Index) -> pd.Timedelta | None:
+    """The longer step of a record whose step changes enough to bias its means; otherwise None.
+
+    A step counts when the record keeps it unbroken for long spells, which gaps and extra reports
+    do not do.
+    """
+    gaps = times.to_series().diff()
+    spell = runs(gaps)
+    kept = gaps[(spell.groupby(spell).transform("size") >= _SPELL_STEPS) & (gaps < DAY / 2)]
+    time = kept.groupby(kept).sum()
+    step = time.index[time >= _NOTABLE_SHARE * time.sum()].max()
+    return step if len(time) > 1 and (kept <= step / 2).mean() >= _NOTABLE_SHARE else None
 
 
 def recovery_pct(valid: pd.Series) -> float:
@@ -22,9 +37,12 @@ def recovery_pct(valid: pd.Series) -> float:
 
 
 def period_means(values: pd.Series, period: pd.Timedelta) -> pd.Series:
-    """Means by the period's start, for the periods that hold 90 % of their readings."""
+    """Means by the period's start, for the periods that hold 90 % of their readings.
+
+    A survey that is read in bursts has fewer to a period than its step would allow.
+    """
     groups = values.groupby(values.index.floor(period))
-    expected = max(period // usual_step(values.index), 1)
+    expected = max(min(period // usual_step(values.index), groups.size().quantile(0.75)), 1)
     return groups.mean()[groups.count() >= LEAST_COVERAGE * expected]
 
 

@@ -14,3 +14,5 @@ class MeasureSettings(MastRecord):
     elevation_m: float | None = Field(None, ge=-500, le=7000)
     """The ground's height above the sea, for the air's density where no pressure was logged. By
     default, what the file says."""
+    kite: bool = False
+    """Whether the speeds are a TALA kite's. The long-term mean then has the kite correction."""

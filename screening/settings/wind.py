@@ -28,7 +28,8 @@ class WindSettings(RecordFormat):
     mean_speed_ms: float | None = Field(default=None, gt=0, le=30)
     """The mean of the undisturbed wind over level open land, at `height_m`."""
     weibull_k: float = Field(default=2.0, ge=1, le=10)
-    """The Weibull shape of the stated wind: about 3 in the trades and 2 in mid-latitudes."""
+    """The Weibull shape of the stated wind, or of a record of daily or monthly means: about 3 in
+    the trades and 2 in mid-latitudes."""
     map: InputPath | None = Field(default=None, json_schema_extra=RASTER)
     """A raster of mean speed in m/s, which sets the level of the wind map."""
     map_height_m: float | None = Field(default=None, ge=1, le=500)

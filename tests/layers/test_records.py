@@ -289,3 +289,40 @@ def test_damaged_companion_files_raise_only_input_errors(scratch, periods, model
                 reader(scratch / name)
         except InputError as error:
             assert name in str(error)
+
+
+@pytest.mark.parametrize(("unit", "per_ms"), [("0.1 m/s", 10), ("ft/s", 1 / 0.3048)])
+def test_tenths_and_feet_are_units(tmp_path, unit, per_ms):
+    speed_ms = np.append(SPEED_MS[1:], 9.9)
+    record, _ = read(tmp_path, csv(table(speed=(f"speed ({unit})", (speed_ms * per_ms).round(6)))))
+    assert record.speed_ms == pytest.approx(speed_ms)
+    assert record.height_m is None
+
+
+def test_the_few_foreign_compass_points_that_look_english_make_no_rose(tmp_path):
+    record, warnings = read(tmp_path, csv(table(direction=("direction", ["SO", "OSO", "S"] * 16))))
+    assert np.isnan(record.direction_deg).all()
+    assert "English compass points" in warnings
+
+
+def test_the_m_of_a_unit_is_no_height_and_a_peak_is_no_mean(tmp_path):
+    names = ["Peak wind speed (m/s)", "Anemometer 1 (m/s)", "Anemometer 2 (m s-1)"]
+    frame = pd.DataFrame({"time": ISO} | dict.fromkeys(names, SPEED_MS))
+    record, warnings = read(tmp_path, csv(frame))
+    assert [(s.name, s.height_m) for s in record.sensors] == [(name, None) for name in names[1:]]
+    assert "set `speed_column` to choose" in warnings
+
+
+def test_a_record_whose_step_changes_is_weighed_by_time(tmp_path):
+    slow = pd.date_range("2021-01-01", periods=72, freq="h")
+    times = slow.append(pd.date_range("2021-01-04", periods=144, freq="10min"))
+    frame = pd.DataFrame({"time": times, "speed (m/s)": np.where(times.isin(slow), 4, 8)})
+    record, warnings = read(tmp_path, csv(frame))
+    assert record.speed_ms.mean() == (3 * 4 + 8) / 4
+    assert "changes its time step" in warnings
+
+
+def test_bad_periods_move_to_the_records_time_zone(tmp_path):
+    (tmp_path / "bad.csv").write_text("start,stop\n2021-03-12T00:00Z,2021-03-12T05:00Z\n")
+    (period,) = read_bad_periods(tmp_path / "bad.csv", utc_offset_h=-10)
+    assert list(TIMES[period.covers(TIMES)].hour) == [18]

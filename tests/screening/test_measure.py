@@ -138,3 +138,29 @@ def test_a_scant_record_still_gets_a_report(tmp_path, text, raw_mean_ms):
     found = windward.measure(tmp_path / "wind.csv", tmp_path / "out")
     assert found.summary["sensors"][0]["raw_mean_ms"] == raw_mean_ms
     assert found.summary["warnings"] and (found.folder / "report.html").is_file()
+
+
+def test_a_kite_survey_read_in_bursts_is_corrected_to_the_long_term(tmp_path):
+    reference_ms = weibull_wind(366)
+    day_ms = reference_ms.iloc[240:264]
+    bursts_ms = pd.concat([day_ms.shift(minutes, "min") for minutes in (0, 5, 10)]).sort_index()
+    write_wind(tmp_path / "airport.csv", reference_ms)
+    write_wind(tmp_path / "kite.csv", bursts_ms)
+    given = {"reference": tmp_path / "airport.csv", "overrides": ["kite=true", "method=regression"]}
+    found = windward.measure(tmp_path / "kite.csv", **given).summary["long_term"]
+    long_ms = reference_ms.mean()
+    assert found["mean_ms"] == pytest.approx(long_ms + 2.5 * (6 - long_ms) / 6, rel=0.01)
+
+
+def test_a_low_barometer_is_believed_over_an_elevation_of_0(mast, tmp_path):
+    mast.assign(P2m=mast.P2m - 100).to_csv(tmp_path / "mast.csv")
+    found = windward.measure(tmp_path / "mast.csv", overrides=["elevation_m=0"]).summary["wind"]
+    assert found["density_from"] == "temperature and pressure"
+
+
+def test_the_mean_with_a_long_rest_is_given_beside_that_without(tmp_path):
+    speed_ms = weibull_wind(30)
+    speed_ms.iloc[100:200] = 0
+    write_wind(tmp_path / "wind.csv", speed_ms)
+    warnings = " ".join(windward.measure(tmp_path / "wind.csv").summary["warnings"])
+    assert f"If they were calms, the mean is {speed_ms.mean():.2f} m/s" in warnings

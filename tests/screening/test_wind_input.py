@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from pyproj import CRS
 
@@ -134,3 +135,19 @@ def test_a_file_that_holds_no_climate_is_refused(tmp_path, text):
     (tmp_path / "odd.csv").write_text(text)
     with pytest.raises(InputError, match=r"odd\.csv"):
         read(record=tmp_path / "odd.csv")
+
+
+def test_daily_means_keep_their_mean_and_take_the_stated_shape(tmp_path):
+    days = pd.date_range("2020-01-01", periods=400)
+    table = {"date": days, "speed (m/s)": np.tile([6.5, 7.5], 200), "direction": 90}
+    pd.DataFrame(table).to_csv(tmp_path / "days.csv", index=False)
+    wind, warnings = read(record=tmp_path / "days.csv")
+    assert "one reading a day" in warnings
+    # Rayleigh's distribution has a mean cube of 6 / pi times the cube of its mean.
+    assert wind.climate.power_density_wm2(2) == pytest.approx(6 / np.pi * 7**3)
+
+
+def test_a_key_that_a_stated_wind_cannot_use_is_named():
+    wind, warnings = read(direction_deg=90, mean_speed_ms=12, speed_unit="knots")
+    assert wind.climate.mean_ms == pytest.approx(12)
+    assert "speed_unit does not apply" in warnings

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from windward.wind.fatigue import block_damages, damage
+from windward.wind.fatigue import block_damages, damage, spikes
 
 SECONDS = np.arange(1800.0)
 
@@ -34,3 +34,9 @@ def test_a_faster_logger_is_averaged_down_to_the_common_step():
     fast_ms = np.repeat(slow_ms, 4) + np.tile([1, -1], 2 * len(slow_ms))
     fast = damage_rate(np.arange(len(fast_ms)) / 4, fast_ms, 1)
     assert fast == pytest.approx(damage_rate(SECONDS, slow_ms, 1))
+
+
+def test_a_lone_spike_is_no_gust():
+    speed_ms = pd.Series(gusts_ms(10, 0.3))
+    speed_ms[700] = 30
+    assert list(np.flatnonzero(spikes(speed_ms))) == [700]
