@@ -34,7 +34,11 @@ def speed_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -
 
 def salt_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -> pd.DataFrame:
     """Salt in the air. Rows that share a place make a profile."""
-    salt_ugm3 = _column(points, path, (1e-6, 1e6), "salt_ugm3", "salt")
+    salt_ugm3 = _column(points, path, (0, 1e6), "salt_ugm3", "salt")
+    if (unseen := salt_ugm3 == 0).any():
+        least_ugm3 = 1.0 if unseen.all() else salt_ugm3[~unseen].min() / 2
+        salt_ugm3 = salt_ugm3.mask(unseen, least_ugm3)
+        warn(f"{path.name}: salt readings of 0 were taken for a trace, {least_ugm3:g} µg/m³.")
     columns = {
         "salt_ugm3": salt_ugm3,
         "height_m": _heights(points, path, height_m),

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..errors import InputError, warn
 from ..layers.records import Record, read_record
-from ..wind.fatigue import BLOCK_S, ENOUGH_BLOCKS, LONGEST_STEP_S, block_damages
+from ..wind.fatigue import BLOCK_S, ENOUGH_BLOCKS, LONGEST_STEP_S, block_damages, spikes
 from ..wind.long_term import LongTerm, correct_kite, duration
 from ..wind.mast_statistics import turbulence_at_15
 from ..wind.steps import DAY, HOUR, YEAR, usual_step
@@ -61,6 +61,11 @@ def gust_place(settings: EvidenceSettings) -> tuple[dict[str, object], pd.Series
         raise InputError(
             f"{settings.path} is too slow, short or still to count gusts in. It needs a time for "
             f"each reading, one every {LONGEST_STEP_S} s or faster, for ten minutes or more."
+        )
+    if (spiked := spikes(speed_ms)).any():
+        speed_ms = speed_ms.mask(spiked)
+        warn(
+            f"{settings.path.name}: lone spikes were taken for faults, not gusts: {spiked.sum():,}."
         )
     damages = block_damages(speed_ms, step_s)
     _warn_of_poor_gusts(settings.path.name, speed_ms.mean(), len(damages))

@@ -24,6 +24,8 @@ SHORE_M = 1000.0
 """Nearer than this to the upwind shore, a site is flagged for salt."""
 _NEAREST_M = 100.0
 _LIKE_HEIGHTS = 1.5
+_LIKE_TURBULENCE = 1.25
+"""Gusts do not speak for a site whose modelled turbulence differs by more than this factor."""
 _NOTABLE_FACTOR = 0.8
 
 
@@ -41,7 +43,14 @@ def judge_wear(
     machine = terrain.fetch.turbine
     salt = _salt_at_hub(evidence.places("salt"), machine.hub_m, machine.rotor_m)
     wear.insert(0, "corrosion_factor", _factor(salt, turbines, "salt reading"))
-    wear.insert(1, "fatigue_factor", _factor(_damage(evidence), turbines, "series of gusts"))
+    gusts = _damage(evidence)
+    modelled_pct = resource.turbulence_pct[
+        terrain.ground.grid.cells(*shapely.get_coordinates(gusts.geometry).T)
+    ]
+    alike = abs(np.log(resource.turbulence_pct[cells][:, None] / modelled_pct)) <= np.log(
+        _LIKE_TURBULENCE
+    )
+    wear.insert(1, "fatigue_factor", _factor(gusts, turbines, "series of gusts", alike))
     flags = ["; ".join(_flags(site)) for site in wear.itertuples()]
     return wear.assign(wear_flags=pd.Series(flags, wear.index, object))
 
@@ -89,16 +98,24 @@ def _damage(evidence: Evidence) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"harm": harm}, geometry=points).query("harm > 0")
 
 
-def _factor(readings: gpd.GeoDataFrame, turbines: gpd.GeoDataFrame, what: str) -> pd.Series:
+def _factor(
+    readings: gpd.GeoDataFrame,
+    turbines: gpd.GeoDataFrame,
+    what: str,
+    alike: np.ndarray | bool = True,
+) -> pd.Series:
     """The median site's `harm` over each site's, which is from the readings in reach.
 
-    They are averaged in logarithms, by their nearness to the site's turbines.
+    They are averaged in logarithms, by their nearness to the site's turbines. `alike` says, for
+    each turbine and reading, whether the one can speak for the other.
     """
     if readings.empty or turbines.empty:
         return pd.Series(dtype=float)
     apart_m = shapely.distance(turbines.geometry.to_numpy()[:, None], readings.geometry.to_numpy())
-    nearness = (apart_m <= REACH_M) / np.maximum(apart_m, _NEAREST_M) ** 2
-    weights = pd.DataFrame(nearness).groupby(turbines.site_id.to_numpy()).sum()
+    sites = turbines.site_id.to_numpy()
+    mostly = pd.DataFrame(np.broadcast_to(alike, apart_m.shape)).groupby(sites).transform("mean")
+    nearness = ((apart_m <= REACH_M) & (mostly >= 0.5)) / np.maximum(apart_m, _NEAREST_M) ** 2
+    weights = nearness.groupby(sites).sum()
     weights = weights[weights.sum(axis=1) > 0]
     if len(weights) < 2:
         warn(
