@@ -31,6 +31,8 @@ class FieldNotes:
     """Roads that a vehicle can use."""
     refused: gpd.GeoDataFrame
     """Points, each with the `radius_m` within which no mast may stand."""
+    accepted: gpd.GeoDataFrame
+    """Points where a mast is welcome."""
     cover_fixes: gpd.GeoDataFrame
     """Polygons with their true `roughness_m`."""
     trees: gpd.GeoDataFrame
@@ -63,6 +65,7 @@ def read_field_notes(path: Path, grid: Grid) -> FieldNotes:
         lines=lines.loc[lines.kind != "low voltage", ["geometry"]],
         roads=roads.loc[roads.access != "on foot", ["geometry"]],
         refused=refused.dropna(subset="radius_m"),
+        accepted=verdicts.loc[verdicts.verdict == "accepted", ["geometry"]],
         cover_fixes=cover[["geometry"]].assign(roughness_m=cover.cover.map(COVER_ROUGHNESS_M)),
         trees=forms["trees"],
         notes=pd.concat(notes, ignore_index=True),

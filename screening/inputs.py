@@ -30,7 +30,7 @@ from .wind_input import WindInput, read_wind
 T = TypeVar("T")
 
 _NEIGHBOUR_M = 50_000
-"""Roads, lines, turbines and masts this far beyond the grid still count."""
+"""Roads, lines, candidates, turbines and masts this far beyond the grid still count."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Inputs:
     existing_turbines: gpd.GeoDataFrame | None = None
     existing_masts: gpd.GeoDataFrame | None = None
     refused: gpd.GeoDataFrame | None = None
+    accepted: gpd.GeoDataFrame | None = None
 
     def outputs(self) -> Outputs:
         """The ground, the turbine, and the layers that maps show beside the results."""
@@ -133,7 +134,7 @@ def _with_siting_layers(inputs: Inputs, project: Project, read: _Reader) -> Inpu
         exclusions=tuple(read(read_exclusion, each, grid, tip_m) for each in project.exclusions),
         grid_lines=layer(project.grid, _NEIGHBOUR_M, ()),
         roads=layer(project.roads, _NEIGHBOUR_M, ()),
-        candidates=layer(project.sites.candidates, 0, None),
+        candidates=layer(project.sites.candidates, _NEIGHBOUR_M, None),
         parcels=layer(project.sites.parcels, 0, ()),
         existing_turbines=layer(project.layout.existing, _NEIGHBOUR_M, None),
         existing_masts=layer(project.masts.existing, _NEIGHBOUR_M, None),
@@ -150,4 +151,5 @@ def _with_field_notes(inputs: Inputs, notes: FieldNotes) -> Inputs:
         grid_lines=joined(inputs.grid_lines, notes.lines),
         roads=joined(inputs.roads, notes.roads),
         refused=notes.refused,
+        accepted=notes.accepted,
     )

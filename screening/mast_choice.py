@@ -18,7 +18,8 @@ _LIKE_M = {"elevation_m": 10.0, "exposure_m": 5.0, "shore_m": 300.0}
 _LIKE_SPEED_PCT, _CENTRAL_M, _ROAD_M = 1.5, 300.0, 1500.0
 _AMONG_M = 300.0
 """A spot farther than this from every turbine is no longer among them."""
-_COST_OF_MISS, _COST_OF_WINDIEST, _COST_OF_SLOPE, _COST_OF_NO_ROOM = 10.0, 3.0, 1.0, 15.0
+_COST_OF_MISS, _COST_OF_WINDIEST, _COST_OF_SLOPE, _COST_OF_NO_ROOM = 10.0, 3.0, 3.0, 15.0
+_WORTH_OF_ACCEPTANCE = 10.0
 _MOST_PASSES = 10
 
 
@@ -110,7 +111,8 @@ def unlikeness(spots: np.ndarray, turbines: np.ndarray, level_slope_pct: float) 
     for axis in "xy":
         cost += ((spots[axis] - turbines[axis].mean()) / (_CENTRAL_M + spread_m / 2)) ** 2
     cost += abs(spots["forest"] - turbines["forest"].mean()) + spots["road_m"] / _ROAD_M
-    cost += _COST_OF_SLOPE * (spots["slope_pct"] > level_slope_pct)
+    cost += _COST_OF_SLOPE * (spots["slope_pct"] / level_slope_pct - 1).clip(0) ** 2
+    cost += (spots["slope_pct"] > level_slope_pct) - _WORTH_OF_ACCEPTANCE * spots["accepted"]
     return cost + _COST_OF_NO_ROOM * ~spots["roomy"]
 
 

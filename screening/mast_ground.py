@@ -26,7 +26,8 @@ _LINE_STEP_M = 50
 
 SPOT = np.dtype(
     [(name, float) for name in ("x", "y", "speed_ms", "elevation_m", "exposure_m", "shore_m")]
-    + [("road_m", float), ("slope_pct", float), ("ridge", int), ("forest", bool), ("roomy", bool)]
+    + [("road_m", float), ("slope_pct", float), ("ridge", int)]
+    + [("forest", bool), ("roomy", bool), ("accepted", bool)]
 )
 """`ridge` is a `ridge_id` or -1. `roomy` is room for a guyed tower, and `slope_pct` is then the
 steepest under its footprint."""
@@ -61,6 +62,7 @@ class MastGround:
         height_m: float,
         roads: np.ndarray,
         keep_off: gpd.GeoDataFrame,
+        accepted_xy: np.ndarray,
     ) -> None:
         """`keep_off` holds points, each with the `radius_m` within which no mast may stand."""
         ground, grid = terrain.ground, land.grid
@@ -75,6 +77,8 @@ class MastGround:
         self._allowed = self._firm & ~terrain.shelter.mast_disturbed
         for radius_m, points in keep_off.groupby("radius_m"):
             self._allowed &= ~cells_near(points.geometry.to_numpy(), radius_m, grid)
+        self._accepted = np.zeros(grid.shape, bool)
+        self._accepted[grid.cells(*accepted_xy[grid.contains(*accepted_xy.T)].T)] = True
         rules = [rule.exclusion for rule in land.rules if rule.exclusion]
         features = [rule.geometries for rule in rules if rule.setback_m < height_m]
         features += [roads, terrain.shelter.obstacles.geometry.to_numpy()]
@@ -103,21 +107,23 @@ class MastGround:
             spots[name] = np.where(known, values[cells], np.nan)
         spots["shore_m"], spots["road_m"] = self._distances_m(*cells)
         spots["ridge"] = self._ridge_ids[self._ridges.nearest(xy, ON_RIDGE_M)[1]] if ridges else -1
-        spots["forest"] = terrain.cover.forest[cells]
+        spots["forest"], spots["accepted"] = terrain.cover.forest[cells], self._accepted[cells]
         return spots
 
     def spots(self, needs: Needs, margin_m: float, most: int, tower: Tower) -> np.ndarray:
         """The cells where a mast may stand, in the box round a site's turbines and its margin.
 
-        They are thinned evenly to about `most`.
+        They are thinned evenly to about `most`, but for those that the field team accepted.
         """
         x, y = needs.turbines["x"], needs.turbines["y"]
         corners = [x.min() - margin_m, x.max() + margin_m], [y.max() + margin_m, y.min() - margin_m]
         (top, bottom), (left, right) = self._grid.cells(*corners)
         allowed = self._allowed[top : bottom + 1, left : right + 1]
         step = math.ceil(math.sqrt(max(np.count_nonzero(allowed) / most, 1)))
-        rows, cols = np.nonzero(allowed[::step, ::step])
-        rows, cols = rows * step + top, cols * step + left
+        offered = allowed & self._accepted[top : bottom + 1, left : right + 1]
+        offered[::step, ::step] = allowed[::step, ::step]
+        rows, cols = np.divmod(np.flatnonzero(offered), offered.shape[1])
+        rows, cols = rows + top, cols + left
         spots = self.describe(np.column_stack(self._grid.xy(rows, cols)), len(needs.ridges) > 0)
         spots["roomy"], steepest_pct = self._room(rows, cols, tower)
         spots["slope_pct"] = np.where(spots["roomy"], steepest_pct, spots["slope_pct"])

@@ -60,12 +60,14 @@ def plan_masts(
     roads: gpd.GeoDataFrame | None = None,
     existing: gpd.GeoDataFrame | None = None,
     refused: gpd.GeoDataFrame | None = None,
+    accepted: gpd.GeoDataFrame | None = None,
 ) -> MastPlan:
     """Sites are alternatives, so each has a plan of its own. `refused` points have a `radius_m`."""
     grid, height_m = land.grid, settings.height_m or tower_height_m(turbine.hub_m)
     lines = np.empty(0, object) if roads is None else roads.geometry.to_numpy()
     keep_off = _keep_off(layout, refused)
-    ground = MastGround(land, terrain, resource, settings, height_m, lines, keep_off)
+    welcome = shapely.get_coordinates([] if accepted is None else accepted.geometry)
+    ground = MastGround(land, terrain, resource, settings, height_m, lines, keep_off, welcome)
     standing = ground.describe(
         shapely.get_coordinates([] if existing is None else existing.centroid)
     )
@@ -88,6 +90,10 @@ def plan_masts(
         tower = Tower(height_m, wind_deg - grid.convergence_deg)
         useful = np.setdiff1d(served_by(standing, needs), [-1])
         plan = _best_plan(needs, standing[useful], ground, tower)
+        # A new mast may be nearer than an existing one to all the turbines that it covered.
+        while not (needed := _has_work(plan, needs)).all():
+            useful = useful[needed]
+            plan = _best_plan(needs, standing[useful], ground, tower)
         booms_deg = boom_bearings_deg(wind_deg, resource.climates_at(*cells).frequency.mean(0))
         site = SitePlan(complexity, why, needs, plan, tower, booms_deg, heights_m[useful])
         tables.add(site_id, layout.turbines.index[rows], site)
@@ -120,6 +126,12 @@ def _best_plan(needs: Needs, existing: np.ndarray, ground: MastGround, tower: To
     if plan.unmet.any() or plan.poor or plan.lacking:
         plans.append(plan_site(needs, existing, spots))
     return min(plans, key=lambda plan: plan.badness)
+
+
+def _has_work(plan: Plan, needs: Needs) -> np.ndarray:
+    """For each existing mast, whether it is a turbine's nearest, or on a ridge that needs one."""
+    is_nearest = np.isin(np.arange(plan.existing), served_by(plan.masts, needs))
+    return is_nearest | np.isin(plan.masts["ridge"][: plan.existing], needs.ridges)
 
 
 def _surroundings(

@@ -72,7 +72,7 @@ def screen_island(project: Project, job: Job) -> Findings:
         networks = searching.result()
 
     job.begin(Step.MASTS)
-    mapped = inputs.roads, inputs.existing_masts, inputs.refused
+    mapped = inputs.roads, inputs.existing_masts, inputs.refused, inputs.accepted
     masts = job.cache.call(
         plan_masts, layout, land, terrain, resource, turbine, project.masts, *mapped
     )

@@ -118,6 +118,14 @@ def test_an_existing_mast_counts(tmp_path):
     assert results.turbines["mast_distance_m"].to_numpy() == pytest.approx(distances_m, abs=0.1)
 
 
+def test_an_existing_mast_that_new_ones_leave_idle_is_not_in_the_plan(tmp_path):
+    write_shapes(tmp_path / "masts.gpkg", [shapely.Point(3100, 0)])
+    masts = {"existing": "masts.gpkg", "complexity": "complex"}
+    results = windward.screen(write_plain(tmp_path, cells=24, masts=masts))
+    assert results.turbines.distance(shapely.Point(503_100, 2_000_000)).min() < 3000
+    assert list(results.masts.existing) == [False]
+
+
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     """The arguments with which a level site's masts are planned."""
@@ -140,6 +148,14 @@ def test_a_refused_place_is_left(plain):
     moved = plan_masts(*plain, refused=refusal(first, 250))
     assert moved.masts.distance(first).item() > 250
     assert moved.alternatives.distance(first).min() > 250
+
+
+def test_an_accepted_alternative_takes_the_place_of_a_refused_mast(plain):
+    first = plan_masts(*plain)
+    verdicts = {"refused": refusal(first.masts.geometry.item(), 100)}
+    accepted = first.alternatives.iloc[[1]]
+    moved = plan_masts(*plain, **verdicts, accepted=accepted).masts.geometry.item()
+    assert moved == accepted.geometry.item() != plan_masts(*plain, **verdicts).masts.geometry.item()
 
 
 def test_with_no_valid_place_the_plan_says_so(plain):
