@@ -48,6 +48,10 @@ def nearest_obstacle(results: Results, visit: Visit, point: shapely.Point) -> st
     return f"{obstacle.height_m:.0f} m {obstacle.kind}, {link.length:,.0f} m off at {towards}"
 
 
+def has_land_cover(results: Results) -> bool:
+    return results.summary["settings"]["land_cover"]["path"] is not None
+
+
 def cover_at(results: Results, surface: Surface, places: list[Record]) -> tuple[float, str]:
     """The median roughness length under some places, and what it stands for."""
     cells = results.grid.cells(*shapely.get_coordinates(geometries(places)).T)
@@ -57,9 +61,7 @@ def cover_at(results: Results, surface: Surface, places: list[Record]) -> tuple[
 
 def _ground(results: Results, surface: Surface, visit: Visit) -> Iterator[str]:
     roughness_m, cover = cover_at(results, surface, visit.site.turbines)
-    source = (
-        "is mapped as" if results.summary["settings"]["land_cover"]["path"] else "was assumed to be"
-    )
+    source = "is mapped as" if has_land_cover(results) else "was assumed to be"
     yield f"Land cover, which {source} {cover} (z₀ {roughness_m:.2g} m). Outline what is not."
     yield (
         f"Soil and rock for anchors and foundations, and any gullies or banks too small for the "

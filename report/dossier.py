@@ -22,7 +22,7 @@ from ..screening.job import Progress
 from ..screening.results import Results
 from . import dossier_words as words
 from .account import Record
-from .checklist import list_checks
+from .checklist import has_land_cover, list_checks
 from .island_map import draw_overview
 from .mast_sheet import draw_mast_sheet, find_pitch
 from .photos import copy_for_print
@@ -106,7 +106,7 @@ def _site_pages(
         draw_mast_sheet(results, visit, pitch, folder / f"{key}-{pitch.mast['label']}.svg", width)
     return words.site(results, surface, visit) | {
         "key": key,
-        "upwind": section.upwind_words(),
+        "upwind": section.upwind_words(has_land_cover(results)),
         "masts": [words.mast(visit, pitch) for pitch in pitches],
         "checks": list_checks(results, surface, visit),
         "findings": _findings(visit.findings, folder),

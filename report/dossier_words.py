@@ -16,7 +16,7 @@ from .account import (
     records,
     turbine_words,
 )
-from .checklist import cover_at, nearest_obstacle
+from .checklist import cover_at, has_land_cover, nearest_obstacle
 from .magnetic import bearing
 from .mast_sheet import Pitch
 from .page import known, number, plural
@@ -43,6 +43,7 @@ def island(results: Results, day: date, doubts: list[str]) -> Words:
         "turbine": turbine_words(results),
         "no_sites": summary["no_sites_reason"],
         "basis": summary["ranking"]["basis"],
+        "wind": _wind_basis(summary),
         "land": [
             ["Land screened", area(summary["land_km2"]), ""],
             *(
@@ -53,6 +54,12 @@ def island(results: Results, day: date, doubts: list[str]) -> Words:
         ],
         "warnings": [warning.replace("`", "") for warning in warnings],
     }
+
+
+def _wind_basis(summary: Record) -> str:
+    is_drawn = summary["settings"]["wind"]["record"] is None
+    roses = " The roses are drawn round the stated direction, and were not measured." * is_drawn
+    return f"The wind: {summary['wind']['basis'][0].lower()}{summary['wind']['basis'][1:]}{roses}"
 
 
 def ranking(results: Results, covered: int) -> Words:
@@ -191,6 +198,7 @@ def _candidate(results: Results, surface: Surface, visit: Visit, place: Record) 
     ground = f"{number(place['elevation_m'])} m up, {number(place['slope_pct'])} % slope"
     obstacle = nearest_obstacle(results, visit, place["geometry"]) or "No obstacles were mapped"
     _, cover = cover_at(results, surface, [place])
+    cover += "" if has_land_cover(results) else " (assumed)"
     gap_pct = place["speed_vs_turbines_pct"]
     wind = f"Wind {gap_pct:+.1f} % on its turbines" if known(gap_pct) else "Wind not modelled"
     return {

@@ -87,7 +87,7 @@ def draw_norths(sheet: Sheet, box: Box, convergence_deg: float, declination: Dec
         ("True", true_deg, not east),
         ("Mag.", true_deg + declination.east_deg, east),
     ):
-        tip = foot + heading(bearing) * length
+        tip = foot + heading(bearing) * (length if name == "True" else 0.8 * length)
         if name == "True":
             sheet.line([foot, tip], INK, 0.9)
             sheet.marks(tip, {"marker": "*", "ms": 7, "mfc": INK, "mew": 0})

@@ -63,7 +63,7 @@ class Section:
     def ground_at(self, distance_m: float) -> float:
         return float(np.interp(distance_m, self.distance_m, self.ground_m))
 
-    def upwind_words(self) -> str:
+    def upwind_words(self, is_mapped: bool) -> str:
         """What the wind crosses before it reaches the turbine."""
         upwind = self.distance_m <= 0
         classes = roughness_class(self.roughness_m[upwind])
@@ -73,9 +73,10 @@ class Section:
             for n in np.argsort(-shares)
             if shares[n] >= 0.01
         )
-        words = f"The last {-self.distance_m[0] / 1000:.1f} km upwind are {crossed}."
+        verb = "are" if is_mapped else "were assumed to be"
+        words = f"The last {-self.distance_m[0] / 1000:.1f} km upwind {verb} {crossed}."
         if (sea := self.distance_m[upwind & self.is_sea]).size:
-            words += f" The shore is {-sea.max():,.0f} m upwind."
+            words += f" On this line the shore is {-sea.max():,.0f} m upwind."
         before = self.obstacles[self.obstacles[:, 1] < 0]
         if not len(before):
             return f"{words} No mapped obstacle stands on the line upwind."

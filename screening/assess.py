@@ -1,15 +1,19 @@
 """Judge the user's own points: the terrain and wind at each, and the rules that it breaks."""
 
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..errors import InputError, warn
-from ..layers.columns import find_column
+from ..layers.columns import find_column, parse_number
 from ..layers.outputs import Outputs, Raster
 from ..layers.points import read_points
+from ..wind.turbine import Turbine
 from .evidence_wind import correct_wind
 from .ground import Ground
 from .inputs import Inputs, read_inputs
@@ -36,6 +40,7 @@ def assess_points(
     given = read_points(path, grid, crs, layer).reset_index(drop=True)
     points = given[grid.contains(given.geometry.x, given.geometry.y)]
     _check_reach(path, len(points), len(given))
+    _check_sizes(path, points, inputs.turbine)
 
     terrain = read_terrain(project, inputs, job)
     wind = correct_wind(*model_wind(inputs, terrain, job), terrain)
@@ -49,11 +54,12 @@ def assess_points(
     spacing = island_spacing(resource, inputs.turbine, project.layout)
     wind_deg = wind_axes_deg(resource, *cells)
     crowding = _crowding(points, inputs, resource, spacing)
+    replacing = _replacing(points, inputs)
     broken = [
         place + rules
         for place, rules in zip(_off_land(ground, cells), land.rules_at(x, y), strict=True)
     ]
-    reasons = zip(broken, crowding, terrain.reasons_at(*cells), strict=True)
+    reasons = zip(broken, crowding, replacing, terrain.reasons_at(*cells), strict=True)
     yields = estimate_yields(
         points, inputs.existing_turbines, grid, resource, inputs.turbine, project.energy
     )
@@ -62,7 +68,7 @@ def assess_points(
         eligible=pd.array([int(not rules) for rules in broken], "Int32"),
         wind_deg=wind_deg,
         spacing_ok=[not pairs for pairs in crowding],
-        reasons=[_sentences(rules + pairs + forms) for rules, pairs, forms in reasons],
+        reasons=[_sentences(chain(*parts)) for parts in reasons],
     )
     judged = _beside_own_columns(given, verdicts)
     ellipses = spacing.ellipses(x, y, wind_deg - grid.convergence_deg)
@@ -82,6 +88,16 @@ def _check_reach(path: Path, inside: int, count: int) -> None:
         )
     if inside < count:
         warn(f"{path.name}: {count - inside:,} of {count:,} points lie off the elevation model.")
+
+
+def _check_sizes(path: Path, points: gpd.GeoDataFrame, turbine: Turbine) -> None:
+    for key in ("rotor_m", "hub_m", "rated_kw"):
+        column, size = find_column(points, key), getattr(turbine, key)
+        if column and any(abs(parse_number(str(own)) / size - 1) > 0.01 for own in points[column]):
+            warn(
+                f"{path.name}: the column `{column}` was not used. Every point was judged with the "
+                f"project's turbine, whose {key} is {size:g}. Set `turbine.{key}` to change it."
+            )
 
 
 def _off_land(ground: Ground, cells: tuple[np.ndarray, np.ndarray]) -> list[list[str]]:
@@ -140,7 +156,14 @@ def _crowding(
     ]
 
 
-def _sentences(parts: list[str]) -> str:
+def _replacing(points: gpd.GeoDataFrame, inputs: Inputs) -> list[list[str]]:
+    built = [] if inputs.existing_turbines is None else inputs.existing_turbines.centroid
+    near, _ = shapely.STRtree(built).query(points.geometry, "dwithin", inputs.turbine.rotor_m / 2)
+    words = "Within half a rotor of an existing turbine, so it was taken to replace that one"
+    return [[words] if found else [] for found in np.isin(np.arange(len(points)), near)]
+
+
+def _sentences(parts: Iterable[str]) -> str:
     return " ".join(part.rstrip(".") + "." for part in parts)
 
 

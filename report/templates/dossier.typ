@@ -49,7 +49,7 @@
   === No site qualifies
   #island.no_sites
 ] else [
-  #island.basis
+  #island.basis #island.wind
   #let page-of(rank) = context {
     let found = query(label("site-" + rank))
     if found.len() > 0 { link(found.first().location(), str(found.first().location().page())) }

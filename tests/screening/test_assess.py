@@ -103,3 +103,12 @@ def test_a_screenings_own_turbines_pass_and_its_results_stay(judged, tmp_path):
     assert checksums(tmp_path / "out").items() - before.items() == {
         ("points.csv", checksums(tmp_path / "out")["points.csv"])
     }
+
+
+def test_a_replacement_and_a_size_that_is_not_the_projects_are_named(tmp_path):
+    project = write_islet(tmp_path, layout={"existing": "built.gpkg"})
+    write_shapes(tmp_path / "built.gpkg", [shapely.Point(0, 0)])
+    mine = write_shapes(tmp_path / "mine.gpkg", shapely.points([(20, 0), (0, 900)]), hub_m=[50, 80])
+    results = windward.assess(project, mine)
+    assert ["taken to replace" in text for text in results.points.reasons] == [True, False]
+    assert "`hub_m` was not used" in " ".join(results.summary["warnings"])
