@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import signal
 import sys
 import traceback
@@ -24,6 +25,7 @@ _SITE_COLUMNS = {
     "wind_speed_ms": ("Wind m/s", ".1f"),
     "net_mwh": ("Net MWh/yr", ",.0f"),
     "lcoe": ("Cost/MWh", ",.0f"),
+    "score": ("Score", ".0f"),
     "complexity": ("Terrain", ""),
 }
 _SENSOR_COLUMNS = {
@@ -70,6 +72,9 @@ class Console:
         except KeyboardInterrupt:
             self._tell("error", "Cancelled. Earlier results are unchanged.")
             sys.exit(130)
+        except BrokenPipeError:  # The reader has gone, as `head` does.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(141)
         except MemoryError:
             self._tell("error", "Out of memory. Raise `area.cell_m`, or set a smaller boundary.")
             sys.exit(1)

@@ -12,7 +12,8 @@ POINTS, LINES, POLYGONS = 0, 1, 2
 ANY: tuple[str, ...] = ()
 HOMES_SETBACK_M = 300
 
-_MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_ROAD_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_MAIN_ROADS = (*_ROAD_CLASSES, *(f"{name}_link" for name in _ROAD_CLASSES))
 _DRIVABLE = (*_MAIN_ROADS, "unclassified", "residential", "service", "track")
 _BUILT_UP = ("residential", "commercial", "retail")
 _PROTECTED = ("nature_reserve", "national_park", "protected_area")

@@ -86,7 +86,7 @@ def _write_and_read() -> str:
     grid, ones = Grid(CRS(32604), 0, 60, 30, 2, 2), np.ones((2, 2))
     with tempfile.TemporaryDirectory() as name:
         tif, gpkg = Path(name, "trial.tif"), Path(name, "trial.gpkg")
-        tif.write_bytes(encode_geotiff(Raster(ones, "", "", Ramp("gray")), grid, ones > 0))
+        tif.write_bytes(encode_geotiff(Raster(ones, "", "", Ramp("gray")), grid, ones > 0).data)
         gpd.GeoSeries.from_xy([0], [0], crs=grid.crs).to_file(gpkg)
         if read_geotiff(tif).sum() != ones.size or gpd.read_file(gpkg).crs != grid.crs:
             raise ValueError("GDAL does not read back what it wrote")

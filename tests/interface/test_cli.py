@@ -9,7 +9,7 @@ import rasterio
 import shapely
 
 import windward
-from support.commands import checksums, invoke
+from support.commands import checksums, invoke, start
 from support.islands import write_islet
 
 
@@ -153,3 +153,10 @@ def test_doctor_names_a_broken_package(monkeypatch):
 def test_help_imports_no_numerical_package():
     code = "import sys, windward.cli; print({'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_closed_pipe_is_no_fault(islet, tmp_path):
+    with start("terrain", islet[0], "--out", tmp_path, "--progress", "json") as run:
+        run.stdout.close()
+        assert "Traceback" not in run.stderr.read()
+    assert run.returncode == 141
