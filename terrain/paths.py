@@ -21,7 +21,7 @@ STEEP_PENALTY = 100_000.0
 limit, so it is taken only as a last resort."""
 
 _LENGTHS = np.hypot(*STEPS.T)
-_HALVES = np.fix(STEPS / 2).astype(np.int64)
+_HALVES = np.trunc(STEPS / 2).astype(np.int64)
 _BETWEEN = np.column_stack([_HALVES, STEPS - _HALVES])[:, [0, 3, 2, 1]]
 """Row and column of the two cells between which a step passes; for a straight step, its ends."""
 _START = len(STEPS)

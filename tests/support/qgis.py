@@ -38,6 +38,9 @@ NewsFeed\\http00008000\\disabled=true
 news-feed\\items\\httpsfeedqgisorg\\disabled=true
 plugin_installer\\checkOnStart=false
 
+[fonts]
+downloadMissingFonts=false
+
 [plugin-manager]
 automatically-check-for-updates=false
 
