@@ -1,5 +1,6 @@
 """Finding the layers in a vector file, and reading their features as they are stored."""
 
+import gc
 import sqlite3
 import warnings
 from collections.abc import Iterator, Sequence
@@ -98,8 +99,7 @@ class StoredLayer:
                 "layer. Clip it to the island, or pick fewer with `where`."
             )
         fields = pd.DataFrame(dict(zip(meta["fields"], values, strict=True)), range(len(wkb)))
-        with np.errstate(invalid="ignore"):
-            return fields, shapely.from_wkb(wkb, on_invalid="fix"), meta["crs"]
+        return fields, _geometries(wkb), meta["crs"]
 
     def _field_names(self) -> list[str]:
         info = self.info()
@@ -110,6 +110,18 @@ class StoredLayer:
         plain = self.file.inner is None and self.file.path.suffix.lower() in _INDEXED | _JSON
         small = plain and self.file.path.is_file() and self.file.path.stat().st_size < 100e6
         return None if small else limits.MAX_FEATURES + 1
+
+
+def _geometries(wkb: np.ndarray) -> np.ndarray:
+    """Half of the time would go on Python's search for garbage among the new objects."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(invalid="ignore"):
+            return shapely.from_wkb(wkb, on_invalid="fix")
+    finally:
+        if collects:
+            gc.enable()
 
 
 def vector_members(path: Path) -> list[Member]:

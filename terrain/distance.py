@@ -11,7 +11,7 @@ from numba import njit
 
 from .threads import in_threads
 
-_BAND_ROWS = 64
+_BAND_ROWS = 256
 """Each thread fills bands of this many rows, so that no two write to one cell."""
 
 
@@ -55,9 +55,12 @@ def _single_parts(geometries: np.ndarray) -> np.ndarray:
 
 def _segments(points: np.ndarray, path: np.ndarray) -> np.ndarray:
     """Rows of x0, y0, x1, y1. A path of one point is a segment of no length."""
-    joined = path[1:] == path[:-1]
-    alone = points[np.bincount(path)[path] == 1]
-    return np.vstack([np.hstack([points[:-1], points[1:]])[joined], np.hstack([alone, alone])])
+    starts, alone = (
+        np.flatnonzero(path[1:] == path[:-1]),
+        np.flatnonzero(np.bincount(path)[path] == 1),
+    )
+    ends = np.column_stack([np.append(starts, alone), np.append(starts + 1, alone)])
+    return points.take(ends, axis=0).reshape(-1, 4)
 
 
 @njit(cache=True, nogil=True)

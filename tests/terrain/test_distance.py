@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from windward.terrain.distance import cells_within
+from windward.terrain.distance import _BAND_ROWS, cells_within
 
 SHAPE, CELL_M, NORTH = (70, 90), 10.0, 700.0
 
@@ -34,8 +34,10 @@ def scattered(rng):
 @pytest.mark.parametrize("seed", range(5))
 def test_marked_cells_are_those_that_shapely_finds_within_the_distance(seed, distance_m):
     geometries = scattered(np.random.default_rng(seed))
-    marked = cells_within(geometries, distance_m, 0, NORTH, CELL_M, SHAPE)
-    assert np.array_equal(marked, slow_twin(geometries, distance_m))
+    above = _BAND_ROWS - SHAPE[0] // 2  # So that two threads' bands meet among the shapes.
+    taller = NORTH + above * CELL_M, CELL_M, (SHAPE[0] + above, SHAPE[1])
+    marked = cells_within(geometries, distance_m, 0, *taller)
+    assert np.array_equal(marked[above:], slow_twin(geometries, distance_m))
 
 
 def test_a_setback_round_a_house_smaller_than_a_cell_has_its_true_area():
