@@ -94,13 +94,13 @@ def _route_end(route: Record, site: Site, convergence_deg: float) -> Record:
     ends = shapely.points(shapely.get_coordinates(route["geometry"])[[0, -1]])
     turbines = shapely.multipoints(geometries(site.turbines))
     near, far = sorted(ends, key=turbines.distance)
-    is_road = route["kind"] == "road"
+    is_road, away = route["kind"] == "road", f"{turbines.distance(far) / 1000:.1f} km away"
     return {
         "geometry": far,
         "facing_deg": _bearing_deg(far, near, convergence_deg) if is_road else None,
-        "subject": "Where the access leaves the road: width, surface and room to turn"
+        "subject": f"Where the access leaves the road, {away}: width, surface and room to turn"
         if is_road
-        else "Where the connection meets the grid: poles, circuits and switchgear",
+        else f"Where the connection meets the grid, {away}: poles, circuits and switchgear",
     }
 
 

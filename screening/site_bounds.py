@@ -85,7 +85,7 @@ def _usable_ground(
     """The patches round an envelope, without the steps of their cells."""
     box = np.add(envelope.bounds, 3 * cell_m * np.array([-1, -1, 1, 1]))
     near = shapely.clip_by_rect(patches.geometries[patches.query(envelope)], *box)
-    return shapely.geometrycollections(shapely.simplify(near, 0.72 * cell_m)).buffer(0)
+    return shapely.geometrycollections(shapely.simplify(near, 1.01 * cell_m)).buffer(0)
 
 
 def read_candidates(candidates: gpd.GeoDataFrame) -> tuple[list[str], np.ndarray]:
