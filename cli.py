@@ -234,7 +234,8 @@ def batch(
         ranking = api.batch(
             projects, out, scheduler=scheduler, overrides=overrides or (), progress=console.progress
         )
-        console.finish(ranking.summary, ranking.folder, lambda: print_sites(ranking.sites))
+        sites = ranking.sites.drop(columns="score")  # It holds only within one project.
+        console.finish(ranking.summary, ranking.folder, lambda: print_sites(sites))
 
 
 @app.command()

@@ -18,7 +18,7 @@ from .errors import InputError, collect_warnings
 TOP_SITES = 10
 _SITE_COLUMNS = {
     "rank": ("Rank", ",.0f"),
-    "project_name": ("Project", ""),
+    "folder": ("Project", ""),
     "name": ("Site", ""),
     "turbines": ("Turbines", ",.0f"),
     "capacity_mw": ("MW", ",.1f"),
