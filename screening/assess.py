@@ -7,7 +7,6 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..errors import InputError, warn
 from ..layers.columns import find_column, parse_number
@@ -29,6 +28,7 @@ _ENERGY = ["gross_mwh", "wake_loss_pct", "net_mwh", "p90_mwh"]
 _SLACK = 1e-3
 """Coordinates are rounded in files, so a pair may be this much nearer than the rule asks."""
 _MOST_NAMED = 12
+_REPLACES = "Within half a rotor of an existing turbine, so it was taken to replace that one"
 
 
 def assess_points(
@@ -53,8 +53,7 @@ def assess_points(
     cells = grid.cells(x, y)
     spacing = island_spacing(resource, inputs.turbine, project.layout)
     wind_deg = wind_axes_deg(resource, *cells)
-    crowding = _crowding(points, inputs, resource, spacing)
-    replacing = _replacing(points, inputs)
+    crowding, replacing = _crowding(points, inputs, resource, spacing)
     broken = [
         place + rules
         for place, rules in zip(_off_land(ground, cells), land.rules_at(x, y), strict=True)
@@ -126,8 +125,8 @@ def _sampled(mapped: Outputs, ground: Ground, cells: tuple[np.ndarray, np.ndarra
 
 def _crowding(
     points: gpd.GeoDataFrame, inputs: Inputs, resource: Resource, spacing: Spacing
-) -> list[list[str]]:
-    """For each point, a sentence on each point or existing turbine that stands too close."""
+) -> tuple[list[list[str]], list[list[str]]]:
+    """For each point, a sentence on each neighbour that is too close, and on one it replaces."""
     grid, count = inputs.ground.grid, len(points)
     column = find_column(points, "name", "turbine_id", "id", "label", "turbine")
     names = [
@@ -142,25 +141,21 @@ def _crowding(
     x, y = places.x.to_numpy(), places.y.to_numpy()
     axes_deg = wind_axes_deg(resource, *grid.cells(x, y)) - grid.convergence_deg
     found: list[list[str]] = [[] for _ in names]
+    replacing: list[list[str]] = [[] for _ in names]
     for pair in close_pairs(x, y, axes_deg, spacing, _SLACK):
         if pair.second >= count and pair.apart_m < inputs.turbine.rotor_m / 2:
-            continue  # The point is that turbine, or its replacement.
+            replacing[pair.first] = [_REPLACES]
+            continue
         apart = f"{pair.apart_m:,.0f} m apart, where the spacing rule asks {pair.needed_m:,.0f} m"
         found[pair.first].append(f"Too close to {names[pair.second]}: {apart}")
         found[pair.second].append(f"Too close to {names[pair.first]}: {apart}")
-    return [
+    crowding = [
         [*pairs[:_MOST_NAMED], f"Too close to {len(pairs) - _MOST_NAMED:,} more"]
         if len(pairs) > _MOST_NAMED
         else pairs
         for pairs in found[:count]
     ]
-
-
-def _replacing(points: gpd.GeoDataFrame, inputs: Inputs) -> list[list[str]]:
-    built = [] if inputs.existing_turbines is None else inputs.existing_turbines.centroid
-    near, _ = shapely.STRtree(built).query(points.geometry, "dwithin", inputs.turbine.rotor_m / 2)
-    words = "Within half a rotor of an existing turbine, so it was taken to replace that one"
-    return [[words] if found else [] for found in np.isin(np.arange(len(points)), near)]
+    return crowding, replacing[:count]
 
 
 def _sentences(parts: Iterable[str]) -> str:
