@@ -96,7 +96,7 @@ class Bands:
     """Stands in for a (bands, rows, cols) array on the fine grid, making one band at a time.
 
     `factor`, on the fine grid, multiplies every band. Bands are rounded to about the precision of
-    the coarse field, 0.02 %, which halves their files.
+    the coarse field, 0.02 %, which takes a quarter off their files.
     """
 
     lattice: Lattice
