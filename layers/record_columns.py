@@ -115,7 +115,8 @@ def unit_named(quantity: Quantity, text: str) -> str | None:
 
 def describe(name: str, unit_text: str = "", quantity: Quantity | None = None) -> Column | None:
     """Read a column's name, and the cell of a units row under it. None if it is of no use."""
-    text = words(_TENTHS.sub("dm/s", name))
+    spelt = _TENTHS.sub("dm/s", name)
+    text = words(spelt)
     if quantity is None:
         if _says(_NOT_A_READING, text):
             return None
@@ -124,7 +125,7 @@ def describe(name: str, unit_text: str = "", quantity: Quantity | None = None) -
         return None
     statistic = next((s for s, p in _STATISTICS.items() if _says(p, text)), Statistic.MEAN)
     stem = re.sub(rf"\b(?:{'|'.join(_STATISTICS.values())})\b", "", text)
-    height_m, boom_deg = _mounting(words(_PER_SECOND.sub(" ", _TENTHS.sub(" ", name))))
+    height_m, boom_deg = _mounting(words(_PER_SECOND.sub(" ", spelt)))
     unit = unit_named(quantity, unit_text) or unit_named(quantity, name)
     return Column(name, quantity, statistic, unit, height_m, boom_deg, " ".join(stem.split()))
 

@@ -36,9 +36,8 @@ def read_values(table: pd.DataFrame, column: Column) -> np.ndarray:
         if np.isnan(values).any():
             values[table[column.name].astype("str").str.lower() == "calm"] = 0
         nines = np.isin(values, [99, 99.9, 99.99]) & (column.unit not in ("km/h", "dm/s", "cm/s"))
-        values[nines | (values <= -9) | (values >= (9999 if column.unit == "cm/s" else 999))] = (
-            np.nan
-        )
+        missing_from = 9999 if column.unit == "cm/s" else 999
+        values[nines | (values <= -9) | (values >= missing_from)] = np.nan
     elif column.quantity is Quantity.TEMPERATURE:
         values[(values <= -99) | (values >= 999) | (values == 99.9)] = np.nan
     else:

@@ -26,18 +26,16 @@ def draw_bounds(
     turbines = [shapely.points(xy) for xy in farms]
     cores = np.array([_core(points, gap_m) for points in turbines], object)
     closed = close_gaps(usable, max(round(margin_m / grid.cell_m), 1))
-    patches = shapely.STRtree(outline(closed, grid))
-
-    def cut(points: np.ndarray, envelope: shapely.Geometry) -> shapely.Geometry:
+    patches, bounds = shapely.STRtree(outline(closed, grid)), []
+    for points, envelope in zip(turbines, _envelopes(cores, turbines, margin_m), strict=True):
         ground = _usable_ground(envelope, patches, grid.cell_m)
         shapely.prepare(ground)
         pads = shapely.buffer(points, 0.45 * grid.cell_m, quad_segs=1)
         ground = shapely.union_all([ground, *pads[~shapely.contains(ground, pads)]])
         parts = shapely.get_parts(envelope.intersection(ground))
         held = np.unique(shapely.STRtree(points).query(parts, "contains")[0])
-        return shapely.multipolygons(parts[held])
-
-    return list(map(cut, turbines, _envelopes(cores, turbines, margin_m)))
+        bounds.append(shapely.multipolygons(parts[held]))
+    return bounds
 
 
 def skeleton(xy: np.ndarray, gap_m: float, step_m: float) -> np.ndarray:

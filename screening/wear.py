@@ -44,12 +44,9 @@ def judge_wear(
     salt = _salt_at_hub(evidence.places("salt"), machine.hub_m, machine.rotor_m)
     wear.insert(0, "corrosion_factor", _factor(salt, turbines, "salt reading"))
     gusts = _damage(evidence)
-    modelled_pct = resource.turbulence_pct[
-        terrain.ground.grid.cells(*shapely.get_coordinates(gusts.geometry).T)
-    ]
-    alike = abs(np.log(resource.turbulence_pct[cells][:, None] / modelled_pct)) <= np.log(
-        _LIKE_TURBULENCE
-    )
+    logged_at = terrain.ground.grid.cells(*shapely.get_coordinates(gusts.geometry).T)
+    ratios = resource.turbulence_pct[cells][:, None] / resource.turbulence_pct[logged_at]
+    alike = abs(np.log(ratios)) <= np.log(_LIKE_TURBULENCE)
     wear.insert(1, "fatigue_factor", _factor(gusts, turbines, "series of gusts", alike))
     flags = ["; ".join(_flags(site)) for site in wear.itertuples()]
     return wear.assign(wear_flags=pd.Series(flags, wear.index, object))

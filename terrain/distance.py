@@ -55,10 +55,8 @@ def _single_parts(geometries: np.ndarray) -> np.ndarray:
 
 def _segments(points: np.ndarray, path: np.ndarray) -> np.ndarray:
     """Rows of x0, y0, x1, y1. A path of one point is a segment of no length."""
-    starts, alone = (
-        np.flatnonzero(path[1:] == path[:-1]),
-        np.flatnonzero(np.bincount(path)[path] == 1),
-    )
+    starts = np.flatnonzero(path[1:] == path[:-1])
+    alone = np.flatnonzero(np.bincount(path)[path] == 1)
     ends = np.column_stack([np.append(starts, alone), np.append(starts + 1, alone)])
     return points.take(ends, axis=0).reshape(-1, 4)
 
