@@ -15,9 +15,9 @@ from .fingerprint import __version__ as __version__
 
 if TYPE_CHECKING:
     from .api import assess, batch, demo, doctor, init, measure, resource, screen, survey
-    from .screening.project_file import load_project
-    from .screening.results import Results, open_results
+    from .screening.pipeline.results import Results, open_results
     from .screening.settings.project import Project
+    from .screening.settings.project_file import load_project
 
 __all__ = [
     "InputError",
@@ -40,9 +40,9 @@ __all__ = [
 
 _OUTSIDE_API = {
     "Project": ".screening.settings.project",
-    "Results": ".screening.results",
-    "load_project": ".screening.project_file",
-    "open_results": ".screening.results",
+    "Results": ".screening.pipeline.results",
+    "load_project": ".screening.settings.project_file",
+    "open_results": ".screening.pipeline.results",
 }
 
 

@@ -15,13 +15,13 @@ from typing import TYPE_CHECKING, Any, Literal
 from .errors import InputError, collect_warnings, warn
 
 if TYPE_CHECKING:
-    from .screening.batch import Batch
-    from .screening.job import Job, Progress
-    from .screening.measure import Measurement
-    from .screening.project_file import Overrides
-    from .screening.results import Results
+    from .screening.commands.batch import Batch
+    from .screening.commands.measure import Measurement
+    from .screening.commands.stages import Findings
+    from .screening.pipeline.job import Job, Progress
+    from .screening.pipeline.results import Results
     from .screening.settings.project import Project
-    from .screening.stages import Findings
+    from .screening.settings.project_file import Overrides
 
 
 def screen(
@@ -32,7 +32,7 @@ def screen(
     progress: Progress | None = None,
 ) -> Results:
     """Find, lay out and rank the sites. With `out`, save them with a map and a report."""
-    from .screening.stages import screen_island
+    from .screening.commands.stages import screen_island
 
     return _run("screen", screen_island, project, out, overrides, progress)
 
@@ -45,7 +45,7 @@ def terrain(
     progress: Progress | None = None,
 ) -> Results:
     """Map flatness, landforms, roughness, obstacle wakes and suitability."""
-    from .screening.stages import map_terrain
+    from .screening.commands.stages import map_terrain
 
     return _run("terrain", map_terrain, project, out, overrides, progress)
 
@@ -58,7 +58,7 @@ def resource(
     progress: Progress | None = None,
 ) -> Results:
     """Map the wind at hub height. With `out`, also export it as `.wrg` and `.tab`."""
-    from .screening.stages import map_resource
+    from .screening.commands.stages import map_resource
 
     return _run("resource", map_resource, project, out, overrides, progress)
 
@@ -74,7 +74,7 @@ def assess(
     progress: Progress | None = None,
 ) -> Results:
     """Judge your own points as one layout. `crs` and `layer` say what their file leaves open."""
-    from .screening.assess import assess_points
+    from .screening.commands.assess import assess_points
 
     path = Path(points).absolute()
     work = partial(assess_points, path, crs, layer)
@@ -95,7 +95,7 @@ def demo(
 
 def init(folder: str | Path, out: str | Path | None = None, *, layers: Sequence[str] = ()) -> Path:
     """Draft a commented project file from a folder's files, or from `layers`; give its path."""
-    from .screening.draft import draft_project
+    from .screening.draft.project import draft_project
 
     return draft_project(Path(folder).absolute(), Path(out).absolute() if out else None, layers)
 
@@ -108,8 +108,8 @@ def survey(
     progress: Progress | None = None,
 ) -> Path:
     """Write the field pack for the best sites of a saved screening, and give its folder."""
-    from .report.survey import write_survey
-    from .screening.results import Results, open_results
+    from .report.field_pack.survey import write_survey
+    from .screening.pipeline.results import Results, open_results
 
     folder = results.folder if isinstance(results, Results) else results
     if folder is None:
@@ -128,12 +128,12 @@ def measure(
     overrides: Overrides = (),
 ) -> Measurement:
     """Check and summarise a wind record; against a `reference`, correct it to the long term."""
-    from .layers.saving import Destination
-    from .report.measure_report import write_measurement
-    from .screening.measure import measure_record
-    from .screening.project_file import validated
-    from .screening.settings.measure import MeasureSettings
-    from .screening.summary import files_read
+    from .layers.export.saving import Destination
+    from .report.measurement.report import write_measurement
+    from .screening.commands.measure import measure_record
+    from .screening.pipeline.summary import files_read
+    from .screening.settings.project_file import validated
+    from .screening.settings.records import MeasureSettings
 
     given = {
         "record": record,
@@ -163,8 +163,8 @@ def batch(
     progress: Progress | None = None,
 ) -> Batch:
     """Screen many islands or scenarios, each into a folder of `out`, and rank all together."""
-    from .report.styles import vector_qml
-    from .screening.batch import run_batch
+    from .report.qgis_styles.styles import vector_qml
+    from .screening.commands.batch import run_batch
 
     paths = [Path(projects)] if isinstance(projects, str | Path) else list(map(Path, projects))
     overrides = overrides if isinstance(overrides, Mapping) else list(overrides)
@@ -175,7 +175,7 @@ def batch(
 
 def doctor() -> dict[str, Any]:
     """Try the installation. `ok` says whether it works, and `checks` what was found."""
-    from .screening.environment import check_environment
+    from .screening.pipeline.environment import check_environment
 
     return check_environment()
 
@@ -191,9 +191,9 @@ def _run(
 ) -> Results:
     """Check the project and the folder, do the work, and save it whole."""
     from .report.publish import claim_folder, publish
-    from .screening.job import Job
-    from .screening.project_file import load_project
-    from .screening.summary import files_read, gather
+    from .screening.pipeline.job import Job
+    from .screening.pipeline.summary import files_read, gather
+    from .screening.settings.project_file import load_project
 
     job = Job(progress)
     try:

@@ -13,7 +13,7 @@ from . import __version__, api
 from .console import Console, ProgressStyle, print_sensors, print_sites
 
 if TYPE_CHECKING:
-    from .screening.results import Results
+    from .screening.pipeline.results import Results
 
 app = typer.Typer(
     help="Wind-site screening for islands. Start with `windward demo`.",

@@ -17,17 +17,17 @@ from qgis.PyQt.QtWidgets import QAction, QMenu
 
 from .dock.actions import make_actions
 from .dock.document import Document, recalled
-from .dock.engine_watch import EngineWatch
 from .dock.jobs import Jobs
 from .dock.panel import RESULTS, Panel
 from .dock.result_controls import ResultControls
 from .dock.study_controls import StudyControls
-from .icons import ICON_FILE
-from .message_bar import MessageBar
-from .messages import PluginError, tr
+from .engine.watch import EngineWatch
 from .provider import Provider
-from .result_groups import ResultGroups, named_layers
-from .result_layers import folder_of, is_result
+from .results.groups import ResultGroups, named_layers
+from .results.layers import folder_of, is_result
+from .ui.icons import ICON_FILE
+from .ui.message_bar import MessageBar
+from .ui.messages import PluginError, tr
 
 _OF_THE_STUDY = ("run", "demo", "draft", "open", "save", "all_settings")
 _OF_THE_RESULTS = ("load_results", "explain", "report", "field_pack", "atlas")

@@ -6,7 +6,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..fingerprint import __version__
 from .algorithms import ALGORITHMS
-from .icons import ICON_FILE
+from .ui.icons import ICON_FILE
 
 
 class Provider(QgsProcessingProvider):

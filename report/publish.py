@@ -6,18 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import warn
-from ..layers.geopackage import write_geopackage
-from ..layers.geotiff import encode_geotiff
-from ..layers.outputs import Raster
-from ..layers.qml import raster_qml
-from ..layers.saving import Destination
-from ..layers.tables import write_csv
-from ..screening.job import Job, Step
-from ..screening.results import Results
-from ..screening.stages import Findings
-from ..screening.summary import ranking_table, write_summary
-from ..terrain.threads import in_background
-from .styles import vector_qml
+from ..layers.export.geopackage import write_geopackage
+from ..layers.export.geotiff import encode_geotiff
+from ..layers.export.outputs import Raster
+from ..layers.export.qml import raster_qml
+from ..layers.export.saving import Destination
+from ..layers.tables.tables import write_csv
+from ..screening.commands.stages import Findings
+from ..screening.pipeline.job import Job, Step
+from ..screening.pipeline.results import Results
+from ..screening.pipeline.summary import ranking_table, write_summary
+from ..terrain.arrays.threads import in_background
+from .qgis_styles.styles import vector_qml
 
 _MAP_JOBS = ("terrain", "resource")
 """Their results are part of a screening's, so any of the three may replace them."""
@@ -50,7 +50,7 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
                 write_geopackage(staged / "results.gpkg", results.layers, vector_qml)
             write_summary(results.summary, staged)
         if findings.resource:
-            from ..screening.wind_export import export_wind
+            from ..screening.resource.wind_export import export_wind
 
             export_wind(findings.resource, findings.ground, staged)
         if destination.job == "screen":
@@ -80,8 +80,8 @@ def _write_rasters(
 
 
 def _write_ranking(results: Results, folder: Path, job: Job, pool: Executor) -> None:
-    from .html import write_report
-    from .island_map import draw_map
+    from .html.report import write_report
+    from .maps.island_map import draw_map
 
     write_csv(ranking_table(results.sites), folder / "ranking.csv")
     job.begin(Step.REPORT)

@@ -14,10 +14,10 @@ from pathlib import Path
 from PIL import Image, ImageOps
 
 import windward
-from windward.report.account import list_sites
-from windward.report.site_map import draw_site_map
-from windward.report.surface import Surface
-from windward.report.visit import plan_visit
+from windward.report.content.account import list_sites
+from windward.report.content.surface import Surface
+from windward.report.content.visit import plan_visit
+from windward.report.maps.site_map import draw_site_map
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 CREDITS = "NASA SRTM, USGS, Oahu MPO, US Census, Hawaii Statewide GIS, Travel Mapping, NREL"

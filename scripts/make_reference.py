@@ -2,7 +2,7 @@
 
     python scripts/make_reference.py
 
-It writes `plugin/schema.json`, from which the QGIS forms are built, and `docs/project-file.md`.
+It writes `docs/project-file.md` and `plugin/study/schema.json`, the source of the QGIS forms.
 """
 
 import json
@@ -45,7 +45,7 @@ direction_deg = 60
 - An unknown key is an error that suggests the near one.
 - `--set KEY=VALUE` overrides a key for one run, and `--set KEY=` removes it. An item of a list goes
   by its name or its number from 0: `--set exclusions.parks.setback_m=300`.
-- `plugin/schema.json` holds the same as JSON Schema, under `project`.
+- `plugin/study/schema.json` holds the same as JSON Schema, under `project`.
 """
 
 Schema = dict[str, Any]
@@ -137,7 +137,7 @@ def derived_files() -> dict[Path, str]:
     schema = Project.model_json_schema()
     both = {"project": schema, "commands": commands()}
     return {
-        ROOT / "plugin" / "schema.json": json.dumps(both, indent=1, default=str) + "\n",
+        ROOT / "plugin" / "study" / "schema.json": json.dumps(both, indent=1, default=str) + "\n",
         ROOT / "docs" / "project-file.md": reference_page(schema),
     }
 

@@ -21,18 +21,18 @@ from pyproj import CRS
 
 import windward
 from windward import api
-from windward.layers.grid import Grid
-from windward.layers.outputs import Classes
-from windward.screening.cover import read_cover
-from windward.screening.fetch import trace_fetch
-from windward.screening.ground import Ground
-from windward.screening.relief import read_relief
+from windward.layers.export.outputs import Classes
+from windward.layers.grid.grid import Grid
 from windward.screening.settings.energy import TurbineSettings
 from windward.screening.settings.terrain import LandCoverSettings, TerrainSettings
-from windward.screening.shelter import cast_wakes
-from windward.screening.terrain_classes import FLAT, LANDFORMS
-from windward.terrain.morphometry import slope_pct
-from windward.wind.climate import from_direction
+from windward.screening.topography.cover import read_cover
+from windward.screening.topography.fetch import trace_fetch
+from windward.screening.topography.ground import Ground
+from windward.screening.topography.relief import read_relief
+from windward.screening.topography.shelter import cast_wakes
+from windward.screening.topography.terrain_classes import FLAT, LANDFORMS
+from windward.terrain.dem.morphometry import slope_pct
+from windward.wind.climate.climate import from_direction
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 WESTERLY = from_direction(270)

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import windward
-from windward.screening.wind_input import station_xy
+from windward.screening.resource.wind_input import station_xy
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs/images/wind-oahu.jpg"
 CASES = {"Without blocking": ["wind.inversion_m="], "Under an inversion at 1,500 m": []}

@@ -5,10 +5,10 @@ from enum import IntFlag
 
 import numpy as np
 
-from .compass import GridRose, bearing, step
-from .resampling import block_mean, block_min, repeat_blocks
-from .surface import Surface, views_toward, widening_steps_m
-from .tiles import map_tiles
+from .arrays.compass import GridRose, bearing, step
+from .arrays.resampling import block_mean, block_min, repeat_blocks
+from .arrays.surface import Surface, views_toward, widening_steps_m
+from .arrays.tiles import map_tiles
 
 MAX_DIFFERENCE_M = 61.0
 MAX_GRADE = 0.03

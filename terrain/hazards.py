@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .compass import GridRose
-from .forms import SEPARATION_PCT, Hazard, Landform, Scales, any_of
-from .landforms import Landforms
-from .surface import Surface, grown, views_toward, widening_steps_m
+from .arrays.compass import GridRose
+from .arrays.surface import Surface, grown, views_toward, widening_steps_m
+from .landforms.classify import Landforms
+from .landforms.forms import SEPARATION_PCT, Hazard, Landform, Scales, any_of
 
 _LEES = (Landform.RIDGE_LEE, Landform.HILL_LEE, Landform.MOUNTAIN_LEE)
 _BASINS = (Landform.BASIN_SHALLOW, Landform.BASIN_SHELTERED)

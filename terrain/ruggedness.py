@@ -3,11 +3,11 @@
 import numpy as np
 from numba import njit
 
-from .compass import unit
-from .resampling import block_mean, enlarge
-from .surface import grown
-from .threads import in_threads
-from .tiles import map_tiles
+from .arrays.compass import unit
+from .arrays.resampling import block_mean, enlarge
+from .arrays.surface import grown
+from .arrays.threads import in_threads
+from .arrays.tiles import map_tiles
 
 RAYS = 72
 RADIUS_M = 3500.0

@@ -9,8 +9,8 @@ import rasterio
 import tomlkit
 
 import windward
-from windward.layers.grid import Grid
-from windward.layers.rasters import read_classes
+from windward.layers.grid.grid import Grid
+from windward.layers.raster.rasters import read_classes
 
 ROWS, COLS = 5, 2
 

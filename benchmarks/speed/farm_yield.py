@@ -18,10 +18,10 @@ def read_farm(data: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def ours(data: Path) -> float:
     """In GWh."""
-    from windward.wind.climate import from_weibulls
-    from windward.wind.energy import farm_yield
-    from windward.wind.turbine import Curve, Turbine
-    from windward.wind.wakes import WakeModel, WakeShape
+    from windward.wind.climate.climate import from_weibulls
+    from windward.wind.energy.aep import farm_yield
+    from windward.wind.energy.turbine import Curve, Turbine
+    from windward.wind.energy.wakes import WakeModel, WakeShape
 
     (x, y), sectors, (speed_ms, power_w, thrust) = read_farm(data)
     turbine = Turbine("V80", ROTOR_M, HUB_M, 2000, (Curve(speed_ms, power_w / 1000, thrust),))

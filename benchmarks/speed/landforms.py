@@ -24,10 +24,10 @@ def write_dem(results: windward.Results, folder: Path) -> None:
 
 def ours(folder: Path) -> float:
     """The km² of land that got a landform."""
-    from windward.terrain.compass import GridRose
-    from windward.terrain.forms import Scales
-    from windward.terrain.landforms import find_landforms
-    from windward.wind.climate import from_direction
+    from windward.terrain.arrays.compass import GridRose
+    from windward.terrain.landforms.classify import find_landforms
+    from windward.terrain.landforms.forms import Scales
+    from windward.wind.climate.climate import from_direction
 
     with rasterio.open(folder / DEM) as file:
         elevation_m, cell_m = file.read(1), file.res[0]

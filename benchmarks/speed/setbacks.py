@@ -29,8 +29,8 @@ def write_layers(folder: Path) -> None:
 def ours(folder: Path) -> float:
     from pyproj import CRS
 
-    from windward.layers.grid import Grid
-    from windward.screening.exclusions import cells_near, read_exclusion
+    from windward.layers.grid.grid import Grid
+    from windward.screening.constraints.exclusions import cells_near, read_exclusion
     from windward.screening.settings.land import ExclusionSettings
 
     grid = Grid(CRS(EPSG), WEST, SOUTH + SIDE_M, CELL_M, CELLS, CELLS)

@@ -9,11 +9,11 @@ import pandas as pd
 from pyproj import CRS
 
 import windward
-from windward.layers.grid import Grid
-from windward.layers.wasp import read_lib, read_tab
-from windward.layers.wasp_grids import read_wrg
+from windward.layers.grid.grid import Grid
+from windward.layers.wind_files.wasp import read_lib, read_tab
+from windward.layers.wind_files.wasp_grids import read_wrg
+from windward.screening.resource.turbine import read_turbine
 from windward.screening.settings.energy import TurbineSettings
-from windward.screening.turbine import read_turbine
 
 from .iea37_search import energy_gwh
 from .made_up import write_project

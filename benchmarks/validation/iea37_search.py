@@ -3,15 +3,15 @@
 import numpy as np
 from pyproj import CRS
 
-from windward.layers.grid import Grid
-from windward.screening.grouping import Grower
-from windward.screening.layout_search import Choice, Plot, choose_layout
-from windward.screening.pair_losses import BEARINGS, WakeFootprint
-from windward.screening.places import best_cells, block_cells, make_places, mark_all
+from windward.layers.grid.grid import Grid
+from windward.screening.layout.grouping import Grower
+from windward.screening.layout.pair_losses import BEARINGS, WakeFootprint
+from windward.screening.layout.positions import best_cells, block_cells, make_places, mark_all
+from windward.screening.layout.search import Choice, Plot, choose_layout
+from windward.screening.layout.spacing import Spacing
 from windward.screening.settings.siting import LayoutSettings
-from windward.screening.spacing import Spacing
-from windward.wind.turbine import Curve, Turbine
-from windward.wind.wakes import Fleet, WakeModel, WakeShape
+from windward.wind.energy.turbine import Curve, Turbine
+from windward.wind.energy.wakes import Fleet, WakeModel, WakeShape
 
 COUNT, RADIUS_M, ROTOR_M, SPEED_MS = 16, 1300.0, 130.0, 9.8
 FREQUENCY = np.array([25, 24, 29, 36, 63, 65, 100, 122, 63, 38, 39, 83, 213, 46, 32, 22]) / 1000

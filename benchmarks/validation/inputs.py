@@ -8,8 +8,8 @@ import rasterio
 from scipy import ndimage
 
 from windward.errors import collect_warnings
-from windward.screening.ground import read_ground
 from windward.screening.settings.area import AreaSettings
+from windward.screening.topography.ground import read_ground
 
 from .rows import Row, Section
 

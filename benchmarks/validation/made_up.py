@@ -7,7 +7,7 @@ import numpy as np
 import rasterio
 import tomlkit
 
-from windward.layers.grid import Grid
+from windward.layers.grid.grid import Grid
 
 
 def write_project(folder: Path, elevation_m: np.ndarray, grid: Grid, **tables: Any) -> Path:

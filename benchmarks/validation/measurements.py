@@ -9,16 +9,16 @@ import pandas as pd
 import tomlkit
 
 import windward
-from windward.layers.record_periods import read_bad_periods
-from windward.layers.records import read_record
+from windward.layers.records.bad_periods import read_bad_periods
+from windward.layers.records.records import read_record
+from windward.screening.commands.measure import Measurement
 from windward.screening.demo import make_demo
 from windward.screening.demo.land import CLIFF_TOP, PLAIN, to_map
-from windward.screening.measure import Measurement
-from windward.screening.measure_cleaning import clean
-from windward.wind import long_term, mast_statistics
-from windward.wind.checks import Flag
-from windward.wind.fatigue import count_cycles
-from windward.wind.steps import DAY, HOUR, period_means
+from windward.screening.measurement.cleaning import clean
+from windward.wind.records import mast_statistics, mcp
+from windward.wind.records.fatigue import count_cycles
+from windward.wind.records.quality_control import Flag
+from windward.wind.records.steps import DAY, HOUR, period_means
 
 from .rows import Row, Section
 
@@ -141,11 +141,11 @@ def against_brightwind(data: Path) -> list[Row]:
     north = list(RAW_MEANS_MS)
     speeds_ms = measured.data[north].mask(_listed(data)[north])
     by_speed = mast_statistics.turbulence_by_speed(speeds_ms.Spd80mN, measured.data.Spd80mNStd)
-    days = long_term.concurrent(speeds_ms.Spd80mN, _merra(data).speed_ms, DAY)
+    days = mcp.concurrent(speeds_ms.Spd80mN, _merra(data).speed_ms, DAY)
     on_north_booms = [
         mast_statistics.shear_exponent(speeds_ms, [80, 60, 40]),
         *(mast_statistics.turbulence_at_15(by_speed, s) for s in ("mean", "representative")),
-        *long_term.regression_line(days),
+        *mcp.regression_line(days),
         days.site.corr(days.reference) ** 2,
     ]
     line = measured.summary["long_term"]
@@ -188,7 +188,7 @@ def held_out_halves(data: Path) -> list[Row]:
     rows = []
     for name, known, unseen in (("Second", first, second), ("First", second, first)):
         truth_ms = period_means(unseen, HOUR)
-        means_ms = long_term.predict_means(known, merra, merra.loc[truth_ms.index], pd.Series.mean)
+        means_ms = mcp.predict_means(known, merra, merra.loc[truth_ms.index], pd.Series.mean)
         for method, mean_ms in means_ms.items():
             error = f"{100 * (mean_ms / truth_ms.mean() - 1):+.1f} %"
             passed = _near(mean_ms, truth_ms.mean(), 3)
@@ -200,7 +200,7 @@ def one_day_surveys(data: Path) -> list[Row]:
     speed_ms = _measured(data).cleaned.speed_ms
     merra = _merra(data)[speed_ms.index[0] :]
     days = [day for _, day in speed_ms.groupby(speed_ms.index.date) if day.count() == 144][::7]
-    found = [long_term.correct_to_long_term(day, merra) for day in days]
+    found = [mcp.correct_to_long_term(day, merra) for day in days]
     truth_ms = mast_statistics.annualised_mean(speed_ms)
     plain, corrected = (
         100 * (np.array(means_ms) / truth_ms - 1)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import windward
-from windward.screening.mast_cover import fewest
-from windward.screening.project_file import load_project
+from windward.screening.masts.set_cover import set_cover
+from windward.screening.settings.project_file import load_project
 
 from . import iea37_search
 from .guideline_ridge import write_ridge
@@ -85,7 +85,7 @@ def _masts(oahu: windward.Results) -> Section:
         result = f"{site['turbines']} turbines, {site['complexity']}; masts: {site['masts']}"
         check = f"The guideline's ridge, {length_m / 1000:g} km"
         rows.append(Row(check, result, f"masts: {wanted}", bool(site["masts"] == wanted)))
-    same = sum(len(fewest(meets)[0]) == brute_force(meets) for meets in cover_cases())
+    same = sum(len(set_cover(meets)[0]) == brute_force(meets) for meets in cover_cases())
     check = "Mast count equals the brute-force minimum"
     rows.append(Row(check, f"{same} of {_COVER_CASES} cases", "all", same == _COVER_CASES))
     top = oahu.masts[oahu.masts["primary"] & oahu.masts["site_id"].isin(oahu.sites["site_id"][:10])]

@@ -13,11 +13,11 @@ from pyproj import Transformer
 from scipy import ndimage
 
 import windward
-from windward.terrain.compass import GridRose, unit
-from windward.terrain.forms import Grade, Landform, Scales, grade_of
-from windward.terrain.landforms import find_landforms
+from windward.terrain.arrays.compass import GridRose, unit
+from windward.terrain.landforms.classify import find_landforms
+from windward.terrain.landforms.forms import Grade, Landform, Scales, grade_of
 from windward.terrain.ruggedness import rix_pct
-from windward.wind.climate import from_direction
+from windward.wind.climate.climate import from_direction
 
 from .islands import screened
 from .rows import Row, Section

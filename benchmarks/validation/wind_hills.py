@@ -12,9 +12,9 @@ from pyproj import CRS
 from scipy.ndimage import map_coordinates
 
 import windward
-from windward.layers.grid import Grid
-from windward.screening.project_file import load_project
-from windward.terrain.flow import FlowModel
+from windward.layers.grid.grid import Grid
+from windward.screening.settings.project_file import load_project
+from windward.terrain.flow.model import FlowModel
 
 from .made_up import write_project
 

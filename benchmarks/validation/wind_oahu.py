@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windward.layers.grid import Grid
-from windward.layers.records import read_record
-from windward.screening.inputs import read_inputs
-from windward.screening.job import Job
-from windward.screening.project_file import load_project
-from windward.screening.resource import map_wind, speed_at
-from windward.screening.stages import read_terrain
-from windward.screening.wind_input import WindInput, station_xy
+from windward.layers.grid.grid import Grid
+from windward.layers.records.records import read_record
+from windward.screening.commands.inputs import read_inputs
+from windward.screening.commands.stages import read_terrain
+from windward.screening.pipeline.job import Job
+from windward.screening.resource.wind_input import WindInput, station_xy
+from windward.screening.resource.wind_map import map_wind, speed_at
+from windward.screening.settings.project_file import load_project
 
 BUILDABLE_SLOPE_PCT = 30
 STATIONS = {"Honolulu": "wind_honolulu_airport.csv", "Kaneohe": "wind_kaneohe_airfield.csv"}

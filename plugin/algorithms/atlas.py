@@ -11,8 +11,8 @@ from qgis.core import (
     QgsProject,
 )
 
-from ..atlas import build_atlas, export_atlas
-from ..messages import tr
+from ..atlas.atlas import build_atlas, export_atlas
+from ..ui.messages import tr
 from .base import Algorithm
 from .options import Values, absolute
 

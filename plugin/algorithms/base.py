@@ -17,8 +17,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..icons import ICON_FILE
-from ..messages import CancelledError, EngineNotReadyError, PluginError, tr
+from ..ui.icons import ICON_FILE
+from ..ui.messages import CancelledError, EngineNotReadyError, PluginError, tr
 from .options import Option, Values, absolute, options_of
 from .outputs import Output
 

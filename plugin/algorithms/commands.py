@@ -12,12 +12,12 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
 )
 
-from ..drafting import layer_option, take_candidate
-from ..engine import run_engine
-from ..messages import tr
-from ..runs import run_into
-from ..sources import InFile
-from ..study import EXPORTS, layer_id
+from ..engine.drafting import layer_option, take_candidate
+from ..engine.engine import run_engine
+from ..engine.runs import run_into
+from ..study.sources import InFile
+from ..study.study import EXPORTS, layer_id
+from ..ui.messages import tr
 from . import outputs
 from .base import Algorithm, SavingAlgorithm
 from .given_layers import GivenLayers

@@ -11,9 +11,9 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from ..engine import Health, diagnose, private_python
-from ..engine_setup import consent_text, set_up
-from ..messages import tr
+from ..engine.engine import Health, diagnose, private_python
+from ..engine.setup import consent_text, set_up
+from ..ui.messages import tr
 from .base import Algorithm
 from .options import Values, absolute
 

@@ -15,9 +15,9 @@ from qgis.core import (
     QgsProperty,
 )
 
-from ..messages import PluginError, tr
-from ..sources import Source, require_crs, take_source
-from ..study import WHOLE, layer_id
+from ..study.sources import Source, require_crs, take_source
+from ..study.study import WHOLE, layer_id
+from ..ui.messages import PluginError, tr
 from .options import Values, absolute
 
 

@@ -19,8 +19,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..messages import tr
-from ..schema import command, label_of
+from ..study.schema import command, label_of
+from ..ui.messages import tr
 
 Values = dict[str, Any]
 

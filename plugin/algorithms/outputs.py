@@ -16,8 +16,8 @@ from qgis.core import (
     QgsProcessingOutputVectorLayer,
 )
 
-from ..messages import tr
-from ..result_layers import read_summary
+from ..results.layers import read_summary
+from ..ui.messages import tr
 
 
 @dataclass(frozen=True)

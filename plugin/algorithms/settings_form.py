@@ -22,9 +22,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..messages import PluginError, tr
-from ..schema import LAYER_PARTS, Key, Kind, label_of, project_keys, shown
-from ..study import Study, unused_name
+from ..study.schema import LAYER_PARTS, Key, Kind, label_of, project_keys, shown
+from ..study.study import Study, unused_name
+from ..ui.messages import PluginError, tr
 from .given_layers import GivenLayers
 from .options import Values, absolute, advanced, choice, number
 

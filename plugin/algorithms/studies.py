@@ -12,10 +12,10 @@ from qgis.core import (
     QgsProcessingParameterFile,
 )
 
-from ..messages import PluginError, tr
-from ..runs import Request, run_study
-from ..sources import Source
-from ..study import Study, layer_id, open_study
+from ..engine.runs import Request, run_study
+from ..study.sources import Source
+from ..study.study import Study, layer_id, open_study
+from ..ui.messages import PluginError, tr
 from . import outputs
 from .base import SavingAlgorithm
 from .given_layers import GivenLayers

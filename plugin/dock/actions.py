@@ -6,8 +6,8 @@ from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
 
-from ..icons import ICON_FILE, theme_icon
-from ..messages import tr
+from ..ui.icons import ICON_FILE, theme_icon
+from ..ui.messages import tr
 
 
 def make_actions(owner: QObject) -> dict[str, QAction]:

@@ -14,13 +14,13 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..icons import theme_icon
-from ..messages import tr
-from ..schema import Key, Kind, project_keys
-from ..study import Study
-from ..toml_reader import KeyPath
+from ..study.schema import Key, Kind, project_keys
+from ..study.study import Study
+from ..study.toml_reader import KeyPath
+from ..ui.icons import theme_icon
+from ..ui.messages import tr
+from ..ui.widgets import button, form_in, heading, hint, row, scroller
 from .editors import Editors, help_of
-from .widgets import button, form_in, heading, hint, row, scroller
 
 
 class AllSettings(QDialog):

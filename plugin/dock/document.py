@@ -8,9 +8,9 @@ from pathlib import Path
 
 from qgis.core import QgsProject
 
-from ..exports import file_stem
-from ..study import Study, layer_id
-from ..toml_writer import updated
+from ..study.exports import file_stem
+from ..study.study import Study, layer_id
+from ..study.toml_writer import updated
 
 _ENTRY = ("windward", "study")
 

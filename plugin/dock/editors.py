@@ -9,12 +9,12 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
-from ..messages import tr
-from ..schema import Key, Kind, project_keys, shown
-from ..study import Study
-from ..toml_reader import KeyPath
+from ..study.schema import Key, Kind, project_keys, shown
+from ..study.study import Study
+from ..study.toml_reader import KeyPath
+from ..ui.messages import tr
+from ..ui.widgets import SteadyCombo
 from .path_box import PathBox
-from .widgets import SteadyCombo
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from typing import Any
 from qgis.core import QgsProject, QgsRasterLayer
 from qgis.PyQt.QtWidgets import QHeaderView, QLineEdit, QTableWidget, QVBoxLayout, QWidget
 
-from ..icons import theme_icon
-from ..messages import tr
-from ..schema import shown
-from ..sources import RASTER_FILES
-from ..study import layer_id, unused_name
+from ..study.schema import shown
+from ..study.sources import RASTER_FILES
+from ..study.study import layer_id, unused_name
+from ..ui.icons import theme_icon
+from ..ui.messages import tr
+from ..ui.widgets import button, form_in, hint, row
 from .editors import Editors
-from .widgets import button, form_in, hint, row
 
 _ROWS = "exclusions"
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from qgis.core import QgsProcessingFeedback
 
-from ..message_bar import MessageBar
-from ..messages import EngineNotReadyError, PluginError, log, tr
-from ..result_groups import ResultGroups
-from ..work import Outcome, WorkBar
-from .engine_watch import EngineWatch
+from ..engine.watch import EngineWatch
+from ..results.groups import ResultGroups
+from ..ui.message_bar import MessageBar
+from ..ui.messages import EngineNotReadyError, PluginError, log, tr
+from ..ui.work import Outcome, WorkBar
 
 Job = Callable[[QgsProcessingFeedback], Any]
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QRadioButton, QWidget
 
-from ..messages import tr
-from ..schema import project_keys, shown
+from ..study.schema import project_keys, shown
+from ..ui.messages import tr
+from ..ui.widgets import SteadyCombo, form_in, heading, hint, row
 from .editors import Editors
 from .path_box import PathBox
-from .widgets import SteadyCombo, form_in, heading, hint, row
 
 _OF_A_RECORD = ("record", "location", "roughness_m", "height_m")
 _OF_A_DIRECTION = ("direction_deg", "mean_speed_ms", "weibull_k", "height_m")

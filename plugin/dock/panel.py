@@ -19,14 +19,14 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..messages import tr
-from ..work import WorkBar
+from ..ui.messages import tr
+from ..ui.widgets import Notice, row, scroller
+from ..ui.work import WorkBar
 from .document import Document, home_folder
 from .editors import Editors
 from .exclusions import ExclusionsPage
 from .pages import WindPage, island_page
 from .ranking import RankingPage
-from .widgets import Notice, row, scroller
 
 ISLAND, EXCLUSIONS, WIND, RESULTS = range(4)
 

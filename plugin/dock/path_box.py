@@ -17,12 +17,12 @@ from qgis.PyQt.QtCore import pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..icons import theme_icon
-from ..messages import tr
-from ..result_layers import folder_of
-from ..schema import Key
-from ..study import SELECTED, WHOLE, layer_id
-from .widgets import SteadyCombo
+from ..results.layers import folder_of
+from ..study.schema import Key
+from ..study.study import SELECTED, WHOLE, layer_id
+from ..ui.icons import theme_icon
+from ..ui.messages import tr
+from ..ui.widgets import SteadyCombo
 
 
 class PathBox(SteadyCombo):

@@ -30,10 +30,10 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..accounts import Record, explain_point, explain_site, overview, record_of, site_name
-from ..messages import tr
-from ..result_groups import named_layers
-from ..result_layers import read_summary
+from ..results.accounts import Record, explain_point, explain_site, overview, record_of, site_name
+from ..results.groups import named_layers
+from ..results.layers import read_summary
+from ..ui.messages import tr
 
 _SMALLEST_VIEW_M = 1500
 

@@ -11,9 +11,9 @@ from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtWidgets import QFileDialog, QProgressDialog
 
-from ..atlas import build_atlas, export_atlas
-from ..engine import run_engine
-from ..messages import PluginError, tr
+from ..atlas.atlas import build_atlas, export_atlas
+from ..engine.engine import run_engine
+from ..ui.messages import PluginError, tr
 from .document import home_folder
 from .jobs import Jobs
 from .panel import RESULTS, Panel

@@ -10,10 +10,10 @@ from pathlib import Path
 from qgis.core import QgsProcessingFeedback, QgsProject
 from qgis.PyQt.QtWidgets import QFileDialog
 
-from ..drafting import draft_study, take_candidates, with_draft
-from ..messages import PluginError, tr
-from ..runs import Request, run_into, run_study
-from ..study import EXPORTS, Study, open_study, write_text
+from ..engine.drafting import draft_study, take_candidates, with_draft
+from ..engine.runs import Request, run_into, run_study
+from ..study.study import EXPORTS, Study, open_study, write_text
+from ..ui.messages import PluginError, tr
 from .all_settings import AllSettings
 from .document import Document, home_folder
 from .jobs import Jobs

@@ -5,7 +5,7 @@ from pyproj import CRS
 from scipy import ndimage
 from scipy.special import expit
 
-from ...layers.grid import Grid
+from ...layers.grid.grid import Grid
 
 # Open ocean in the Atlantic trades, so that nobody takes it for a real place.
 GRID = Grid(CRS.from_epsg(32624), west=440_000, north=1_893_000, cell_m=40, rows=320, cols=450)

@@ -1,1 +1,4 @@
-"""The tables of the project file. Each setting is declared here and nowhere else."""
+"""The keys of the project file, each declared once, and the loading of that file.
+
+Validation, the reference page and the QGIS forms all come from these models.
+"""

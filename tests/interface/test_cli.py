@@ -135,7 +135,7 @@ def test_jobs_follow_one_another_into_the_inputs_folder(tmp_path):
 
 
 def test_a_fault_of_ours_exits_1(islet, tmp_path, monkeypatch):
-    monkeypatch.setattr("windward.screening.stages.narrow_land", lambda *_: 1 / 0)
+    monkeypatch.setattr("windward.screening.commands.stages.apply_constraints", lambda *_: 1 / 0)
     run = invoke("screen", islet[0], "--out", tmp_path / "out")
     assert run.exit_code == 1
     assert "a fault of ours" in run.stderr

@@ -10,9 +10,9 @@ from windward.fingerprint import ENGINE_PACKAGES
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [
-    f"windward.{package}.{path.stem}"
+    ".".join(("windward", *path.relative_to(ROOT).with_suffix("").parts))
     for package in ENGINE_PACKAGES
-    for path in sorted((ROOT / package).glob("*.py"))
+    for path in sorted((ROOT / package).rglob("*.py"))
     if ">>>" in path.read_text("utf-8")
 ]
 

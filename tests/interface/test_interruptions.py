@@ -12,8 +12,8 @@ import pytest
 import windward
 from support.commands import checksums, start
 from support.islands import write_islet
-from windward.layers.field import read_entries
-from windward.screening.job import Step
+from windward.layers.export.field import read_entries
+from windward.screening.pipeline.job import Step
 
 CHANGE = "exclusions.houses.setback_m=700"
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals and limits")

@@ -13,8 +13,8 @@ from qgis.gui import QgsAttributeForm, QgsExternalResourceWidget
 from qgis.PyQt.QtWidgets import QComboBox
 
 from support.qgis_inside import iface, new_project
-from windward.plugin.atlas import build_atlas, export_atlas
-from windward.plugin.messages import PluginError
+from windward.plugin.atlas.atlas import build_atlas, export_atlas
+from windward.plugin.ui.messages import PluginError
 
 
 def refusal(action, *arguments):

@@ -3,7 +3,7 @@ from pathlib import Path
 import windward
 from support.field_pack import copy_results, page_texts, render
 from support.qgis import Qgis
-from windward.screening.field_notes import read_field_notes
+from windward.screening.evidence.field_notes import read_field_notes
 
 SCRIPT = Path(__file__).with_name("field_pack_checks.py")
 

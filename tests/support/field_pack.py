@@ -14,7 +14,7 @@ from PIL import Image
 from pyproj import Geod
 from scipy import ndimage
 
-from windward.report.magnetic import find_declination
+from windward.report.content.magnetic import find_declination
 
 # NOAA NCEI's test values for WMM2025: day, height in km, latitude, longitude, declination.
 WMM_TEST_VALUES = [

@@ -7,7 +7,7 @@ import shapely
 import tomlkit
 from pyproj import CRS
 
-from windward.layers.grid import Grid
+from windward.layers.grid.grid import Grid
 
 
 def make_grid(shape, cell_m=30.0):
@@ -25,8 +25,8 @@ def offsets_m(grid):
 
 def make_ground(elevation_m, cell_m=30.0, land=None):
     """The `Ground` of an array. By default all of it is land."""
-    from windward.screening.ground import Ground
-    from windward.terrain.morphometry import slope_pct
+    from windward.screening.topography.ground import Ground
+    from windward.terrain.dem.morphometry import slope_pct
 
     elevation_m = np.ascontiguousarray(elevation_m, np.float32)
     land = np.ones(elevation_m.shape, bool) if land is None else land

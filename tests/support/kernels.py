@@ -12,8 +12,8 @@ def lend_compiled_kernels(package):
     """Copy the checkout's compiled kernels into an installed copy of the same source."""
     root = Path(windward.__file__).parent
     for name in ENGINE_PACKAGES:
-        for source in (root / name).glob("*.py"):
-            twin, stat = Path(package, name, source.name), source.stat()
+        for source in (root / name).rglob("*.py"):
+            twin, stat = Path(package, source.relative_to(root)), source.stat()
             if twin.read_bytes() != source.read_bytes():
                 continue
             os.utime(twin, ns=(stat.st_atime_ns, stat.st_mtime_ns))

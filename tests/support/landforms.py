@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import brentq
 
 from support.islands import make_grid, make_ground, offsets_m
-from windward.screening.relief import read_relief
 from windward.screening.settings.terrain import TerrainSettings
-from windward.terrain.forms import Hazard, Landform
-from windward.wind.climate import from_direction
+from windward.screening.topography.relief import read_relief
+from windward.terrain.landforms.forms import Hazard, Landform
+from windward.wind.climate.climate import from_direction
 
 SECTIONS = {
     "triangle": lambda u: np.clip(1 - np.abs(u), 0, 1),

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from windward.screening.demo.weather import wander
-from windward.wind.sensors import Quantity, Sensor
+from windward.wind.records.sensors import Quantity, Sensor
 
 SHEAR = 0.2
 TURBULENCE = 0.1

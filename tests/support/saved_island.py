@@ -10,8 +10,8 @@ from affine import Affine
 from pyproj import CRS, Transformer
 
 from windward.errors import collect_warnings
-from windward.screening.ground import read_ground
 from windward.screening.settings.area import AreaSettings
+from windward.screening.topography.ground import read_ground
 
 RADIUS_M = 2000
 LAND_KM2 = np.pi * RADIUS_M**2 / 1e6

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from windward.errors import collect_warnings
-from windward.screening.cover import Cover, read_cover
-from windward.screening.obstacle_layers import read_obstacles
-from windward.screening.resource import Resource, map_wind
+from windward.screening.resource.wind_input import WindInput, read_wind
+from windward.screening.resource.wind_map import Resource, map_wind
 from windward.screening.settings.energy import TurbineSettings
 from windward.screening.settings.terrain import LandCoverSettings, TerrainSettings
 from windward.screening.settings.wind import WindSettings
-from windward.screening.shelter import cast_wakes
-from windward.screening.wind_input import WindInput, read_wind
+from windward.screening.topography.cover import Cover, read_cover
+from windward.screening.topography.obstacles import read_obstacles
+from windward.screening.topography.shelter import cast_wakes
 from windward.terrain.ruggedness import rix_pct
 
 from .islands import make_grid, make_ground, offsets_m

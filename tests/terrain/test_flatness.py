@@ -3,10 +3,10 @@ import pytest
 from scipy import ndimage
 
 from support.islands import make_grid, offsets_m
-from windward.terrain.compass import GridRose
+from windward.terrain.arrays.compass import GridRose
+from windward.terrain.arrays.surface import Surface
 from windward.terrain.flatness import FlatFailure, highest_within, judge_flatness
-from windward.terrain.surface import Surface
-from windward.wind.climate import from_direction, from_weibulls
+from windward.wind.climate.climate import from_direction, from_weibulls
 
 CELLS = 200
 EAST_M, NORTH_M = offsets_m(make_grid((CELLS, CELLS), 50))

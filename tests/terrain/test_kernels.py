@@ -7,14 +7,14 @@ import pytest
 from scipy import ndimage
 
 from support.islands import make_grid, offsets_m
-from windward.terrain.compass import unit
-from windward.terrain.crests import mark_crests
-from windward.terrain.forms import Scales
-from windward.terrain.lines import neighbours, trace_lines
-from windward.terrain.resampling import block_mean, block_min, enlarge, sample_rays
+from windward.terrain.arrays.compass import unit
+from windward.terrain.arrays.lines import neighbours, trace_lines
+from windward.terrain.arrays.resampling import block_mean, block_min, enlarge, sample_rays
+from windward.terrain.arrays.surface import Surface
+from windward.terrain.landforms.crests import mark_crests
+from windward.terrain.landforms.forms import Scales
+from windward.terrain.landforms.valleys import find_floors
 from windward.terrain.ruggedness import rix_pct
-from windward.terrain.surface import Surface
-from windward.terrain.valleys import find_floors
 
 
 def rolling_m(cells, sigma, height_m):

@@ -67,9 +67,9 @@ def check_public_ids_are_kept(given):
 
 
 def check_every_command_has_an_algorithm_and_every_setting_a_parameter(given):
-    from windward.plugin.schema import LAYER_PARTS, project_keys
+    from windward.plugin.study.schema import LAYER_PARTS, project_keys
 
-    schema = json.loads((Path(given.pinned).parents[2] / "plugin/schema.json").read_text())
+    schema = json.loads((Path(given.pinned).parents[2] / "plugin/study/schema.json").read_text())
     assert all(registry.algorithmById(f"windward:{name}") for name in schema["commands"])
     screen = registry.algorithmById("windward:screen")
     for table in project_keys().keys:

@@ -116,7 +116,7 @@ def check_one_button_builds_the_private_engine(given):
 
 
 def check_an_engine_older_than_the_plugin_is_noticed(given):
-    from windward.plugin.engine import Health, diagnose, stamp_file
+    from windward.plugin.engine.engine import Health, diagnose, stamp_file
 
     stamp = stamp_file().read_text()
     stamp_file().write_text("of an earlier version")

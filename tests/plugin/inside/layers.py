@@ -19,8 +19,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from support.qgis_inside import load, widget
-from windward.plugin.messages import PluginError
-from windward.plugin.study import SELECTED, WHOLE, Study
+from windward.plugin.study.study import SELECTED, WHOLE, Study
+from windward.plugin.ui.messages import PluginError
 
 HOUSES = {"a": (0, 0), "b": (100, 0), "Kaʻena": (0, 100)}
 
@@ -200,7 +200,7 @@ def check_a_picture_of_a_map_and_a_lost_layer_are_refused(given):
 
 
 def check_the_engine_s_process_gets_none_of_qgis_s_own_variables(given):
-    from windward.plugin.process import run_program
+    from windward.plugin.engine.process import run_program
 
     names = "PYTHONHOME PYTHONPATH PYTHONEXECUTABLE PROJ_DATA PROJ_LIB GDAL_DATA GDAL_DRIVER_PATH"
     before = dict(os.environ)

@@ -1,0 +1,266 @@
+"""Finding the layers in a vector file, and reading their features as they are stored."""
+
+import gc
+import sqlite3
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ...errors import InputError, warn
+from ..grid.crs import Bounds
+from . import limits
+from .conditions import bad_condition, check_names
+from .files import archive_members, nested_archive_hint, require_file
+from .offline import GDAL_OPTIONS, Member, check_content, members, no_proxy_exceptions
+from .xml_files import read_xml
+
+_JSON = frozenset({".geojson", ".json", ".geojsonl", ".geojsons"})
+_ONE_LAYER = _JSON | {".shp", ".fgb", ".tab", ".mif", ".dxf"}
+_DATABASES = frozenset({".gpkg", ".sqlite"})
+_INDEXED = _DATABASES | {".shp", ".fgb", ".gdb", ".tab"}
+VECTOR_SUFFIXES = _ONE_LAYER | _DATABASES | {".gdb", ".gpx", ".gml", ".kml", ".osm", ".pbf"}
+_OSM_LAYERS = ("points", "lines", "multipolygons")
+_FIXED_LAYERS = {
+    ".gpx": ("waypoints", "routes", "tracks"),
+    ".osm": _OSM_LAYERS,
+    ".pbf": _OSM_LAYERS,
+}
+_OPEN_OPTIONS = {".gml": {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}}
+
+
+@dataclass(frozen=True)
+class StoredLayer:
+    """One layer of a file. `name` is None in a format that holds only one."""
+
+    file: Member
+    name: str | None = None
+
+    @property
+    def title(self) -> str:
+        return self.name or self.file.name.stem
+
+    @property
+    def indexed(self) -> bool:
+        """Whether a part of it can be read without going through the whole file."""
+        return self.file.suffix in _INDEXED
+
+    def info(self, **options: Any) -> dict[str, Any]:
+        with _gdal(self.file) as (name, opening):
+            return pyogrio.read_info(name, layer=self.name, **opening, **options)
+
+    def read(
+        self,
+        where: str | None = None,
+        columns: Sequence[str] | None = None,
+        bbox: Bounds | None = None,
+        encoding: str | None = None,
+    ) -> tuple[pd.DataFrame, np.ndarray, str | None]:
+        """The fields, the flat geometries (None where there is none), and the stored CRS."""
+        check_names(where or "", self.file, self._field_names)
+        with _gdal(self.file) as (name, opening):
+            try:
+                meta, _, wkb, values = pyogrio.raw.read(
+                    name,
+                    layer=self.name,
+                    where=where,
+                    # Some drivers see a field that is not read as empty, even in `where`.
+                    columns=None if where else columns,
+                    bbox=bbox,
+                    force_2d=True,
+                    max_features=self._cap(),
+                    encoding=encoding,
+                    datetime_as_string=True,
+                    **opening,
+                )
+            except UnicodeDecodeError:
+                if encoding:
+                    raise
+                warn(f"{self.file.name.name} is not UTF-8, so its text was read as Windows-1252.")
+                return self.read(where, columns, bbox, "cp1252")
+            except (ValueError, DataLayerError) as error:
+                if where:
+                    raise bad_condition(where, self.file, self._field_names()) from error
+                raise
+        if wkb is None:
+            raise InputError(f"{self.file}: {self.title} is a table with no geometry.")
+        if len(wkb) > limits.MAX_FEATURES:
+            raise InputError(
+                f"{self.file} has more than {limits.MAX_FEATURES:,} features, the limit for one "
+                "layer. Clip it to the island, or pick fewer with `where`."
+            )
+        fields = pd.DataFrame(dict(zip(meta["fields"], values, strict=True)), range(len(wkb)))
+        return fields, _geometries(wkb), meta["crs"]
+
+    def _field_names(self) -> list[str]:
+        info = self.info()
+        return [*info["fields"], *filter(None, [info["fid_column"], info["geometry_name"]])]
+
+    def _cap(self) -> int | None:
+        """A cap makes GDAL count the features first, so a file too small to need one has none."""
+        plain = self.file.inner is None and self.file.path.suffix.lower() in _INDEXED | _JSON
+        small = plain and self.file.path.is_file() and self.file.path.stat().st_size < 100e6
+        return None if small else limits.MAX_FEATURES + 1
+
+
+def _geometries(wkb: np.ndarray) -> np.ndarray:
+    """Half of the time would go on Python's search for garbage among the new objects."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        with np.errstate(invalid="ignore"):
+            return shapely.from_wkb(wkb, on_invalid="fix")
+    finally:
+        if collects:
+            gc.enable()
+
+
+def vector_members(path: Path) -> list[Member]:
+    """The vector files that a path stands for: itself, or those in an archive or a folder."""
+    require_file(path)
+    if path.is_dir() and path.suffix.lower() != ".gdb":
+        files = [Member(file) for file in sorted(path.iterdir())]
+    else:
+        files = members(path)
+    databases = {str(f.name.parent) for f in files if f.name.parent.suffix.lower() == ".gdb"}
+    found = [Member(path, name) for name in sorted(databases)]
+    found += [file for file in files if file.suffix in VECTOR_SUFFIXES]
+    if not found:
+        hint = nested_archive_hint(archive_members(path)) if path.suffix.lower() == ".zip" else ""
+        raise InputError(
+            f"{path} is not a vector layer that Windward reads.{hint} Give a GeoPackage, "
+            "shapefile (.shp), GeoJSON, KML, KMZ, GPX or a table of points."
+        )
+    if len(found) > 1:
+        return [file for file in found if file.suffix != ".json"] or found
+    return found
+
+
+def list_layers(files: Sequence[Member]) -> list[StoredLayer]:
+    """The layers with geometry in files that have passed the checks on content."""
+    layers = []
+    for file in files:
+        _vet(file)
+        if file.suffix in _ONE_LAYER:
+            layers.append(StoredLayer(file))
+        elif file.suffix in _FIXED_LAYERS:
+            layers += [StoredLayer(file, name) for name in _FIXED_LAYERS[file.suffix]]
+        else:
+            with _gdal(file) as (name, _):
+                listed = _gml_layers(file) if file.suffix == ".gml" else pyogrio.list_layers(name)
+            layers += [StoredLayer(file, title) for title, kind in listed if kind is not None]
+    return layers
+
+
+def choose_layers(files: Sequence[Member], wanted: str | None) -> list[StoredLayer]:
+    """The layer that `wanted` names, the only one, or all those of a GPX file."""
+    layers = list_layers(files)
+    path = files[0].path
+    if not layers:
+        raise InputError(f"{path} holds no layer of features. Check the file.")
+    if wanted is None and (len(layers) == 1 or all(file.suffix == ".gpx" for file in files)):
+        return layers
+    if len(layers) == 1 and layers[0].name is None and layers[0].file.inner is None:
+        return layers
+    for same in (str, str.casefold):
+        named = [
+            layer
+            for layer in layers
+            if same(wanted or "") in map(same, (layer.title, str(layer.file.inner)))
+        ]
+        if len(named) == 1:
+            return named
+    titles = [layer.title for layer in layers]
+    if len(set(titles)) < len(titles):
+        titles = [layer.file.inner or layer.title for layer in layers]
+    fault = f"has no one layer {wanted!r}" if wanted else f"holds {len(layers)} layers"
+    near = get_close_matches(wanted or "", titles, 1)
+    hint = f" Did you mean {near[0]}?" if near else ""
+    raise InputError(f"{path} {fault}.{hint} Set `layer` to one of: {', '.join(titles[:100])}.")
+
+
+def holds_only_tiles(path: Path) -> bool:
+    """Whether the file is a GeoPackage of rasters."""
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return False
+    kinds = {kind for (kind,) in _query(path, "SELECT data_type FROM gpkg_contents")}
+    return "features" not in kinds and bool(kinds & {"tiles", "2d-gridded-coverage"})
+
+
+def _vet(file: Member) -> None:
+    check_content(file)
+    if file.suffix in (".gpx", ".gml", ".osm") and b"<!ENTITY" in file.head():
+        read_xml(file)
+    if file.suffix == ".shp" and file.inner is None and file.path.suffix.lower() == ".shp":
+        _check_shapefile(file)
+    if file.suffix in _DATABASES and file.inner is None:
+        made = _query(file.path, "SELECT sql FROM sqlite_master WHERE rootpage = 0")
+        if any("virtualogr" in str(sql).lower() for (sql,) in made):
+            raise InputError(f"{file} links to other data. Export its layers to a new GeoPackage.")
+
+
+def _check_shapefile(file: Member) -> None:
+    if not any(file.path.with_suffix(suffix).exists() for suffix in (".shx", ".SHX")):
+        raise InputError(
+            f"{file} lacks its .shx file. A shapefile is several files (.shp, .shx, .dbf, .prj): "
+            "keep them together."
+        )
+    if 2 * int.from_bytes(file.head()[24:28], "big") > file.path.stat().st_size:
+        raise InputError(f"{file} is cut short. Copy or download it again.")
+
+
+def _gml_layers(file: Member) -> list[tuple[str, str]]:
+    """Listing a GML file's layers would write a .gfs file beside it, so they are tried in turn."""
+    found: list[tuple[str, str]] = []
+    with _gdal(file) as (name, opening):
+        while True:
+            try:
+                info = pyogrio.read_info(name, layer=len(found), **opening)
+            except DataLayerError:
+                return found
+            found.append((info["layer_name"], info["geometry_type"]))
+
+
+def _query(path: Path, sql: str) -> list[tuple[Any, ...]]:
+    """Rows from a database that is left untouched; none if it is not a readable one."""
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)) as db:
+            return db.execute(sql).fetchmany(100_000)
+    except sqlite3.Error:
+        return []
+
+
+@contextmanager
+def _gdal(file: Member) -> Iterator[tuple[str, dict[str, str]]]:
+    """The name and options to open a file by, with GDAL kept offline and its errors made ours."""
+    name = file.gdal_name
+    if not name.startswith("/vsi") and set(name) & set("!;?\t\r\n"):
+        name = f"/vsisubfile/0,{name}"  # pyogrio would take a bare path with these for a URL
+    with no_proxy_exceptions(), warnings.catch_warnings(action="ignore"):
+        before = {key: pyogrio.get_gdal_config_option(key) for key in GDAL_OPTIONS}
+        pyogrio.set_gdal_config_options(GDAL_OPTIONS)
+        try:
+            yield name, _OPEN_OPTIONS.get(file.suffix, {})
+        except (
+            DataSourceError,
+            DataLayerError,
+            ValueError,
+            IndexError,
+            NotImplementedError,
+        ) as error:
+            reason = str(error).partition(";")[0][:300]
+            raise InputError(
+                f"{file} is not a readable vector layer ({reason}). "
+                "Download it again, or export it from QGIS as a GeoPackage."
+            ) from error
+        finally:
+            pyogrio.set_gdal_config_options(before)

@@ -1,0 +1,127 @@
+"""A layer's features in their own CRS, from whichever kind of file holds them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from ...errors import InputError
+from ..access.conditions import check_condition, matching_rows
+from ..access.vector_files import StoredLayer, choose_layers, vector_members
+from ..grid.crs import WGS84, Bounds, grid_window, layer_crs, wrap_period
+from ..grid.grid import Grid
+from ..tables.columns import match_name
+from .kml import read_kml
+from .point_tables import is_table, read_point_table
+
+
+class LayerSource(Protocol):
+    """Where a layer is: `screening.settings.base.Layer`."""
+
+    @property
+    def path(self) -> Path: ...
+    @property
+    def layer(self) -> str | None: ...
+    @property
+    def where(self) -> str | None: ...
+    @property
+    def crs(self) -> str | None: ...
+
+
+@dataclass(frozen=True)
+class Features:
+    """Fields and geometries, row for row. If only a window was read, `source` has the rest."""
+
+    fields: pd.DataFrame
+    geometries: np.ndarray
+    crs: CRS
+    source: StoredLayer | None = None
+
+
+def read_features(
+    layer: LayerSource,
+    grid: Grid | None = None,
+    margin_m: float = 0,
+    columns: Sequence[str] | None = None,
+    whole: bool = False,
+) -> Features:
+    """The features that meet `where`: at least those near the grid, or all if `whole`."""
+    path, where = Path(layer.path), (layer.where or "").strip() or None
+    if where:
+        check_condition(where, path)
+    if is_table(path):
+        fields, geometries, crs = read_point_table(path, grid, layer.crs)
+    elif (files := vector_members(path))[0].suffix == ".kml":
+        fields, geometries = read_kml([f for f in files if f.suffix == ".kml"], layer.layer)
+        crs = layer_crs(WGS84, layer.crs, path)
+    else:
+        stored = choose_layers(files, layer.layer)
+        return _read_stored(stored, layer, where, None if whole else grid, margin_m, columns)
+    if where and len(fields):
+        rows = matching_rows(fields, where, path)
+        fields, geometries = fields.iloc[rows], geometries[rows]
+    return Features(fields, geometries, crs)
+
+
+def layer_title(layer: LayerSource) -> str:
+    """How a message names the layer."""
+    return f"{layer.path.name} ({layer.layer})" if layer.layer else layer.path.name
+
+
+def pick_columns(fields: pd.DataFrame, columns: Sequence[str], title: str) -> pd.DataFrame:
+    """The fields asked for, in any letter case, under the names that they were asked by."""
+    picked = pd.DataFrame(index=fields.index)
+    for column in columns:
+        name = match_name(fields.columns, [column])
+        if name is None and len(fields):
+            raise InputError(
+                f"{title} has no field `{column}`. Its fields are {', '.join(fields) or 'none'}."
+            )
+        picked[column] = fields[name] if name else []
+    return picked
+
+
+def _read_stored(
+    stored: Sequence[StoredLayer],
+    layer: LayerSource,
+    where: str | None,
+    grid: Grid | None,
+    margin_m: float,
+    columns: Sequence[str] | None,
+) -> Features:
+    first = stored[0]
+    source = f"{first.file} ({first.name})" if first.name else str(first.file)
+    bbox = None
+    if grid is not None and first.indexed:
+        bbox = _search_box(first, layer_crs(first.info()["crs"], layer.crs, source), grid, margin_m)
+    parts = [part.read(where, None if columns else columns, bbox) for part in stored]
+    crs = layer_crs(parts[0][2], layer.crs, source)
+    if len(parts) == 1:
+        return Features(*parts[0][:2], crs, first if bbox else None)
+    # A GPX file has dozens of standard fields, of which few are ever filled.
+    fields = pd.concat([part[0].dropna(axis=1, how="all") for part in parts], ignore_index=True)
+    return Features(fields, np.concatenate([part[1] for part in parts]), crs)
+
+
+def _search_box(stored: StoredLayer, crs: CRS, grid: Grid, margin_m: float) -> Bounds | None:
+    """The box to read, or None to read all, which is faster where that is most of the layer."""
+    window = grid_window(grid, crs, margin_m + grid.cell_m)
+    extent = stored.info()["total_bounds"]
+    if window is None:
+        return None
+    west, south, east, north = window
+    period = wrap_period(crs)
+    if period and (max(-west, east) > 0.45 * period or extent is None or extent[2] > period / 2):
+        west, east = -2 * period, 2 * period
+    if extent is not None:
+        width = min(east, extent[2]) - max(west, extent[0])
+        height = min(north, extent[3]) - max(south, extent[1])
+        if min(width, height) > 0 and 2 * width * height > np.prod(
+            np.subtract(extent[2:], extent[:2])
+        ):
+            return None
+    return west, south, east, north

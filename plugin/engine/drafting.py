@@ -1,0 +1,90 @@
+"""Have `windward init` draft a study from layers that are open in QGIS."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import QgsMapLayer, QgsProcessingFeedback
+
+from ..study.schema import Key
+from ..study.sources import InFile, Source, take_source
+from ..study.study import WHOLE, Study, Table, open_study, with_paths
+from ..ui.messages import PluginError, tr
+from .engine import run_engine
+
+_FROM_A_FILE = {"wind": "record", "turbine": "power_curve"}
+"""Without this key the table is only a placeholder, which in a form would pass for a fact."""
+
+
+def take_candidates(layers: Iterable[QgsMapLayer]) -> dict[str, Source]:
+    """The data of each layer that may be an input, by its mark. Call it on the main thread."""
+    sources: dict[str, Source] = {}
+    for layer in layers:
+        with suppress(PluginError):  # Base maps, meshes and broken layers are no inputs.
+            sources[WHOLE + layer.id()] = take_candidate(layer)
+    if not sources:
+        raise PluginError(tr("Load your island's layers first: at least an elevation model."))
+    return sources
+
+
+def take_candidate(layer: QgsMapLayer) -> Source:
+    """A layer's data in a file that `windward init` can judge by itself."""
+    source = take_source(layer)
+    is_described = isinstance(source, InFile) and {"where", "crs"} & set(source.keys)
+    return take_source(layer, as_is=True) if is_described else source
+
+
+def layer_option(keys: Mapping[str, str]) -> str:
+    """A saved source, as `windward init` takes it."""
+    layer = f"|layername={keys['layer']}" if "layer" in keys else ""
+    return f"--layer={keys['path']}{layer}"
+
+
+def draft_study(sources: Mapping[str, Source], feedback: QgsProcessingFeedback) -> Study:
+    """The engine's guess at each layer's role, with the paths standing for the layers again."""
+    with tempfile.TemporaryDirectory(prefix="windward") as name:
+        scratch = Path(name)
+        saved = {mark: source.save(scratch, feedback) for mark, source in sources.items()}
+        options = dict.fromkeys(layer_option(keys) for keys in saved.values())
+        draft = open_study(run_engine(["init", scratch, *options], feedback))
+
+    def mark_of(path: str, layer: str | None) -> str:
+        for mark, keys in saved.items():
+            is_same_layer = layer is None or keys.get("layer", layer) == layer
+            if is_same_layer and Path(keys["path"]).resolve() == (scratch / path).resolve():
+                return mark
+        return path
+
+    def restore(table: Table, parent: Key, key: Key) -> None:
+        value = table[key.name]
+        if isinstance(value, list):
+            table[key.name] = [mark_of(tile, None) for tile in value]
+        elif (mark := mark_of(value, table.get("layer"))) in saved:
+            table[key.name] = mark
+            if "layer" in saved[mark] or Path(saved[mark]["path"]).parent == scratch:
+                table.pop("layer", None)
+
+    draft.values = with_paths(draft.values, restore)
+    draft.set(("name",), None)
+    return draft
+
+
+def with_draft(study: Study, draft: Study) -> Study:
+    """The study, with its blanks filled from a draft. What the user has chosen stays."""
+    filled = study.copy()
+    for name, drafted in draft.values.items():
+        own = filled.values.get(name)
+        if name in _FROM_A_FILE and (own or _FROM_A_FILE[name] not in drafted):
+            continue
+        if isinstance(drafted, list):
+            rows = [row for row in own or () if row]
+            used = [row.get("path") for row in rows]
+            filled.values[name] = rows + [row for row in drafted if row.get("path") not in used]
+        elif not own:
+            filled.values[name] = drafted
+        elif isinstance(own, dict) and "path" not in own:
+            filled.values[name] = {**drafted, **own}
+    return filled

@@ -1,0 +1,185 @@
+"""Words for the panel, as HTML: on the results as a whole, on a site, and on any point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from html import escape
+from typing import Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsPointXY,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from ..ui.messages import tr
+
+Record = Mapping[str, Any]
+
+_FIRST = (
+    "wind_speed",
+    "wind_uncertainty",
+    "suitability",
+    "suitability_reason",
+    "landform",
+    "ridge_grade",
+    "hazards",
+    "elevation",
+    "slope",
+    "roughness",
+)
+
+
+def record_of(feature: QgsFeature) -> dict[str, Any]:
+    """A feature's attributes, with None for each that is null or not a number."""
+
+    def plain(value: Any) -> Any:
+        is_known = isinstance(value, (str, int)) or (
+            isinstance(value, float) and math.isfinite(value)
+        )
+        return value if is_known else None
+
+    return dict(zip(feature.fields().names(), map(plain, feature.attributes())))
+
+
+def site_name(site: Record) -> str:
+    name = site.get("name") or tr("Site {}").format(site["site_id"])
+    return f"{site['project_name']}: {name}" if site.get("project_name") else str(name)
+
+
+def overview(summary: Record, site_count: int) -> str:
+    """How sites were ranked or why there are none, which rules took the land, and the warnings."""
+    lead = summary.get("no_sites_reason")
+    parts = [_paragraph(lead or tr("Click a site to see it on the map, and why it ranks there."))]
+    if site_count and (basis := summary.get("ranking", {}).get("basis")):
+        parts.append(_paragraph(basis))
+    if warnings := summary.get("warnings"):
+        parts.append(_listed(tr("Warnings"), warnings))
+    takes = sorted(summary.get("exclusions", ()), key=lambda take: -take["km2"])
+    if takes:
+        lines = [f"{take['name']}: {take['km2']:,.1f} km²" for take in takes]
+        parts.append(_listed(tr("What took the land"), lines))
+    return "".join(parts)
+
+
+def explain_site(site: Record) -> str:
+    """Its size, why it ranks where it does, and how sure that rank is."""
+    count = tr("1 turbine") if site["turbines"] == 1 else tr("{:,} turbines")
+    facts = [count.format(site["turbines"]), f"{site['capacity_mw']:,.1f} MW"]
+    if site.get("net_mwh") is not None:
+        facts.append(tr("about {:,.0f} MWh/yr").format(float(f"{site['net_mwh']:.3g}")))
+    title = tr("Rank {}: {}").format(site["rank"], site_name(site))
+    parts = [f"<p><b>{escape(title)}</b><br>{escape(' · '.join(facts))}</p>"]
+    headings = {
+        "strengths": tr("Strengths"),
+        "weaknesses": tr("Weaknesses"),
+        "checks": tr("Check in the field"),
+    }
+    reasons = [
+        f"<p><b>{heading}:</b> {escape(site[key])}.</p>"
+        for key, heading in headings.items()
+        if site.get(key)
+    ]
+    parts += reasons or [_paragraph(site.get("why") or "")]
+    if site.get("rank_best") is not None and site["rank_best"] != site["rank_worst"]:
+        spread = tr("With other plausible winds and costs, it ranks between {} and {}.")
+        parts.append(_paragraph(spread.format(site["rank_best"], site["rank_worst"])))
+    return "".join(parts)
+
+
+def explain_point(point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary: Record) -> str:
+    """Whether a turbine could stand at a point in the results' CRS, and what the maps say there."""
+    values = {name: _sample(layers.get(name), point) for name in summary.get("rasters", {})}
+    if values.get("elevation") is None:
+        return _paragraph(tr("This point is in the sea, or outside the area that was screened."))
+    parts = list(_verdict(point, layers, summary, values)) if "excluded_by" in values else []
+    rows = []
+    for name in dict.fromkeys([*_FIRST, *values]):
+        if (value := values.get(name)) is not None and name != "excluded_by":
+            entry = summary["rasters"][name]
+            cells = escape(tr(entry["title"])), escape(_reading(entry, value))
+            rows.append("<tr><td>{}&nbsp;</td><td><b>{}</b></td></tr>".format(*cells))
+    return "".join([*parts, "<table>", *rows, "</table>", _paragraph(tr("All are estimates."))])
+
+
+def _verdict(
+    point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary: Record, values: Record
+) -> Iterator[str]:
+    is_eligible = values["excluded_by"] == 0
+    if is_eligible:
+        yield _verdict_line(tr("A turbine could stand here."))
+    elif values["excluded_by"] is None:
+        yield _verdict_line(tr("This point is outside the boundary."))
+    else:
+        rules = _rules_broken(point, layers, summary, values)
+        yield _listed(tr("No turbine may stand here. Among the reasons:"), rules)
+    for site in _found_at(layers.get("sites"), point):
+        yield _paragraph(tr("It is in {}, which ranks {}.").format(site_name(site), site["rank"]))
+    if is_eligible and (near := _found_at(layers.get("spacing"), point)):
+        crowded = tr("It is inside the spacing ellipse of {} of the planned turbines.")
+        yield _paragraph(crowded.format(len(near)))
+
+
+def _rules_broken(
+    point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary: Record, values: Record
+) -> list[str]:
+    """The results record each exclusion, but of the limits only the first that a cell breaks."""
+    first = _reading(summary["rasters"]["excluded_by"], values["excluded_by"])
+    rules = {first: first}
+    for found in _found_at(layers.get("exclusions"), point):
+        words = tr("{} (setback {:,.0f} m)") if found["setback_m"] else "{}"
+        rules[found["name"]] = words.format(found["name"], found["setback_m"])
+    steepest_pct = summary["settings"]["sites"]["max_slope_pct"]
+    if (values.get("slope") or 0) > steepest_pct:
+        steep = f"slope above {steepest_pct:g} %"
+        rules[steep] = tr("slope above {:g} %").format(steepest_pct)
+    return list(rules.values())
+
+
+def _reading(entry: Record, value: float) -> str:
+    if "classes" in entry:
+        return tr(entry["classes"].get(str(int(value)), [f"{value:g}"])[0])
+    figure = (
+        f"{value:,.0f}"
+        if abs(value) >= 20
+        else f"{value:.1f}"
+        if abs(value) >= 2
+        else f"{value:.2g}"
+    )
+    if entry["unit"] == "0-100":
+        return tr("{:.0f} of 100").format(value)
+    return figure if entry["unit"] in ("", "1", "-") else f"{figure} {entry['unit']}"
+
+
+def _sample(layer: QgsMapLayer | None, point: QgsPointXY) -> float | None:
+    if not isinstance(layer, QgsRasterLayer) or not layer.isValid() or layer.bandCount() != 1:
+        return None
+    value, is_known = layer.dataProvider().sample(point, 1)
+    return value if is_known and math.isfinite(value) else None
+
+
+def _found_at(layer: QgsMapLayer | None, point: QgsPointXY) -> list[Record]:
+    if not isinstance(layer, QgsVectorLayer):
+        return []
+    place = QgsGeometry.fromPointXY(point)
+    near = layer.getFeatures(QgsFeatureRequest(QgsRectangle(point, point).buffered(1)))
+    return [record_of(feature) for feature in near if feature.geometry().intersects(place)]
+
+
+def _verdict_line(text: str) -> str:
+    return f"<p><b>{escape(text)}</b></p>"
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def _listed(heading: str, lines: list[str]) -> str:
+    items = "".join(f"<li>{escape(line)}</li>" for line in lines)
+    return f"<p style='margin-bottom:0'><b>{heading}</b></p><ul style='margin-top:0'>{items}</ul>"

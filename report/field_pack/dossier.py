@@ -1,0 +1,141 @@
+"""`dossier.pdf`: the figures are drawn as SVG, and Typst sets them into pages.
+
+All words reach the template as JSON strings, which Typst never reads as markup.
+"""
+
+import json
+import shutil
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import matplotlib as mpl
+import typst
+from matplotlib.ft2font import FT2Font
+
+from ...errors import warn
+from ...screening.pipeline.job import Progress
+from ...screening.pipeline.results import Results
+from ..content.account import Record
+from ..content.surface import Surface
+from ..content.visit import Visit
+from ..maps.island_map import draw_overview
+from ..maps.mast_sheet import draw_mast_sheet, find_pitch
+from ..maps.section import cut_section, draw_section
+from ..maps.site_map import draw_site_map
+from . import dossier_words as words
+from .checklist import has_land_cover, list_checks
+from .photos import copy_for_print
+
+_TEMPLATES = Path(__file__).with_name("templates")
+_FONTS = [
+    Path(mpl.get_data_path(), "fonts", "ttf", f"DejaVuSans{face}.ttf") for face in ("", "-Bold")
+]
+_SIDE_MM, _TOP_MM, _BOTTOM_MM = 14, 14, 16
+_TITLE_MM, _SITE_HEADING_MM = 38, 26
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A sheet's size, and the room inside its margins."""
+
+    width_mm: float
+    height_mm: float
+
+    def room_mm(self, below_mm: float = 0) -> tuple[float, float]:
+        """Below a heading of this height."""
+        return self.width_mm - 2 * _SIDE_MM, self.height_mm - _TOP_MM - _BOTTOM_MM - below_mm
+
+
+PAPERS = {"a4": Paper(210, 297), "letter": Paper(215.9, 279.4)}
+
+
+@dataclass(frozen=True)
+class Trip:
+    """What a dossier tells, besides the results."""
+
+    day: date
+    visits: Sequence[Visit]
+    elsewhere: list[Record]
+    """The findings that are near none of the sites."""
+    doubts: list[str]
+    """The warnings that planning it gave."""
+
+
+def write_dossier(
+    results: Results, surface: Surface, trip: Trip, paper: Paper, path: Path, progress: Progress
+) -> None:
+    """Figures go into the pages at their own size, so their scales hold on paper."""
+    with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
+        folder = Path(temporary)
+        progress("Drawing the island", 0.05)
+        draw_overview(results, folder / "overview.svg", paper.room_mm(_TITLE_MM), len(trip.visits))
+        sites = []
+        for done, visit in enumerate(trip.visits):
+            progress(f"Drawing site {visit.site.row['rank']}", 0.15 + 0.6 * done / len(trip.visits))
+            sites.append(_site_pages(results, surface, visit, paper, folder))
+        progress("Setting the pages", 0.75)
+        layout = {"width": paper.width_mm, "height": paper.height_mm, "side": _SIDE_MM}
+        layout |= {
+            "top": _TOP_MM,
+            "bottom": _BOTTOM_MM,
+            "title": _TITLE_MM,
+            "heading": _SITE_HEADING_MM,
+        }
+        content = words.island(results, trip.day, trip.doubts) | {"paper": layout, "sites": sites}
+        content["ranking"] = words.ranking(results, len(sites))
+        content["findings"] = _findings(trip.elsewhere, folder)
+        path.write_bytes(_typeset(content, folder))
+
+
+def _site_pages(
+    results: Results, surface: Surface, visit: Visit, paper: Paper, folder: Path
+) -> dict[str, Any]:
+    key, (width, _) = f"site-{visit.site.row['rank']}", paper.room_mm()
+    draw_site_map(
+        results, surface, visit, folder / f"{key}-map.svg", paper.room_mm(_SITE_HEADING_MM)
+    )
+    section = cut_section(results, surface, visit)
+    draw_section(results, visit, section, folder / f"{key}-section.svg", width)
+    pitches = [find_pitch(results, mast) for mast in visit.site.masts if not mast["existing"]]
+    for pitch in pitches:
+        draw_mast_sheet(results, visit, pitch, folder / f"{key}-{pitch.mast['label']}.svg", width)
+    return words.site(results, surface, visit) | {
+        "key": key,
+        "upwind": section.upwind_words(has_land_cover(results)),
+        "masts": [words.mast(visit, pitch) for pitch in pitches],
+        "checks": list_checks(results, surface, visit),
+        "findings": _findings(visit.findings, folder),
+    }
+
+
+def _findings(findings: list[Record], folder: Path) -> list[dict[str, Any]]:
+    told = []
+    for finding in findings:
+        name = f"photo-{finding['label']}.jpg"
+        is_shown = finding["photo"] and copy_for_print(finding["photo"], folder / name)
+        told.append(words.finding(finding) | {"photo": name if is_shown else None})
+    return told
+
+
+def _typeset(content: dict[str, Any], folder: Path) -> bytes:
+    """The computer's own fonts are searched only for letters that ours lack."""
+    text = json.dumps(content, ensure_ascii=False)
+    (folder / "content.json").write_text(text, encoding="utf-8", errors="replace")
+    for file in (*_TEMPLATES.glob("*.typ"), *_FONTS):
+        shutil.copyfile(file, folder / file.name)
+    ours = FT2Font(str(_FONTS[0])).get_charmap()
+    lacking = sorted(
+        c for c in set(text) if ord(c) not in ours and unicodedata.category(c)[0] == "L"
+    )
+    if lacking:
+        warn(
+            f"The dossier's font lacks {' '.join(lacking[:8])}. Such letters print only if this "
+            "computer has a font for them. If they show as boxes, install one and run again."
+        )
+    source = str(folder / "dossier.typ")
+    return typst.compile(source, font_paths=[str(folder)], ignore_system_fonts=not lacking)

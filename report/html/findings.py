@@ -1,0 +1,50 @@
+"""The figures behind the wind and terrain sections of `report.html`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...screening.pipeline.results import Results
+from ...screening.topography.terrain_classes import LANDFORM_WORDS, Wording
+from ...terrain.landforms.forms import Landform
+from ..content.account import Record, layer, records
+from ..content.outlines import round_step
+
+MOST_ROWS = 8
+_BANDS = 10
+_SAMPLE_CELLS = 300_000
+
+
+@dataclass(frozen=True)
+class Band:
+    """The eligible land with a mean wind between two speeds. The end bands take in the tails."""
+
+    low: float
+    high: float
+    km2: float
+
+
+def wind_bands(results: Results, eligible: np.ndarray) -> list[Band]:
+    """Windiest first."""
+    speeds = results.rasters["wind_speed"][eligible]
+    speeds = speeds[:: 1 + len(speeds) // _SAMPLE_CELLS]
+    if not len(speeds):
+        return []
+    low, high = np.percentile(speeds, [0.5, 99.5]).tolist()
+    step = round_step(max(high - low, 0.2 * high, 0.01) / _BANDS)
+    numbers, counts = np.unique(speeds.clip(low, high) // step, return_counts=True)
+    areas_km2 = results.summary["eligible_km2"] * counts / len(speeds)
+    pairs = zip(numbers[::-1].tolist(), areas_km2[::-1].tolist(), strict=True)
+    return [Band(round(n * step, 6), round((n + 1) * step, 6), km2) for n, km2 in pairs]
+
+
+def commonest_landforms(summary: dict[str, Any]) -> list[tuple[Wording, float]]:
+    """With their areas in km²."""
+    areas = sorted(summary["terrain"]["landform_km2"].items(), key=lambda item: -item[1])
+    return [(LANDFORM_WORDS[Landform[name.upper()]], km2) for name, km2 in areas[:MOST_ROWS]]
+
+
+def longest_ridges(results: Results) -> list[Record]:
+    ridges = layer(results, "ridges")
+    return records(results, ridges.nlargest(MOST_ROWS, "length_m")) if len(ridges) else []

@@ -1,0 +1,175 @@
+"""The maps of `report.html`, as parts of an SVG in metres from the grid's north-west corner."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...layers.grid.grid import Grid
+from ...screening.pipeline.results import Results
+from ..content.account import Site, geometries, layer, main_part
+from ..content.hillshade import Bounds, hillshade, tint
+from ..content.outlines import crop, points_of, round_step, single_parts, trace, trace_contours
+from ..content.palette import EXCLUDED, SEA
+from ..content.unmapped import UNMAPPED, grey_unmapped
+from ..maps.island_map import LEADING, land_bounds
+from .pictures import data_address
+
+RELIEF_PX = 1800
+CARD_PX = 320
+MOST_VERTICES = 120_000
+"""A layer is generalised until it has no more, which keeps the page light."""
+
+# The layer in the results, its class in the style sheet, its title, and whether it is on at first.
+_FEATURES = (
+    ("parcels", "parcels", "Parcels", False),
+    ("ridges", "ridges", "Ridge lines", False),
+    ("cliffs", "cliffs", "Cliff edges", False),
+    ("passes", "passes", "Passes", False),
+    ("roads", "roads", "Roads", True),
+    ("grid", "grid", "Power grid", True),
+    ("existing_turbines", "existing_turbines", "Existing turbines", True),
+    ("evidence", "evidence", "Field evidence", True),
+    ("field_notes", "notes", "Field notes", True),
+)
+_ROUTES = {"road": "Proposed access roads", "grid": "Proposed connections"}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A layer as the data of two paths: its lines and outlines, and its points as dots."""
+
+    name: str
+    title: str
+    lines: str
+    dots: str
+    shown: bool = True
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A map's ground and what is drawn on it. `box` is left, top, width and height."""
+
+    box: tuple[float, float, float, float]
+    relief: str
+    drawings: list[Drawing]
+    surround: str = SEA
+
+
+@dataclass(frozen=True)
+class Pen:
+    """Turns geometries into SVG's coordinates."""
+
+    grid: Grid
+
+    def place(self, x: float, y: float) -> tuple[float, float]:
+        return round(x - self.grid.west, 1), round(self.grid.north - y, 1)
+
+    def box(self, bounds: Bounds) -> tuple[float, float, float, float]:
+        west, south, east, north = map(float, bounds)
+        return *self.place(west, north), round(east - west, 1), round(north - south, 1)
+
+    def lines(self, shapes: Any) -> str:
+        vertices, starts = trace(shapes)
+        xy = self._whole_metres(vertices)
+        moves = np.where(starts[:, None], xy, np.diff(xy, axis=0, prepend=xy[:1]))
+        pattern = "".join(np.where(starts, "M{} {}", "l{} {}").tolist())
+        return pattern.format(*moves.ravel().tolist())
+
+    def dots(self, shapes: Any) -> str:
+        return "".join(f"M{x} {y}h0" for x, y in self._whole_metres(points_of(shapes)).tolist())
+
+    def turbines(self, sites: Iterable[Site]) -> str:
+        return self.dots(geometries(turbine for site in sites for turbine in site.turbines))
+
+    def _whole_metres(self, xy: np.ndarray) -> np.ndarray:
+        return np.rint((xy - (self.grid.west, self.grid.north)) * (1, -1)).astype(int)
+
+    def middle(self, site: Site) -> tuple[float, float]:
+        return self.place(*main_part(site.row["geometry"]).representative_point().coords[0])
+
+    def around(self, site: Site) -> tuple[float, float, float, float]:
+        return self.box(_square_round(site, self.grid))
+
+
+def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
+    grid = results.grid
+    west, south, east, north = land_bounds(results, elevation_m)
+    margin_m = 0.03 * max(east - west, north - south)
+    bounds = west - margin_m, south - margin_m, east + margin_m, north + margin_m
+    sides_m = np.subtract(bounds[2:], bounds[:2])
+    pixel_m = max(sides_m.max() / RELIEF_PX, grid.cell_m / 4)
+    width, height = np.ceil(sides_m / pixel_m).astype(int).tolist()
+    relief = hillshade(elevation_m, grid, bounds, (width, height))
+    is_cut = grey_unmapped(relief, results, elevation_m, bounds)
+    drawings = _drawings(results, bounds, grid.cell_m / 4, results.sites.site_id[:LEADING], True)
+    address = data_address(relief, "jpeg", quality=80)
+    return Picture(Pen(grid).box(bounds), address, drawings, UNMAPPED if is_cut else SEA)
+
+
+def site_picture(
+    results: Results, site: Site, elevation_m: np.ndarray, barred: np.ndarray
+) -> Picture:
+    """A site from close by, with contours, and a wash over the land that is not eligible."""
+    grid, bounds = results.grid, _square_round(site, results.grid)
+    pixel_m = (bounds[2] - bounds[0]) / CARD_PX
+    relief = hillshade(elevation_m, grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
+    tint(relief, barred, grid, bounds, EXCLUDED, 0.22)
+    grey_unmapped(relief, results, elevation_m, bounds)
+    interval_m, levels = trace_contours(elevation_m, grid, bounds, 9 * pixel_m)
+    contours = [shapely.LineString(line) for lines in levels.values() for line in lines]
+    lines = Pen(grid).lines(crop(contours, bounds, pixel_m / 3))
+    drawings = [Drawing("contours", f"Contours every {interval_m:g} m", lines, "")]
+    drawings += _drawings(results, bounds, pixel_m / 3, [site.row["site_id"]], False)
+    return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
+
+
+def bar_length_m(width_m: float) -> float:
+    """A round length for the scale bar of a map this wide."""
+    return round_step(width_m / 6)
+
+
+def _square_round(site: Site, grid: Grid) -> Bounds:
+    west, south, east, north = site.bounds
+    half_m = max(0.65 * (east - west), 0.65 * (north - south), 15 * grid.cell_m)
+    x, y = (west + east) / 2, (south + north) / 2
+    return x - half_m, y - half_m, x + half_m, y + half_m
+
+
+def _drawings(
+    results: Results, bounds: Bounds, tolerance_m: float, site_ids: Iterable[int], every: bool
+) -> list[Drawing]:
+    """What is on at first, with the routes of these sites. `every` adds the rest, switched off."""
+    found = [
+        (layer(results, source).geometry.to_numpy(), name, title, shown)
+        for source, name, title, shown in _FEATURES
+        if shown or every
+    ]
+    if len(routes := layer(results, "routes")):
+        lines, own = routes.geometry.to_numpy(), routes.site_id.isin(site_ids).to_numpy()
+        if every:
+            found.append((lines[~own], "other_routes", "Routes of the lower ranks", False))
+        for kind, title in _ROUTES.items():
+            found.append((lines[own & (routes.kind == kind)], f"{kind}_route", title, True))
+    pen, drawings = Pen(results.grid), []
+    for shapes, name, title, shown in found:
+        parts = _generalise(crop(shapes, bounds, tolerance_m), tolerance_m)
+        if name == "grid":  # A substation's yard is too small to see.
+            parts = np.where(shapely.get_dimensions(parts) == 2, shapely.centroid(parts), parts)
+        if len(parts):
+            drawings.append(Drawing(name, title, pen.lines(parts), pen.dots(parts), shown))
+    return drawings
+
+
+def _generalise(shapes: np.ndarray, tolerance_m: float) -> np.ndarray:
+    """Coarser, and in the end without the shortest parts, until within `MOST_VERTICES`."""
+    parts = single_parts(shapes)
+    if shapely.get_num_coordinates(parts).sum() <= MOST_VERTICES:
+        return parts
+    parts = single_parts(shapely.simplify(parts, 4 * tolerance_m, preserve_topology=False))
+    parts = parts[np.argsort(-shapely.length(parts), kind="stable")]
+    return parts[
+        : max(1, np.searchsorted(shapely.get_num_coordinates(parts).cumsum(), MOST_VERTICES))
+    ]

@@ -1,0 +1,53 @@
+"""The table of input files in `report.html`."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from pathlib import PureWindowsPath
+from typing import Any
+
+from ..content.account import file_name
+
+_USES = {
+    "area.dem": "elevation",
+    "area.boundary": "boundary",
+    "land_cover": "land cover",
+    "land_cover.legend": "land cover legend",
+    "wind.record": "wind record",
+    "wind.map": "wind map",
+    "turbine.power_curve": "power curve",
+    "grid": "power grid",
+    "sites.candidates": "candidate sites",
+    "sites.parcels": "parcels",
+    "layout.existing": "existing turbines",
+    "masts.existing": "existing masts",
+}
+
+
+def list_sources(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
+    """Each file's name, its uses and its checksum. A shapefile's companions are left out."""
+    uses: dict[str, list[str]] = defaultdict(list)
+    for text, use in _texts(summary["settings"]):
+        for path in summary["inputs"]:
+            if path == text or ("*" in text and fnmatchcase(path, text)):
+                uses[path].append(use)
+    named = {PureWindowsPath(path).with_suffix("") for path in uses}
+    return [
+        (file_name(path), "; ".join(dict.fromkeys(uses.get(path, []))), checksum)
+        for path, checksum in summary["inputs"].items()
+        if path in uses or PureWindowsPath(path).with_suffix("") not in named
+    ]
+
+
+def _texts(value: Any, key: str = "", name: str = "") -> Iterator[tuple[str, str]]:
+    """Every text in the settings, with words for the key that it stands under."""
+    if isinstance(value, dict):
+        name = value["name"] if key == "exclusions" else name
+        for part, item in value.items():
+            yield from _texts(item, key if part == "path" else f"{key}.{part}".lstrip("."), name)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _texts(item, key, name)
+    elif isinstance(value, str):
+        use = _USES.get(key, key.replace("_", " ").replace(".", ": "))
+        yield value, f"exclusion “{name}”" if key == "exclusions" else use

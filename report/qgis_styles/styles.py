@@ -1,0 +1,198 @@
+"""How each layer of `results.gpkg` looks in QGIS. Colours are from Okabe and Ito's safe set."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import cycle, pairwise
+
+import geopandas as gpd
+
+from ...layers.export.qml import document, element, options, ramp_colours
+from .symbols import CLEAR, Symbol, badges, by_rule, fill, labels, line, literal, marker, single
+
+BLACK, GREY, WHITE = "#1a1a1a", "#666666", "#ffffff"
+ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"
+BLUE, RED, PINK = "#0072b2", "#d55e00", "#cc79a7"
+_AMBER = "#b87a00"
+ROUGHNESS_STEPS_M = (0, 0.001, 0.02, 0.05, 0.2, 0.5, 1, 10)
+
+
+@dataclass(frozen=True)
+class Style:
+    """A layer's name in the legend, its look, and whether it is switched on at first.
+
+    The plugin folds layers that name a `group` away under that heading.
+    """
+
+    title: str
+    look: Symbol | Callable[[gpd.GeoDataFrame], str]
+    shown: bool = False
+    labels: str = ""
+    group: str = ""
+
+
+def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
+    """The default style of a layer of results, or None for a layer that has none."""
+    style = STYLES.get(name)
+    if style is None:
+        return None
+    renderer = single(style.look) if isinstance(style.look, Symbol) else style.look(frame)
+    listing = {
+        "windward/title": style.title,
+        "windward/order": list(STYLES).index(name),
+        "windward/shown": int(style.shown),
+        "windward/group": style.group,
+    }
+    return document(
+        renderer,
+        style.labels,
+        element("customproperties", options(listing)),
+        labelsEnabled=int(bool(style.labels)),
+    )
+
+
+def _sites(_: gpd.GeoDataFrame) -> str:
+    return by_rule(
+        [
+            ("Ranks 1 to 3", '"rank" <= 3', fill("#f7a878d9", RED, 0.5)),
+            ("Ranks 4 to 10", '"rank" > 3 AND "rank" <= 10', fill("#fcd581d9", _AMBER, 0.4)),
+            ("Lower ranks", '"rank" > 10', fill("#faf4b4d9", GREY, 0.25)),
+        ]
+    )
+
+
+def _masts(frame: gpd.GeoDataFrame) -> str:
+    primary, other = marker("triangle", BLUE, 4.2), marker("triangle", SKY, 3.4, BLACK)
+    if "primary" not in frame:
+        return single(primary)
+    return by_rule([("Primary mast", '"primary"', primary), ("Other mast", "ELSE", other)])
+
+
+def _points(_: gpd.GeoDataFrame) -> str:
+    return by_rule(
+        [
+            ("Keeps every rule", '"eligible" AND "spacing_ok"', marker("circle", GREEN, 2.8)),
+            (
+                "Too close to another",
+                '"eligible" AND NOT "spacing_ok"',
+                marker("diamond", ORANGE, 3.4),
+            ),
+            ("Not on eligible land", "ELSE", marker("square", RED, 2.6)),
+        ]
+    )
+
+
+def _spacing(frame: gpd.GeoDataFrame) -> str:
+    clear = fill(BLUE + "14", BLUE, 0.2)
+    if "spacing_ok" not in frame:
+        return single(clear)
+    crowded = fill(RED + "22", RED, 0.3, dash="dash")
+    return by_rule([("Clear", '"spacing_ok"', clear), ("Too close to another", "ELSE", crowded)])
+
+
+def _routes(frame: gpd.GeoDataFrame) -> str:
+    known = {
+        "grid": ("Grid connection", line(WHITE, 0.9) + line(PINK, 0.6, "dash")),
+        "road": ("Access road", line(WHITE, 0.9) + line(BLACK, 0.5, "dot")),
+    }
+    kinds = _values(frame, "kind") or list(known)
+    looks = [known.get(kind, (kind, line(GREY, 0.5, "dash"))) for kind in kinds]
+    return by_rule(
+        [
+            (label, f'"kind" = {literal(kind)}', symbol)
+            for kind, (label, symbol) in zip(kinds, looks, strict=True)
+        ]
+    )
+
+
+def _exclusions(frame: gpd.GeoDataFrame) -> str:
+    colours = cycle([RED, BLUE, PINK, ORANGE, SKY, GREY, GREEN])
+    patterns = cycle(["b_diagonal", "f_diagonal", "horizontal", "vertical"])
+    return by_rule(
+        [
+            (name, f'"name" = {literal(name)}', fill(colour + "aa", colour, 0.15, pattern))
+            for name, colour, pattern in zip(
+                _values(frame, "name"), colours, patterns, strict=False
+            )
+        ]
+    )
+
+
+def _roughness_zones(_: gpd.GeoDataFrame) -> str:
+    colours = ramp_colours("YlGn", len(ROUGHNESS_STEPS_M) - 1)
+    return by_rule(
+        [
+            (
+                f"z0 {low:g} to {high:g} m",
+                f'"roughness_m" >= {low} AND "roughness_m" < {high}',
+                fill(colour + "bb", GREY, 0.1),
+            )
+            for (low, high), colour in zip(pairwise(ROUGHNESS_STEPS_M), colours, strict=True)
+        ]
+    )
+
+
+def _any_shape(colour: str, width: float, dash: str = "solid") -> Callable[[gpd.GeoDataFrame], str]:
+    """A look for a layer that may hold points, lines or polygons."""
+
+    def renderer(frame: gpd.GeoDataFrame) -> str:
+        kinds = frame.geom_type.dropna()
+        kind = kinds.iloc[0] if len(kinds) else "Polygon"
+        if "Point" in kind:
+            return single(marker("square", colour, 1.3 + width))
+        if "Line" in kind:
+            return single(line(colour, width, dash))
+        return single(fill(colour + "55", colour, width, dash=dash))
+
+    return renderer
+
+
+def _values(frame: gpd.GeoDataFrame, column: str) -> list[str]:
+    return [str(value) for value in frame[column].dropna().unique()] if column in frame else []
+
+
+_DETAILS, _FEATURES, _GIVEN = "Layout details", "Terrain features", "Inputs as used"
+
+_RANKS = badges(
+    '"rank"',
+    f"""CASE WHEN "rank" <= 3 THEN '{RED}' WHEN "rank" <= 10 THEN '{_AMBER}' ELSE '#8a8f94' END""",
+    'max(4, 10 - "rank" / 4)',
+)
+
+# From the top of the legend down.
+STYLES: dict[str, Style] = {
+    "points": Style("Assessed points", _points, True),
+    "masts": Style(
+        "Masts",
+        _masts,
+        True,
+        labels("'Mast ' || \"mast_id\"", BLUE, 30_000),
+    ),
+    "turbines": Style("Turbines", marker("circle", BLACK, 1.9), True),
+    "existing_turbines": Style("Existing turbines", marker("circle", WHITE, 1.7, BLACK), True),
+    "field_notes": Style("Field notes", _any_shape(ORANGE, 0.6), True),
+    "evidence": Style(
+        "Evidence",
+        marker("star", YELLOW, 4, BLACK),
+        True,
+        labels('"name"', BLACK, 50_000),
+    ),
+    "sites": Style("Sites", _sites, True, _RANKS),
+    "routes": Style("Routes", _routes),
+    "spacing": Style("Spacing ellipses", _spacing),
+    "mast_alternatives": Style(
+        "Mast alternatives", marker("triangle", WHITE, 3, BLUE), group=_DETAILS
+    ),
+    "mast_anchors": Style("Mast anchors", marker("square", BLUE, 1.2), group=_DETAILS),
+    "mast_footprints": Style("Mast footprints", _any_shape(BLUE, 0.3), group=_DETAILS),
+    "passes": Style("Passes", _any_shape(PINK, 1.2), group=_FEATURES),
+    "cliffs": Style("Cliff edges", _any_shape(RED, 0.6), group=_FEATURES),
+    "ridges": Style("Ridge lines", _any_shape(BLACK, 0.5), group=_FEATURES),
+    "wake_zones": Style("Wake zones", fill(PINK + "55", PINK, 0.15), group=_FEATURES),
+    "roughness_zones": Style("Roughness zones", _roughness_zones, group=_FEATURES),
+    "grid": Style("Power grid", _any_shape(PINK, 0.6), True, group=_GIVEN),
+    "roads": Style("Roads", _any_shape("#aaa59b", 0.12), True, group=_GIVEN),
+    "parcels": Style("Parcels", fill(CLEAR, GREY, 0.15, dash="dash"), group=_GIVEN),
+    "obstacles": Style("Obstacles", _any_shape(BLACK, 0.2), group=_GIVEN),
+    "eligible": Style("Eligible land", fill(GREEN + "77"), True),
+    "exclusions": Style("Exclusions", _exclusions),
+}

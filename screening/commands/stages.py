@@ -1,0 +1,153 @@
+"""The jobs, each a short list of stages. A stage takes values and returns a frozen one."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ...layers.export.outputs import Outputs, merge
+from ...terrain.arrays.threads import in_background
+from ..constraints.exclusions import apply_exclusion, distance_limit, ground_limits, site_limits
+from ..constraints.land import Land, apply_constraints
+from ..evidence.correction import correct_wind, model_evidence
+from ..evidence.rank_changes import trace_moves
+from ..evidence.readings import Evidence
+from ..evidence.wear import judge_wear
+from ..layout.sites import Layout, lay_out_sites
+from ..masts.plan import plan_masts
+from ..pipeline.job import Job, Step
+from ..ranking.networks import cost_distance
+from ..ranking.ranks import rank_sites, site_ranks
+from ..ranking.routes import link_sites
+from ..resource.aep import estimate_aep
+from ..resource.wind_map import Resource, map_wind
+from ..settings.project import Project
+from ..topography.fetch import trace_fetch
+from ..topography.ground import Ground
+from ..topography.relief import read_relief
+from ..topography.shelter import cast_wakes
+from ..topography.suitability import judge_suitability
+from ..topography.terrain import Terrain
+from .inputs import Inputs, read_inputs
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a job has found, ready to be saved."""
+
+    ground: Ground
+    outputs: Outputs
+    resource: Resource | None = None
+
+
+def map_terrain(project: Project, job: Job) -> Findings:
+    inputs = read_inputs(project, job, for_siting=False)
+    terrain = read_terrain(project, inputs, job)
+    return Findings(inputs.ground, merge([inputs.outputs(), terrain.outputs(full=True)]))
+
+
+def map_resource(project: Project, job: Job) -> Findings:
+    inputs = read_inputs(project, job, for_siting=False)
+    terrain = read_terrain(project, inputs, job)
+    wind = correct_wind(*model_wind(inputs, terrain, job), terrain)
+    parts = [inputs.outputs(), wind.resource.outputs(full=True), wind.outputs()]
+    return Findings(inputs.ground, merge(parts), wind.resource)
+
+
+def screen_island(project: Project, job: Job) -> Findings:
+    inputs = read_inputs(project, job)
+    terrain = read_terrain(project, inputs, job)
+    modelled, evidence = model_wind(inputs, terrain, job)
+    wind = correct_wind(modelled, evidence, terrain)
+    resource, turbine = wind.resource, inputs.turbine
+    land = find_land(project, inputs, terrain, resource, job)
+
+    job.begin(Step.LAYOUT)
+    settings = project.sites, project.layout, project.energy
+    given = inputs.existing_turbines, inputs.candidates
+    links = inputs.ground, land.avoid, land.no_go, inputs.grid_lines, inputs.roads, project.costs
+    with in_background() as pool:
+        searching = pool.submit(lambda: job.cache.call(cost_distance, *links))
+        layout = job.cache.call(lay_out_sites, land, terrain, resource, turbine, *settings, *given)
+        networks = searching.result()
+
+    job.begin(Step.MASTS)
+    mapped = inputs.roads, inputs.existing_masts, inputs.refused, inputs.accepted
+    masts = job.cache.call(
+        plan_masts, layout, land, terrain, resource, turbine, project.masts, *mapped
+    )
+
+    job.begin(Step.RANKING)
+    routes = link_sites(layout, inputs.ground, land, networks, project.costs)
+
+    def merits(known: Evidence, resource: Resource) -> tuple:
+        yields = _yields(project, inputs, layout, resource)
+        wear = judge_wear(layout.turbines, known, terrain, resource)
+        return layout, yields, masts, routes, wear, terrain, resource, project
+
+    def ranks_with(known: Evidence) -> pd.Series:
+        return site_ranks(*merits(known, correct_wind(modelled, known, terrain).resource))
+
+    ranking = rank_sites(*merits(evidence, resource))
+    parts = [
+        inputs.outputs(),
+        terrain.outputs(full=False),
+        resource.outputs(full=False),
+        *(stage.outputs() for stage in (wind, land, layout, masts, routes, ranking)),
+        trace_moves(evidence, ranks_with),
+    ]
+    return Findings(inputs.ground, merge(parts))
+
+
+def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
+    ground, cover, climate = inputs.ground, inputs.cover, inputs.wind.climate
+    settings = inputs.turbine_settings, project.terrain
+    job.begin(Step.RELIEF)
+    with in_background() as pool:
+        casting = pool.submit(
+            lambda: job.cache.call(cast_wakes, inputs.obstacles, ground, cover, climate, *settings)
+        )
+        relief = job.cache.call(read_relief, ground, climate, project.terrain)
+        job.begin(Step.SHELTER)
+        shelter = casting.result()
+    suitability = job.cache.call(
+        judge_suitability, ground, cover, relief, shelter, climate, *settings
+    )
+    fetch = trace_fetch(ground, cover, inputs.turbine_settings)
+    return Terrain(ground, cover, relief, shelter, fetch, suitability)
+
+
+def model_wind(inputs: Inputs, terrain: Terrain, job: Job) -> tuple[Resource, Evidence]:
+    """The wind map before any evidence, and the evidence with the model's figures beside it."""
+    job.begin(Step.WIND)
+    surface = terrain.ground, terrain.cover, terrain.shelter, terrain.relief.rix_pct
+    resource = job.cache.call(map_wind, inputs.wind, *surface, inputs.turbine.hub_m)
+    return resource, model_evidence(inputs.evidence, resource, inputs.wind, terrain)
+
+
+def find_land(
+    project: Project, inputs: Inputs, terrain: Terrain, resource: Resource, job: Job
+) -> Land:
+    job.begin(Step.LAND)
+    ground = inputs.ground
+    exclusions = [job.cache.call(apply_exclusion, each, ground) for each in inputs.exclusions]
+    speed_ms = resource.speed_ms if resource.has_speed else None
+    reaches = (
+        ("the grid", project.grid, inputs.grid_lines),
+        ("a road", project.roads, inputs.roads),
+    )
+    rules = [
+        *exclusions,
+        *site_limits(project.sites, ground.slope_pct, speed_ms),
+        *(
+            distance_limit(what, features, settings.max_distance_m, ground.grid)
+            for what, settings, features in reaches
+            if settings and settings.max_distance_m
+        ),
+        *ground_limits(terrain.cover.water, terrain.shelter.disturbed, exclusions, ground.area),
+    ]
+    return apply_constraints(ground, rules)
+
+
+def _yields(project: Project, inputs: Inputs, layout: Layout, resource: Resource) -> pd.DataFrame:
+    grid, existing = inputs.ground.grid, inputs.existing_turbines
+    return estimate_aep(layout.turbines, existing, grid, resource, inputs.turbine, project.energy)

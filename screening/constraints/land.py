@@ -1,0 +1,142 @@
+"""Narrow the land, rule by rule, to where a turbine may stand, and account for the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from ...layers.export.outputs import Classes, Outputs, Raster
+from ...layers.grid.grid import Grid
+from ...layers.grid.outlines import outline
+from ..topography.ground import Ground
+from .exclusions import Rule, RuleKind, cells_near
+
+_COLOURS = ("#cc6677", "#332288", "#ddcc77", "#88ccee", "#882255", "#44aa99", "#999933", "#aa4499")
+
+
+@dataclass(frozen=True)
+class Take:
+    """What a rule takes, what no other rule takes, and what is left after it and those before."""
+
+    name: str
+    kind: RuleKind
+    km2: float
+    only_km2: float
+    left_km2: float
+
+
+@dataclass(frozen=True)
+class Land:
+    """`excluded` is the user's exclusions with their setbacks; `avoid` and `no_go` guide routes."""
+
+    grid: Grid
+    rules: tuple[Rule, ...]
+    takes: tuple[Take, ...]
+    eligible: np.ndarray
+    patches: np.ndarray
+    first_rule: np.ndarray
+    excluded: np.ndarray
+    avoid: np.ndarray
+    no_go: np.ndarray
+
+    @property
+    def eligible_km2(self) -> float:
+        return float(np.count_nonzero(self.eligible) * self.grid.cell_km2)
+
+    def rules_at(self, x: ArrayLike, y: ArrayLike) -> list[list[str]]:
+        """Each rule that each point breaks, in plain words. Setbacks go by exact distance."""
+        points = shapely.points(np.atleast_1d(x), np.atleast_1d(y))
+        cells = self.grid.cells(np.atleast_1d(x), np.atleast_1d(y))
+        broken: list[list[str]] = [[] for _ in points]
+        for rule in self.rules:
+            if rule.exclusion is None:
+                for index in np.flatnonzero(rule.taken[cells] & self.grid.contains(x, y)):
+                    broken[index].append(f"Not eligible: {rule.name}")
+                continue
+            setback_m = rule.exclusion.setback_m
+            (indices, _), distances_m = shapely.STRtree(rule.exclusion.geometries).query_nearest(
+                points, max_distance=setback_m or 1e-9, return_distance=True, all_matches=False
+            )
+            for index, distance_m in zip(indices, distances_m, strict=True):
+                broken[index].append(
+                    f"{distance_m:,.0f} m from {rule.name}, within its {setback_m:,.0f} m setback"
+                    if distance_m
+                    else f"Inside the exclusion {rule.name}"
+                )
+        return broken
+
+    def account(self) -> str:
+        """Which rules took the land, the largest first."""
+        takes = sorted((take for take in self.takes if take.km2), key=lambda take: -take.km2)
+        return "; ".join(
+            f"{take.name} takes {take.km2:,.2f} km² ({take.only_km2:,.2f} alone)" for take in takes
+        )
+
+    def outputs(self) -> Outputs:
+        drawn = [(rule.exclusion, rule.outline) for rule in self.rules if rule.exclusion]
+        legend = {0: ("Eligible", "#00000000")} | {
+            number: (rule.name, _COLOURS[(number - 1) % len(_COLOURS)])
+            for number, rule in enumerate(self.rules, 1)
+        }
+        eligible = Classes({0: ("Not eligible", "#00000000"), 1: ("Eligible", "#117733")})
+        return Outputs(
+            rasters={
+                "eligible": Raster(self.eligible, "Eligible land", "", eligible, over_sea=True),
+                "excluded_by": Raster(self.first_rule, "First rule broken", "", Classes(legend)),
+            },
+            vectors={
+                "eligible": gpd.GeoDataFrame(
+                    {"area_km2": shapely.area(self.patches) / 1e6},
+                    geometry=self.patches,
+                    crs=self.grid.crs,
+                ),
+                "exclusions": gpd.GeoDataFrame(
+                    {
+                        "name": [exclusion.name for exclusion, _ in drawn],
+                        "setback_m": [exclusion.setback_m for exclusion, _ in drawn],
+                    },
+                    geometry=[taken for _, taken in drawn],
+                    crs=self.grid.crs,
+                ),
+            },
+            summary={
+                "eligible_km2": round(self.eligible_km2, 4),
+                "exclusions": [vars(take) | {"kind": take.kind.value} for take in self.takes],
+            },
+        )
+
+
+def apply_constraints(ground: Ground, rules: Sequence[Rule]) -> Land:
+    """Apply the rules in order, and account for what each takes."""
+    grid = ground.grid
+    count_type = np.uint8 if len(rules) < 255 else np.uint16
+    breaches, first_rule = np.zeros(grid.shape, count_type), np.zeros(grid.shape, count_type)
+    excluded, avoid, no_go = (np.zeros(grid.shape, bool) for _ in range(3))
+    for rule in rules:
+        breaches += rule.taken
+        if rule.is_water:
+            avoid |= rule.taken
+        if rule.exclusion is None:
+            continue
+        excluded |= rule.taken
+        if rule.exclusion.no_go:
+            # Half a cell's diagonal closes the gaps through which a route could cross a line.
+            no_go |= cells_near(rule.exclusion.geometries, 0.71 * grid.cell_m, grid)
+        elif rule.exclusion.no_go is None:
+            avoid |= cells_near(rule.exclusion.geometries, 0, grid)
+
+    def km2(cells: np.ndarray) -> float:
+        return round(float(np.count_nonzero(cells) * grid.cell_km2), 4)
+
+    left, alone, takes = ground.area.copy(), ground.area & (breaches == 1), []
+    for number, rule in enumerate(rules, 1):
+        first_rule[left & rule.taken] = number
+        left &= ~rule.taken
+        areas = km2(rule.taken & ground.area), km2(rule.taken & alone), km2(left)
+        takes.append(Take(rule.name, rule.kind, *areas))
+    first_rule[~ground.area] = np.iinfo(count_type).max
+    patches = outline(left, grid)
+    return Land(grid, tuple(rules), tuple(takes), left, patches, first_rule, excluded, avoid, no_go)

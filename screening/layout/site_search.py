@@ -1,0 +1,170 @@
+"""An island's places with their energy, and the search for each site's best layout among them."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ...errors import warn
+from ...wind.climate.rose import SECTORS, sector_of
+from ...wind.energy.turbine import STANDARD_DENSITY_KGM3, Turbine
+from ..resource.aep import NOMINAL_SPEED_MS, FarmModel, wake_model
+from ..resource.turbine import built_turbines
+from ..resource.wind_map import Resource
+from ..settings.energy import EnergySettings
+from ..settings.siting import LayoutSettings
+from ..topography.terrain import Terrain
+from .boundaries import skeleton
+from .grouping import Grower
+from .pair_losses import BEARINGS, PairLosses, WakeFootprint
+from .positions import best_cells, block_cells, make_places, mark_all, sea_blocks, slots_near
+from .search import Choice, Plot, choose_layout
+from .spacing import Spacing, wind_axes_deg
+
+_MEANS_MS = np.arange(0.25, 30, 0.25)
+_EDGES_MS = np.arange(0, 40.1, 0.5)
+_SPEEDS_MS = (_EDGES_MS[:-1] + _EDGES_MS[1:]) / 2
+_PLACES_AT_ONCE = 20_000
+
+
+class SiteSearch:
+    """The places in the cells where `zones` is not 0.
+
+    A place's `worth` is its mean power in the wakes of existing turbines alone. The `grower`
+    goes by that marked down for poor suitability. `clashes` counts the turbines that are too close.
+    """
+
+    def __init__(
+        self,
+        zones: np.ndarray,
+        terrain: Terrain,
+        resource: Resource,
+        turbine: Turbine,
+        spacing: Spacing,
+        gap_m: float,
+        settings: LayoutSettings,
+        energy: EnergySettings,
+        existing: gpd.GeoDataFrame | None,
+    ) -> None:
+        grid = self._grid = terrain.ground.grid
+        self._resource, self._settings = resource, settings
+        self._to_ms = 1.0 if resource.has_speed else NOMINAL_SPEED_MS
+        climate = resource.climate.scaled(self._to_ms)
+        means_ms = np.maximum(climate.sector_mean_ms, 1e-6)
+        by_mean = _EDGES_MS * (means_ms / _MEANS_MS[:, None])[..., None]
+        times = np.diff(climate.repeated(len(_MEANS_MS)).share_below(by_mean))
+        self._kw_by_mean = (times @ turbine.power_kw(_SPEEDS_MS)).T + 1e-6 * _MEANS_MS
+        time = climate.frequency @ np.diff(climate.repeated(1).share_below(_EDGES_MS))[0]
+        self._footprint = WakeFootprint(turbine, wake_model(energy), _SPEEDS_MS, time)
+        self._model = FarmModel(existing, grid, resource, turbine, energy)
+
+        block, open_cells = block_cells(grid, turbine.rotor_m), zones > 0
+        merit = np.zeros(grid.shape, np.float32)
+        score = terrain.suitability.score
+        speed_ms = resource.speed_ms[open_cells] * self._to_ms
+        rough_kw = np.interp(speed_ms, _MEANS_MS, climate.frequency @ self._kw_by_mean)
+        merit[open_cells] = rough_kw * self._weight(score[open_cells])
+        cells = self._rows, self._cols = best_cells(merit, block)
+        self.wind_deg = wind_axes_deg(resource, *cells)
+        self.places = make_places(grid, cells, block, self.wind_deg, spacing, gap_m)
+        self.zones = zones[cells].astype(np.int64)
+        self.clashes = np.zeros(len(self.zones), np.int32)
+        self._suitability, self._worth = np.nan_to_num(score[cells]), np.empty(len(self.zones))
+        for start in range(0, len(self.zones), _PLACES_AT_ONCE):
+            part = slice(start, start + _PLACES_AT_ONCE)
+            self._worth[part] = self._sector_kw(self._rows[part], self._cols[part]).sum(1)
+        self._owned = np.zeros(len(self.zones), bool)
+        self.built_xy = shapely.get_coordinates([] if existing is None else existing.centroid)
+        for xy, built in zip(
+            self.built_xy,
+            [] if existing is None else built_turbines(existing, turbine),
+            strict=True,
+        ):
+            self._respect(xy, built.rotor_m / turbine.rotor_m, spacing)
+        merit, sea = (
+            self._worth * self._weight(self._suitability),
+            sea_blocks(terrain.ground.land, block),
+        )
+        self.grower = Grower(self.places, merit, self.zones, self.clashes, sea)
+
+    def xy(self, places: np.ndarray) -> np.ndarray:
+        return np.column_stack([self.places.x[places], self.places.y[places]])
+
+    def cells(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._rows[places], self._cols[places]
+
+    def improve(self, starts: list[np.ndarray], whole_zones: bool) -> list[Choice]:
+        """Each site's best layout, taking the sites in turn.
+
+        A site keeps to its zone if `whole_zones`, and otherwise to the land nearest its turbines.
+        No turbine moves to a place less suitable than the least suitable of its site's start.
+        """
+        choices = []
+        for start, land in zip(starts, self._lands(starts, whole_zones), strict=True):
+            if len(start) > self._settings.max_improved_turbines:
+                warn(
+                    f"Sites of more than {self._settings.max_improved_turbines:,} turbines keep "
+                    "their greedy layout. Raise `layout.max_improved_turbines`, or lower "
+                    "`sites.max_mw`."
+                )
+            if len(start) > self._settings.max_improved_turbines or not self._settings.rounds:
+                choices.append(Choice(start, np.nan, np.nan, np.nan))
+                continue
+            land = land[self._suitability[land] >= self._suitability[start].min()]
+            mark_all(self.places, self.clashes, start, -1)
+            land = land[self.clashes[land] == 0]
+            self._owned[land] = True
+            plot = Plot(land, self._owned, self._worth, self._losses(*self.cells(start)))
+            choice = choose_layout(
+                self.places, plot, self.clashes, start, self._settings.rounds, self._waked_mwh
+            )
+            mark_all(self.places, self.clashes, choice.turbines, 1)
+            self._owned[land] = False
+            choices.append(choice)
+        return choices
+
+    def _lands(self, starts: list[np.ndarray], whole_zones: bool) -> list[np.ndarray]:
+        from scipy.spatial import KDTree
+
+        if whole_zones or not starts:
+            return [np.flatnonzero(self.zones == self.zones[start[0]]) for start in starts]
+        step_m = self.places.crosswind_m / 2
+        bones = [skeleton(self.xy(start), self.places.gap_m, step_m) for start in starts]
+        sites = np.repeat(np.arange(len(starts) + 1), [*map(len, bones), 1])
+        _, nearest = KDTree(np.vstack(bones)).query(
+            np.column_stack([self.places.x, self.places.y]),
+            distance_upper_bound=self.places.crosswind_m,
+        )
+        order = np.argsort(sites[nearest], kind="stable")
+        ends = np.searchsorted(sites[nearest][order], np.arange(len(starts)), "right")
+        return np.split(order, ends)[:-1]
+
+    def _waked_mwh(self, turbines: np.ndarray) -> float:
+        return float(self._model.waked_mwh(self.xy(turbines)).sum())
+
+    def _sector_kw(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
+        """Each sector's part of a lone turbine's mean power, quickly from its mean speed."""
+        climates = self._resource.climates_at(rows, cols)
+        thinning = np.cbrt(self._resource.density_kgm3[rows, cols] / STANDARD_DENSITY_KGM3)
+        means_ms = climates.sector_mean_ms.T * thinning * self._to_ms
+        power_kw = [np.interp(means_ms[n], _MEANS_MS, self._kw_by_mean[n]) for n in range(SECTORS)]
+        return climates.frequency * np.transpose(power_kw)
+
+    def _weight(self, score: np.ndarray) -> np.ndarray:
+        return 1 - self._settings.suitability_pct / 100 * (1 - np.nan_to_num(score) / 100)
+
+    def _losses(self, rows: np.ndarray, cols: np.ndarray) -> PairLosses:
+        """The wake losses of pairs, under the mean rose of energy at some cells."""
+        true_deg = np.arange(BEARINGS) * 360 / BEARINGS + self._grid.convergence_deg
+        return self._footprint.under(self._sector_kw(rows, cols).sum(0)[sector_of(true_deg)])
+
+    def _respect(self, xy: np.ndarray, size: float, spacing: Spacing) -> None:
+        """Keep clear of an existing turbine, `size` times as wide as ours, and count its wake."""
+        rows, cols = self._grid.cells(xy[:1], xy[1:])
+        losses, scale = self._losses(rows, cols), max(size, 1.0)
+        near = slots_near(self.places, xy, scale * max(losses.reach_m, spacing.downwind_m))
+        east_m, north_m = (self.xy(near) - xy).T
+        for axis_deg in (self.wind_deg[near], wind_axes_deg(self._resource, rows, cols)):
+            for turn_deg in (0, self._grid.convergence_deg):
+                close = spacing.share(east_m, north_m, axis_deg - turn_deg) < scale
+                self.clashes[near[close]] += 2
+        self._worth[near] *= 1 - losses.at(east_m / size, north_m / size)

@@ -1,0 +1,271 @@
+"""The stage that places turbines and groups them into sites."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from rasterio.features import rasterize
+
+from ...errors import warn
+from ...layers.export.outputs import Outputs
+from ...wind.energy.turbine import Turbine
+from ..constraints.land import Land
+from ..resource.wind_map import Resource
+from ..settings.energy import EnergySettings
+from ..settings.land import SiteSettings
+from ..settings.siting import LayoutSettings
+from ..topography.ground import Ground
+from ..topography.terrain import Terrain
+from .boundaries import draw_bounds, read_candidates
+from .grouping import Grower
+from .search import Choice
+from .site_search import SiteSearch
+from .spacing import Spacing, island_spacing
+
+_EDGE_SLOPES = 2
+"""A rise or fall of this many times `max_slope_pct` under the rotor leaves no crane pad."""
+_SLIVER_SIDES = 6
+_GAP_SPACINGS = 1.5
+_ROAD_SETBACK_M, _ROAD_SETBACK_TIPS = 300, 2
+"""Lines whose setback is within either of these are roads or the like, which a site may span."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Sites, best land first, and their turbines.
+
+    `search` has, by `site_id`, the yearly MWh after wakes of the layout (`chosen`), of its `greedy`
+    start and of the best regular `grid` (NaN where none fits). `built` is the existing turbines.
+    """
+
+    sites: gpd.GeoDataFrame
+    turbines: gpd.GeoDataFrame
+    spacing: Spacing
+    no_sites_reason: str | None
+    gap_m: float
+    search: pd.DataFrame
+    built: np.ndarray
+    convergence_deg: float
+
+    def gain_pct(self, over: str) -> float | None:
+        """The energy gained over `greedy` or `grid`, in the sites that have that figure."""
+        known = self.search[self.search[over] > 0]
+        return (
+            round(float(100 * (known.chosen.sum() / known[over].sum() - 1)), 2)
+            if len(known)
+            else None
+        )
+
+    def outputs(self) -> Outputs:
+        x, y = shapely.get_coordinates(self.turbines.geometry).T
+        axes_deg = self.turbines.wind_deg.to_numpy() - self.convergence_deg
+        ellipses = gpd.GeoDataFrame(
+            self.turbines[["site_id", "turbine_id"]],
+            geometry=self.spacing.ellipses(x, y, axes_deg),
+            crs=self.turbines.crs,
+        )
+        gains = {f"gain_over_{over}_pct": self.gain_pct(over) for over in ("greedy", "grid")}
+        summary = {
+            "spacing": dict(vars(self.spacing)),
+            "layout": {"max_gap_m": self.gap_m, **gains},
+            "no_sites_reason": self.no_sites_reason,
+        }
+        return Outputs(vectors={"spacing": ellipses}, summary=summary)
+
+
+def lay_out_sites(
+    land: Land,
+    terrain: Terrain,
+    resource: Resource,
+    turbine: Turbine,
+    sites: SiteSettings,
+    settings: LayoutSettings,
+    energy: EnergySettings,
+    existing: gpd.GeoDataFrame | None = None,
+    candidates: gpd.GeoDataFrame | None = None,
+) -> Layout:
+    """Grow sites greedily from the best land, then move each one's turbines to gain energy."""
+    grid, spacing = land.grid, island_spacing(resource, turbine, settings)
+    gap_m = _gap_m(land, turbine, spacing, settings)
+    least, most = _turbine_range(sites, turbine)
+    names, polygons = (None, None) if candidates is None else read_candidates(candidates)
+    zones = land.eligible if polygons is None else _zones(polygons, land)
+    limits = turbine.rotor_m / 2, _EDGE_SLOPES * sites.max_slope_pct
+    zones = _with_room(zones, terrain.ground, land.avoid | land.no_go, *limits)
+    search = SiteSearch(
+        zones, terrain, resource, turbine, spacing, gap_m, settings, energy, existing
+    )
+    grower = search.grower
+    kept: list[int] = []
+    if least > most:
+        starts = []
+    elif names is None:
+        starts = grower.everywhere(least, most)
+    else:
+        starts, kept = _fill_candidates(grower, names, least, most)
+    choices = search.improve(starts, whole_zones=names is not None)
+    farms = [search.xy(choice.turbines) for choice in choices]
+    if names is None or polygons is None:
+        usable = terrain.ground.area & ~land.excluded & ~terrain.cover.water
+        bounds = draw_bounds(farms, gap_m, spacing.crosswind_m / 2, usable | land.eligible, grid)
+        labels: list[str | None] = [None] * len(farms)
+    else:
+        bounds, labels = list(polygons[kept]), [names[index] for index in kept]
+    ids = pd.RangeIndex(1, len(farms) + 1, name="site_id")
+    counts = np.array([len(xy) for xy in farms], int)
+    columns = {
+        "site_id": ids.to_numpy(),
+        "name": pd.Series(labels, dtype=object),
+        "turbines": counts,
+        "capacity_mw": counts * turbine.rated_kw / 1000,
+        "area_km2": shapely.area(np.array(bounds, object)) / 1e6,
+    }
+    energies = [(choice.chosen, choice.greedy, choice.grid) for choice in choices]
+    reason = None if farms else _why_none(land, search, sites, turbine, grower.largest_refused)
+    return Layout(
+        gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(bounds), crs=grid.crs),
+        _turbine_table(choices, search, terrain),
+        spacing,
+        reason,
+        gap_m,
+        pd.DataFrame(energies, ids, ["chosen", "greedy", "grid"], float),
+        search.built_xy,
+        grid.convergence_deg,
+    )
+
+
+def _turbine_range(sites: SiteSettings, turbine: Turbine) -> tuple[int, int]:
+    least, most = (
+        round(1000 * mw / turbine.rated_kw, 9) for mw in (sites.min_mw or 0, sites.max_mw)
+    )
+    return max(1, math.ceil(least)), math.floor(most)
+
+
+def _gap_m(land: Land, turbine: Turbine, spacing: Spacing, settings: LayoutSettings) -> float:
+    """The longest step between neighbours of one site."""
+    if settings.max_gap_m is not None:
+        if settings.max_gap_m < spacing.downwind_m:
+            warn(
+                f"`layout.max_gap_m` ({settings.max_gap_m:,.0f} m) is less than the spacing along "
+                f"the wind ({spacing.downwind_m:,.0f} m), so no site can have a second row."
+            )
+        return settings.max_gap_m
+    widest_m = max(_ROAD_SETBACK_M, _ROAD_SETBACK_TIPS * turbine.tip_m)
+    roads_m = [
+        exclusion.setback_m
+        for rule in land.rules
+        if (exclusion := rule.exclusion)
+        and exclusion.setback_m <= widest_m
+        and (shapely.get_dimensions(exclusion.geometries) == 1).any()
+    ]
+    across_m = 2 * max(roads_m, default=0) + max(spacing.downwind_m, 2 * land.grid.cell_m)
+    return float(max(_GAP_SPACINGS * spacing.downwind_m, across_m))
+
+
+def _zones(polygons: np.ndarray, land: Land) -> np.ndarray:
+    """For each eligible cell, the number from 1 of the polygon that holds its centre."""
+    zones = np.zeros(land.grid.shape, np.int32)
+    inner = shapely.buffer(polygons, -0.01)
+    shapes = [(polygon, number) for number, polygon in enumerate(inner, 1) if not polygon.is_empty]
+    if shapes:
+        rasterize(shapes, out=zones, transform=land.grid.transform)
+    zones *= land.eligible
+    return zones
+
+
+def _with_room(
+    zones: np.ndarray, ground: Ground, barred: np.ndarray, reach_m: float, steepest_pct: float
+) -> np.ndarray:
+    """Zones without the places that have no room for a crane.
+
+    Knife edges and ledges are level only at a cell's very centre. Slivers between the sea and
+    barred land come of two layers that draw the shore differently.
+    """
+    grid, height_m = ground.grid, ground.elevation_m
+    rows, cols = np.nonzero(zones)
+    here_m, edge = height_m[rows, cols], np.zeros(len(rows), bool)
+    wet, shut = np.zeros((2, len(rows)), np.uint8)
+    for down, right in set(itertools.product((-1, 0, 1), repeat=2)) - {(0, 0)}:
+        step_m = math.hypot(down, right) * grid.cell_m
+        steps = max(1, round(reach_m / step_m))
+        there = (
+            (rows + steps * down).clip(0, grid.rows - 1),
+            (cols + steps * right).clip(0, grid.cols - 1),
+        )
+        edge |= abs(height_m[there] - here_m) > steepest_pct / 100 * steps * step_m
+        wet += ~ground.area[there]
+        shut += barred[there] & ground.area[there]
+    edge |= (wet > 0) & (shut > 0) & (wet + shut >= _SLIVER_SIDES)
+    kept = zones.copy()
+    kept[rows[edge], cols[edge]] = 0
+    return kept
+
+
+def _fill_candidates(
+    grower: Grower, names: list[str], least: int, most: int
+) -> tuple[list[np.ndarray], list[int]]:
+    """The greedy layouts of the candidates that hold a site, and which candidates those are."""
+    starts = {zone - 1: grower.within(zone, least, most) for zone in grower.zones_best_first()}
+    kept = [index for index, start in starts.items() if len(start) >= least]
+    for index in sorted(set(range(len(names))) - set(kept)):
+        why = (
+            f"it holds only {len(starts[index])} of the {least} turbines that a site needs"
+            if index in starts
+            else "it has no eligible land with room for a crane"
+        )
+        warn(f"The candidate {names[index]!r} is not ranked: {why}.")
+    return [starts[index] for index in kept], kept
+
+
+def _turbine_table(choices: list[Choice], search: SiteSearch, terrain: Terrain) -> gpd.GeoDataFrame:
+    """Turbines are numbered along their site's longer side."""
+    ordered = [choice.turbines[_lengthwise(search.xy(choice.turbines))] for choice in choices]
+    places = np.concatenate([np.empty(0, int), *ordered])
+    site_ids = np.repeat(np.arange(len(choices)) + 1, [len(some) for some in ordered]).astype(int)
+    columns = {
+        "site_id": site_ids,
+        "turbine_id": np.arange(len(places)) - np.searchsorted(site_ids, site_ids) + 1,
+        "wind_deg": search.wind_deg[places],
+        "elevation_m": terrain.ground.elevation_m[search.cells(places)].astype(float).round(1),
+    }
+    points = shapely.points(search.xy(places))
+    return gpd.GeoDataFrame(columns, geometry=points, crs=terrain.ground.grid.crs)
+
+
+def _lengthwise(xy: np.ndarray) -> np.ndarray:
+    x, y = xy.T
+    return np.lexsort((-y, x) if np.ptp(x) >= np.ptp(y) else (x, -y))
+
+
+def _why_none(
+    land: Land, search: SiteSearch, sites: SiteSettings, turbine: Turbine, largest: int
+) -> str:
+    least, most = _turbine_range(sites, turbine)
+    rated_mw = turbine.rated_kw / 1000
+    left = f"{land.eligible_km2:,.2f} km² is eligible"
+    if least > most:
+        return (
+            f"No whole number of {rated_mw:g} MW turbines lies between `sites.min_mw` "
+            f"({sites.min_mw or 0:g}) and `sites.max_mw` ({sites.max_mw:g}). Widen that range."
+        )
+    if not land.eligible_km2:
+        reason = "No land is eligible."
+    elif not search.zones.size:
+        reason = (
+            f"{left}, but none of it has room for a crane: it is knife edges, ledges or slivers"
+        )
+        reason += ", or outside `sites.candidates`." if sites.candidates else "."
+    elif not largest:
+        reason = f"{left}, but all of it is within the spacing of existing turbines."
+    else:
+        reason = (
+            f"{left}, but the largest group of turbines that fits is {largest} "
+            f"({largest * rated_mw:g} MW), and `sites.min_mw` ({sites.min_mw:g}) needs {least}. "
+            "Lower it, or ease a rule."
+        )
+    account = land.account()
+    return f"{reason} Of the land, {account}." if account else reason

@@ -1,0 +1,160 @@
+"""Where a mast may stand, and what each spot is like."""
+
+import math
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from ...terrain.roughness.fetch import shore_rays_m
+from ...wind.climate.rose import CENTRES_DEG
+from ..constraints.exclusions import cells_near
+from ..constraints.land import Land
+from ..resource.wind_map import Resource
+from ..settings.siting import MastSettings
+from ..topography.terrain import Terrain
+from .choice import Needs
+from .tower import Tower
+
+INLAND_M = 3000.0
+"""Distances from the upwind shore stop here, where PNL-2521 has the inland begin at the latest."""
+ON_RIDGE_M = 200.0
+"""A spot this near a crest line is on that ridge."""
+_COARSE_M = 120
+"""Distances from the shore and from roads are found once for each square of about this size."""
+_LINE_STEP_M = 50
+
+SPOT = np.dtype(
+    [(name, float) for name in ("x", "y", "speed_ms", "elevation_m", "exposure_m", "shore_m")]
+    + [("road_m", float), ("slope_pct", float), ("ridge", int)]
+    + [("forest", bool), ("roomy", bool), ("accepted", bool)]
+)
+"""`ridge` is a `ridge_id` or -1. `roomy` is room for a guyed tower, and `slope_pct` is then the
+steepest under its footprint."""
+
+
+class _Lines:
+    """Lines, for finding the nearest to many points quickly, to within half a step."""
+
+    def __init__(self, lines: np.ndarray) -> None:
+        from scipy.spatial import KDTree
+
+        steps = shapely.segmentize(lines, _LINE_STEP_M)
+        points, owners = shapely.get_coordinates(steps, return_index=True)
+        self._tree = KDTree(points, balanced_tree=False, compact_nodes=False)
+        self._owners = np.append(owners, -1)
+
+    def nearest(self, xy: np.ndarray, reach_m: float = np.inf) -> tuple[np.ndarray, np.ndarray]:
+        """The distance to the nearest line, and its index; -1 with none in reach."""
+        distance_m, index = self._tree.query(xy, distance_upper_bound=reach_m)
+        return distance_m, self._owners[index]
+
+
+class MastGround:
+    """An island as a mast planner sees it."""
+
+    def __init__(
+        self,
+        land: Land,
+        terrain: Terrain,
+        resource: Resource,
+        settings: MastSettings,
+        height_m: float,
+        roads: np.ndarray,
+        keep_off: gpd.GeoDataFrame,
+        accepted_xy: np.ndarray,
+    ) -> None:
+        """`keep_off` holds points, each with the `radius_m` within which no mast may stand."""
+        ground, grid = terrain.ground, land.grid
+        self._grid, self._terrain, self._resource, self._settings = (
+            grid,
+            terrain,
+            resource,
+            settings,
+        )
+        self._firm = ground.area & ~land.excluded & ~terrain.cover.water
+        self._firm &= ground.slope_pct <= settings.max_slope_pct
+        self._allowed = self._firm & ~terrain.shelter.mast_disturbed
+        for radius_m, points in keep_off.groupby("radius_m"):
+            self._allowed &= ~cells_near(points.geometry.to_numpy(), radius_m, grid)
+        self._accepted = np.zeros(grid.shape, bool)
+        self._accepted[grid.cells(*accepted_xy[grid.contains(*accepted_xy.T)].T)] = True
+        rules = [rule.exclusion for rule in land.rules if rule.exclusion]
+        features = [rule.geometries for rule in rules if rule.setback_m < height_m]
+        features += [roads, terrain.shelter.obstacles.geometry.to_numpy()]
+        self._cramped = cells_near(np.concatenate(features), height_m, grid)
+        self._roads = _Lines(roads) if len(roads) else None
+        ridges = terrain.relief.ridges
+        self._ridges = _Lines(ridges.geometry.to_numpy())
+        self._ridge_ids = np.append(ridges["ridge_id"].to_numpy(int), -1)
+        self._power_share = resource.climate.power_share
+        self._stride = max(1, round(_COARSE_M / grid.cell_m))
+        self._coarse_land = np.ascontiguousarray(ground.land[:: self._stride, :: self._stride])
+        self._shore_m, self._road_m = np.full((2, self._coarse_land.size), np.nan, np.float32)
+
+    def describe(self, xy: np.ndarray, ridges: bool = True) -> np.ndarray:
+        """Any points, as `SPOT` records. Off the land, the wind and the ground are NaN."""
+        terrain, cells = self._terrain, self._grid.cells(*xy.T)
+        spots = np.zeros(len(xy), SPOT)
+        spots["x"], spots["y"] = xy.T
+        known = self._grid.contains(*xy.T) & terrain.ground.land[cells]
+        for name, values in {
+            "speed_ms": self._resource.speed_ms,
+            "elevation_m": terrain.ground.elevation_m,
+            "exposure_m": terrain.relief.exposure,
+            "slope_pct": terrain.ground.slope_pct,
+        }.items():
+            spots[name] = np.where(known, values[cells], np.nan)
+        spots["shore_m"], spots["road_m"] = self._distances_m(*cells)
+        spots["ridge"] = self._ridge_ids[self._ridges.nearest(xy, ON_RIDGE_M)[1]] if ridges else -1
+        spots["forest"], spots["accepted"] = terrain.cover.forest[cells], self._accepted[cells]
+        return spots
+
+    def spots(self, needs: Needs, margin_m: float, most: int, tower: Tower) -> np.ndarray:
+        """The cells where a mast may stand, in the box round a site's turbines and its margin.
+
+        They are thinned evenly to about `most`, but for those that the field team accepted.
+        """
+        x, y = needs.turbines["x"], needs.turbines["y"]
+        corners = [x.min() - margin_m, x.max() + margin_m], [y.max() + margin_m, y.min() - margin_m]
+        (top, bottom), (left, right) = self._grid.cells(*corners)
+        allowed = self._allowed[top : bottom + 1, left : right + 1]
+        step = math.ceil(math.sqrt(max(np.count_nonzero(allowed) / most, 1)))
+        offered = allowed & self._accepted[top : bottom + 1, left : right + 1]
+        offered[::step, ::step] = allowed[::step, ::step]
+        rows, cols = np.divmod(np.flatnonzero(offered), offered.shape[1])
+        rows, cols = rows + top, cols + left
+        spots = self.describe(np.column_stack(self._grid.xy(rows, cols)), len(needs.ridges) > 0)
+        spots["roomy"], steepest_pct = self._room(rows, cols, tower)
+        spots["slope_pct"] = np.where(spots["roomy"], steepest_pct, spots["slope_pct"])
+        return spots
+
+    def _room(self, rows: np.ndarray, cols: np.ndarray, tower: Tower) -> tuple[np.ndarray, ...]:
+        """Whether the footprint fits at each cell, and the steepest slope under it."""
+        offsets, (height, width) = tower.cells_under(self._grid.cell_m), self._grid.shape
+        (top, left), (bottom, right) = -offsets.min(0), (height, width) - offsets.max(0)
+        roomy = (rows >= top) & (rows < bottom) & (cols >= left) & (cols < right)
+        roomy &= ~self._cramped[rows, cols]
+        under = (offsets @ (width, 1))[:, None] + rows * width + cols
+        roomy &= self._firm.take(under, mode="clip").all(0)
+        return roomy, self._terrain.ground.slope_pct.take(under, mode="clip").max(0)
+
+    def _distances_m(self, rows: np.ndarray, cols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """To the shore, as a mean over the sectors that bring most energy; and to a road."""
+        stride, width = self._stride, self._coarse_land.shape[1]
+        squares = rows // stride * width + cols // stride
+        if len(new := np.unique(squares[np.isnan(self._shore_m[squares])])):
+            rows, cols = np.divmod(new, width)
+            main = self._power_share >= self._power_share.max() / 3
+            from_deg = CENTRES_DEG[main] - self._grid.convergence_deg
+            rays_m = shore_rays_m(
+                self._coarse_land, stride * self._grid.cell_m, rows, cols, from_deg
+            )
+            self._shore_m[new] = np.average(
+                np.minimum(rays_m, INLAND_M), 1, self._power_share[main]
+            )
+            middles = np.column_stack(
+                self._grid.xy(rows * stride + stride // 2, cols * stride + stride // 2)
+            )
+            self._road_m[new] = self._roads.nearest(middles)[0] if self._roads else 0
+        return self._shore_m[squares], self._road_m[squares]

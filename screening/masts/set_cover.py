@@ -1,0 +1,76 @@
+"""Set cover: the fewest places that between them meet every need."""
+
+import numpy as np
+
+_MOST_SETS, _MOST_NEEDS, _MOST_NODES = 1500, 400, 50
+"""Beyond these the search is cut short. Counts, not seconds, keep the answer repeatable."""
+
+
+def set_cover(meets: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The fewest rows of a (places, needs) table that meet every need that any row meets.
+
+    Of rows that meet the same needs, the first is taken. The flag says whether the count is proven
+    to be the least, as it is unless the problem is huge.
+    """
+    meets = meets[:, meets.any(0)]
+    if not meets.size:
+        return np.empty(0, int), True
+    if len(whole := np.flatnonzero(meets.all(1))):
+        return whole[:1], True
+    rows, complete = _undominated(meets)
+    greedy = _greedy(meets[rows])
+    if len(greedy) == 2:
+        return rows[greedy], True
+    if not complete or meets.shape[1] > _MOST_NEEDS:
+        return rows[greedy], False
+    chosen, proven = _solve(meets[rows])
+    return rows[_pruned(meets[rows], chosen) if 0 < len(chosen) < len(greedy) else greedy], proven
+
+
+def _undominated(meets: np.ndarray) -> tuple[np.ndarray, bool]:
+    """The rows that no other row improves on, and whether those are all of them."""
+    packed = np.packbits(meets, axis=1)
+    words = np.ascontiguousarray(np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8)))).view(
+        np.uint64
+    )
+    order = np.lexsort(words.T)
+    rows = np.sort(order[np.append(True, np.diff(words[order], axis=0).any(1))])
+    rows = rows[np.argsort(-meets[rows].sum(1), kind="stable")]
+    kept: list[int] = []
+    while len(rows) and len(kept) < _MOST_SETS:
+        kept.append(rows[0])
+        rows = rows[(words[rows] & ~words[rows[0]]).any(1)]
+    if len(rows):
+        kept += rows[_greedy(meets[rows])].tolist()
+    return np.array(kept), not len(rows)
+
+
+def _greedy(meets: np.ndarray) -> np.ndarray:
+    unmet, gains, chosen = meets.any(0), meets.sum(1), []
+    while unmet.any():
+        chosen.append(gains.argmax())
+        gains -= meets[:, unmet & meets[chosen[-1]]].sum(1)
+        unmet &= ~meets[chosen[-1]]
+    return _pruned(meets, np.array(chosen))
+
+
+def _pruned(meets: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """The chosen rows, less those that the others make needless."""
+    counts, kept = meets[chosen].sum(0), []
+    for row in chosen:
+        if (counts[meets[row]] == 1).any():
+            kept.append(row)
+        else:
+            counts -= meets[row]
+    return np.array(kept)
+
+
+def _solve(meets: np.ndarray) -> tuple[np.ndarray, bool]:
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csr_array
+
+    ones = np.ones(len(meets))
+    each_met = LinearConstraint(csr_array(meets.T).astype(float), lb=1)
+    options = {"node_limit": _MOST_NODES}
+    found = milp(ones, integrality=ones, bounds=Bounds(0, 1), constraints=each_met, options=options)
+    return np.flatnonzero([] if found.x is None else found.x > 0.5), found.status == 0

@@ -1,0 +1,96 @@
+"""What a site costs to build and to run, and so what its energy costs.
+
+The levelised cost is (capital x recovery factor + yearly running cost) / yearly net energy, in
+constant money and before tax.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay
+
+from ..settings.ranking import CostSettings
+from ..topography.ground import Ground
+
+CAPITAL_ITEMS = ("turbine_cost", "fixed_cost", "works_cost", "grid_cost", "road_cost")
+FIXED_TURBINES = 0.5
+"""The default fixed cost of a site, in prices of one turbine, so that it follows the machine."""
+OVERSEA_FACTOR = 5
+"""Ours: a link that cannot go over land is priced at this many times its straight length."""
+
+_SAMPLES = 16
+_FEW_POINTS = 200
+
+
+def slope_factor(slope_pct: np.ndarray, settings: CostSettings) -> np.ndarray:
+    """The cost of a metre of road or line on sloping ground, against level ground.
+
+    Ours: earthworks grow with the square of the slope.
+    """
+    return 1 + np.square(slope_pct / np.float32(settings.doubling_slope_pct))
+
+
+def recovery_factor(rate_pct: ArrayLike, years: int) -> np.ndarray:
+    """The share of the capital that repays it in equal yearly sums: r / (1 - (1 + r)^-n).
+
+    >>> round(float(recovery_factor(10, 20)), 5)
+    0.11746
+    """
+    rate = np.asarray(rate_pct, float)[..., None] / 100
+    return 1 / ((1 + rate) ** -np.arange(1, years + 1)).sum(axis=-1)
+
+
+def fixed_cost(rated_kw: float, settings: CostSettings) -> float:
+    if settings.fixed_per_site is not None:
+        return settings.fixed_per_site
+    return FIXED_TURBINES * rated_kw * settings.turbine_per_kw
+
+
+def joining_km(xy: np.ndarray, ground: Ground, settings: CostSettings) -> float:
+    """The tracks that join turbines, as a length on level ground.
+
+    They are the straight links of the shortest tree, priced by the slopes under them, and each is
+    at least as long as the gradient limit needs for its climb.
+    """
+    starts, ends = xy[shortest_tree(xy).T]
+    along = (np.arange(_SAMPLES) + 0.5)[:, None, None] / _SAMPLES
+    under = ground.grid.cells(*(starts + along * (ends - starts)).T)
+    factors = slope_factor(ground.slope_pct[under], settings)
+    factors = np.where(ground.land[under], factors, OVERSEA_FACTOR).mean(axis=1, dtype=float)
+    low_m, high_m = (ground.elevation_m[ground.grid.cells(*each.T)] for each in (starts, ends))
+    climbing_m = np.abs(high_m - low_m) * 100 / settings.max_road_gradient_pct
+    return float(np.maximum(np.hypot(*(ends - starts).T), climbing_m) @ factors) / 1000
+
+
+def shortest_tree(xy: np.ndarray) -> np.ndarray:
+    """The pairs of distinct points that the minimum spanning tree joins."""
+    if len(xy) <= _FEW_POINTS:
+        first, second = np.triu_indices(len(xy), 1)
+    else:  # The tree lies in the triangulation. Joggling lets points in one line have one.
+        starts, second = Delaunay(xy - xy[0], qhull_options="QJ").vertex_neighbor_vertices
+        first = np.repeat(np.arange(len(xy)), np.diff(starts))
+    apart_m = csr_matrix((np.hypot(*(xy[first] - xy[second]).T), (first, second)), (len(xy),) * 2)
+    return np.column_stack(minimum_spanning_tree(apart_m).nonzero())
+
+
+def capex(sites: pd.DataFrame, rated_kw: float, settings: CostSettings) -> pd.DataFrame:
+    """Each site's capital, item by item. A link with no network to reach costs nothing."""
+    return pd.DataFrame(
+        {
+            "turbine_cost": 1000 * sites.capacity_mw * settings.turbine_per_kw,
+            "fixed_cost": fixed_cost(rated_kw, settings),
+            "works_cost": sites.joining_km * (settings.road_per_km + settings.cable_per_km),
+            "grid_cost": sites.grid_level_km.fillna(0) * settings.line_per_km,
+            "road_cost": sites.road_level_km.fillna(0) * settings.road_per_km,
+        }
+    )
+
+
+def lcoe(
+    capital: np.ndarray, running: np.ndarray, net_mwh: np.ndarray, rate_pct: ArrayLike, years: int
+) -> np.ndarray:
+    """The cost of a megawatt-hour; NaN where there is no energy."""
+    yearly = capital * recovery_factor(rate_pct, years) + running
+    return yearly / np.where(net_mwh > 0, net_mwh, np.nan)

@@ -1,0 +1,130 @@
+"""The figure that sites are ranked by, as estimated or with its uncertain parts varied.
+
+Arrays have a row for each case and a column for each site. More merit is better.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ..settings.project import Project
+from ..settings.ranking import WeightSettings
+from .costs import CAPITAL_ITEMS, lcoe
+
+QUALITIES = tuple(WeightSettings.model_fields)
+USUAL_WEIGHTS = WeightSettings(wind=4, capacity=1, grid=1.5, access=1, terrain=1.5, hazards=1)
+"""Ours, for `by = "weights"` with no weights given."""
+LEAST_SPANS = {"wind": 0.1, "capacity": 1e-6, "grid": 1, "access": 1, "terrain": 10, "hazards": 25}
+"""Ours: sites that differ by less than this (in relative wind, MW, km, points and per cent) are not
+stretched over the whole scale, or a few metres of road could decide a rank."""
+SUITABILITY_SHARE = 0.2
+"""With no wind speed, how much less a site's wind counts at a suitability of 0 than at 100."""
+
+
+class Basis(StrEnum):
+    COST = "cost"
+    WEIGHTS = "weights"
+    RETURN = "return"
+    WIND = "wind"
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Factors on the estimates. `prices` has the capital items, running cost and discount rate."""
+
+    wind: np.ndarray
+    prices: dict[str, np.ndarray]
+    weights: dict[str, np.ndarray]
+
+    @classmethod
+    def as_estimated(cls) -> "Samples":
+        one = np.ones((1, 1))
+        prices = dict.fromkeys((*CAPITAL_ITEMS, "running", "rate"), one)
+        return cls(one, prices, dict.fromkeys(QUALITIES, one))
+
+
+def choose_basis(project: Project, has_speed: bool) -> Basis:
+    basis = Basis(project.ranking.by or ("weights" if project.ranking.weights else "cost"))
+    return Basis.WIND if basis is Basis.COST and not has_speed else basis
+
+
+def merit(facts: pd.DataFrame, basis: Basis, project: Project, cases: Samples) -> np.ndarray:
+    match basis:
+        case Basis.COST:
+            return 1 / cost_of_energy(facts, project, cases)
+        case Basis.RETURN:
+            return relative_return(facts, cases)
+        case Basis.WEIGHTS:
+            return _weighted(facts, project, cases)
+    share = np.minimum(SUITABILITY_SHARE * cases.weights["terrain"], 1)
+    shortfall = 1 - facts.suitability.to_numpy() / 100
+    return facts.relative_wind.to_numpy() * cases.wind * (1 - share * shortfall)
+
+
+def ranks_of(merits: np.ndarray) -> np.ndarray:
+    """1 for the best in each row. Ties go to the earlier column, and unknowns come last."""
+    order = np.argsort(-np.nan_to_num(merits, nan=-np.inf), axis=1, kind="stable")
+    return np.argsort(order, axis=1) + 1
+
+
+def cost_of_energy(facts: pd.DataFrame, project: Project, cases: Samples) -> np.ndarray:
+    costs, prices = project.costs, cases.prices
+    capital = np.asarray(sum(facts[item].to_numpy() * prices[item] for item in CAPITAL_ITEMS))
+    running = 1000 * facts.capacity_mw.to_numpy() * costs.running_per_kw_year * prices["running"]
+    net_mwh = facts.net_mwh.to_numpy() * _energy_factor(facts, cases)
+    rate_pct = costs.discount_rate_pct * prices["rate"]
+    return lcoe(capital, running, net_mwh, rate_pct, costs.life_years)
+
+
+def relative_return(facts: pd.DataFrame, cases: Samples) -> np.ndarray:
+    """A turbine's energy times its life against salt and fatigue (WMO), with the best site at 1.
+
+    A site with no reading of a factor is given the median of the others.
+    """
+    value = facts.turbine_yield.to_numpy() * _energy_factor(facts, cases)
+    for column in ("corrosion_factor", "fatigue_factor"):
+        if (known := facts[column].dropna()).size:
+            value = value * facts[column].fillna(known.median()).to_numpy()
+    return value / np.nan_to_num(value).max(axis=1, keepdims=True, initial=1e-300)
+
+
+def shares_of_weight(facts: pd.DataFrame, project: Project) -> dict[str, float]:
+    """The weights that can be applied, summing to 1. A link with no layer drops out."""
+    weights = (project.ranking.weights or USUAL_WEIGHTS).model_dump()
+    for quality, column in (("grid", "grid_level_km"), ("access", "road_level_km")):
+        if len(facts) and facts[column].isna().all():
+            weights[quality] = 0
+    if not (total := sum(weights.values())):
+        raise InputError(
+            "[ranking] weights only the grid or the access, and the project has no such layer. "
+            "Add `[grid]` or `[roads]`, or give another quality a weight."
+        )
+    return {quality: weight / total for quality, weight in weights.items() if weight}
+
+
+def _weighted(facts: pd.DataFrame, project: Project, cases: Samples) -> np.ndarray:
+    """Each quality runs from 0 at the worst site to 1 at the best."""
+    qualities = {
+        "wind": facts.relative_wind.to_numpy() * cases.wind,
+        "capacity": facts.capacity_mw.to_numpy(),
+        "grid": -facts.grid_level_km.to_numpy() * cases.prices["grid_cost"],
+        "access": -facts.road_level_km.to_numpy() * cases.prices["road_cost"],
+        "terrain": facts.suitability.to_numpy(),
+        "hazards": -facts.hazard_pct.to_numpy(),
+    }
+    weights = {q: share * cases.weights[q] for q, share in shares_of_weight(facts, project).items()}
+    scaled = {q: _from_worst_to_best(np.atleast_2d(qualities[q]), LEAST_SPANS[q]) for q in weights}
+    return np.asarray(sum(weights[q] * scaled[q] for q in weights)) / sum(weights.values())
+
+
+def _from_worst_to_best(values: np.ndarray, least_span: float) -> np.ndarray:
+    best = values.max(axis=1, keepdims=True, initial=-np.inf)
+    span = best - values.min(axis=1, keepdims=True, initial=np.inf)
+    return 1 - (best - values) / np.maximum(span, least_span)
+
+
+def _energy_factor(facts: pd.DataFrame, cases: Samples) -> np.ndarray:
+    return cases.wind ** facts.sensitivity.to_numpy()

@@ -1,0 +1,130 @@
+"""Each site's grid connection and access road, by least cost over the terrain."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...errors import warn
+from ...layers.export.outputs import Outputs
+from ...terrain.arrays.paths import step_gradients
+from ..constraints.land import Land
+from ..layout.sites import Layout
+from ..settings.ranking import CostSettings
+from ..topography.ground import Ground
+from .costs import OVERSEA_FACTOR, slope_factor
+from .networks import Network, RouteKind
+
+_MEASURES = ["length_km", "climb_m", "max_gradient_pct", "steep_m", "excluded_m"]
+_SIDES = np.array([(0, 0), (-1, 0), (0, 1), (1, 0), (0, -1)])
+
+
+@dataclass(frozen=True)
+class Routes:
+    """`links` has a table by `site_id` for each network that was given.
+
+    Beside the measures of the lines it holds `level_km`, the length on level ground that would
+    cost the same, and `reached`. Where that is false, `length_km` is the straight distance.
+    """
+
+    lines: gpd.GeoDataFrame
+    links: dict[RouteKind, pd.DataFrame]
+
+    def outputs(self) -> Outputs:
+        return Outputs(vectors={"routes": self.lines})
+
+
+def link_sites(
+    layout: Layout, ground: Ground, land: Land, networks: Sequence[Network], settings: CostSettings
+) -> Routes:
+    """Join each site to each network, at whichever of its turbines is cheapest."""
+    xy, links, lines = shapely.get_coordinates(layout.turbines.geometry), {}, []
+    sites = {site: xy[own] for site, own in layout.turbines.groupby("site_id").indices.items()}
+    for network in networks if sites else ():
+        router = _Router(network, shapely.STRtree(network.features), ground, land, settings)
+        rows = [router.link(turbines) for turbines in sites.values()]
+        columns = [*_MEASURES, "level_km", "reached", "geometry"]
+        table = pd.DataFrame(rows, pd.Index(sites, name="site_id"), columns)
+        # No site is cheaper for being out of reach.
+        floor_km = table.level_km.where(table.reached, 0).max() * ~table.reached
+        table["level_km"] = np.maximum(table.level_km, floor_km)
+        _warn_of_gaps(network.kind, table, settings)
+        links[network.kind] = table.drop(columns="geometry")
+        drawn = table[table.reached].reset_index().assign(kind=network.kind.value)
+        lines += drawn.to_dict("records")
+    frame = pd.DataFrame(lines, columns=["site_id", "kind", *_MEASURES, "geometry"])
+    frame = frame.astype({"site_id": int} | dict.fromkeys(_MEASURES, float)).round(3)
+    return Routes(gpd.GeoDataFrame(frame, geometry="geometry", crs=ground.grid.crs), links)
+
+
+@dataclass(frozen=True)
+class _Router:
+    network: Network
+    features: shapely.STRtree
+    ground: Ground
+    land: Land
+    settings: CostSettings
+
+    def link(self, turbines: np.ndarray) -> dict[str, Any]:
+        grid, ways = self.ground.grid, self.network.ways
+        # The cells that seal no-go land reach a little beyond it, where a turbine may stand.
+        sealed = self.land.no_go[grid.cells(*turbines.T)].all()
+        offsets = grid.cell_m * (_SIDES if sealed else _SIDES[:1])
+        cells = grid.cells(*(turbines[:, None] + offsets).reshape(-1, 2).T)
+        best = ways.cost[cells].argmin()
+        if np.isfinite(ways.cost[cells][best]):
+            path = ways.path_from(np.ravel_multi_index(cells, grid.shape)[best])
+            return self._follow(path, turbines[best // len(offsets)])
+        points = shapely.points(turbines)
+        straight_km = self.features.query_nearest(points, return_distance=True)[1].min() / 1000
+        return {
+            "length_km": straight_km,
+            "level_km": OVERSEA_FACTOR * straight_km,
+            "reached": False,
+        }
+
+    def _follow(self, path: np.ndarray, turbine: np.ndarray) -> dict[str, Any]:
+        """Measure a path, and draw it from the turbine to the network itself."""
+        ground, grid = self.ground, self.ground.grid
+        cells = np.divmod(path, grid.cols)
+        xy = np.column_stack(grid.xy(*cells))
+        last = shapely.points(xy[-1])
+        leg = shapely.shortest_line(last, self.network.features[self.features.nearest(last)])
+        end = shapely.get_coordinates(leg)[1]
+        overshoots = len(xy) > 1 and (xy[-1] - xy[-2]) @ (end - xy[-1]) < 0
+        line = shapely.linestrings(np.vstack([turbine, xy[:-1] if overshoots else xy, end]))
+        steps_m = np.hypot(*np.diff(xy, axis=0).T)
+        gradients = step_gradients(ground.elevation_m, grid.cell_m, path)
+        factors = slope_factor(ground.slope_pct[cells], self.settings)
+        # What is too steep must be built as hairpins, long enough to keep the limit.
+        hairpins = np.maximum(gradients / self.network.max_gradient, 1)
+        extra_m = steps_m @ (hairpins * (factors[:-1] + factors[1:]) / 2 - 1)
+        return {
+            "length_km": line.length / 1000,
+            "climb_m": np.abs(np.diff(ground.elevation_m[cells])).sum(),
+            "max_gradient_pct": 100 * gradients.max(initial=0),
+            "steep_m": steps_m[hairpins > 1.0001].sum(),
+            "excluded_m": steps_m[self.land.avoid[cells][1:]].sum(),
+            "level_km": (line.length + extra_m) / 1000,
+            "reached": True,
+            "geometry": shapely.simplify(line, 0.001, preserve_topology=False),
+        }
+
+
+def _warn_of_gaps(kind: RouteKind, table: pd.DataFrame, settings: CostSettings) -> None:
+    if cut_off := np.count_nonzero(~table.reached):
+        warn(
+            f"Sea or no-go land cuts {cut_off} of {len(table)} sites off from "
+            f"{'the grid' if kind is RouteKind.GRID else 'the roads'}. Their link is priced at "
+            f"{OVERSEA_FACTOR} times its straight length, and no lower than the dearest route. "
+            "See `unreachable` in the ranking."
+        )
+    if steep := np.count_nonzero(table.steep_m > 0):
+        warn(
+            f"No road within {settings.max_road_gradient_pct:g} % reaches {steep} of {len(table)} "
+            "sites. The steeper stretches are priced as hairpins; see `steep_m` in the routes."
+        )

@@ -1,0 +1,137 @@
+"""One row of facts for each site, gathered from its turbines, its ground and its routes."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ...terrain.landforms.forms import Hazard, Landform
+from ...wind.energy.aep import HOURS_PER_YEAR
+from ..layout.sites import Layout
+from ..masts.plan import MastPlan
+from ..resource.wind_map import Resource
+from ..settings.project import Project
+from ..topography.terrain import Terrain
+from .costs import capex, joining_km
+from .landform_words import FORMS, HAZARDS
+from .networks import RouteKind
+from .routes import Routes
+
+PEAK_LOAD_LIMIT_PCT = 10
+"""Up to this share of its peak load, wind poses few problems to a grid (IRENA 5.1)."""
+
+
+_MEANS = [
+    *("wind_speed_ms", "relative_wind", "wind_uncertainty_pct", "wake_loss_pct", "sensitivity"),
+    *("turbine_yield", "elevation_m", "slope_pct", "rix_pct", "suitability", "hazard_pct"),
+]
+_LINK = ["length_km", "level_km", "steep_m", "excluded_m", "reached"]
+
+
+def gather_facts(
+    layout: Layout,
+    yields: pd.DataFrame,
+    masts: MastPlan,
+    routes: Routes,
+    wear: pd.DataFrame,
+    terrain: Terrain,
+    resource: Resource,
+    project: Project,
+) -> pd.DataFrame:
+    """Indexed by `site_id`. Figures of the ground and the wind are means over the turbines."""
+    sites = layout.sites.set_index("site_id")
+    turbines = _turbine_facts(layout, yields, terrain, resource)
+    by_site = turbines.groupby("site_id")
+    x, y = shapely.get_coordinates(shapely.point_on_surface(sites.geometry.array)).T
+    facts = pd.DataFrame(sites[["turbines", "capacity_mw", "area_km2"]]).assign(x=x, y=y)
+    facts = facts.join([by_site[_MEANS].mean(), by_site[["net_mwh", "p90_mwh"]].sum(min_count=1)])
+    facts = facts.join(masts.sites).join(wear).join(_links(routes, facts.index))
+    facts = facts.join(_ground_words(turbines, facts.index))
+    xy, ground = turbines[["x", "y"]].to_numpy(), terrain.ground
+    lengths = {s: joining_km(xy[own], ground, project.costs) for s, own in by_site.indices.items()}
+    facts["joining_km"] = pd.Series(lengths, dtype=float)
+    facts["rated_kw"] = 1000 * facts.capacity_mw / facts.turbines
+    capital = capex(facts, facts.rated_kw.max(), project.costs)
+    peak_mw = project.grid.peak_load_mw if project.grid else None
+    peak_pct = 100 * facts.capacity_mw / (peak_mw or np.nan)
+    return facts.join(capital).assign(
+        capital_cost=capital.sum(axis=1),
+        capacity_factor_pct=100 * facts.net_mwh / (HOURS_PER_YEAR * facts.capacity_mw),
+        peak_load_pct=peak_pct,
+        over_peak_limit=peak_pct > PEAK_LOAD_LIMIT_PCT + 1e-9,
+    )
+
+
+def wind_columns(
+    yields: pd.DataFrame, terrain: Terrain, resource: Resource
+) -> dict[str, pd.Series]:
+    """The speed, NaN where none was given, and the wind against the mean over the whole area."""
+    mean_ms = resource.speed_ms.mean(where=terrain.ground.area, dtype=float)
+    return {
+        "wind_speed_ms": yields.wind_speed_ms * (1 if resource.has_speed else np.nan),
+        "relative_wind": yields.wind_speed_ms / mean_ms,
+    }
+
+
+def _turbine_facts(
+    layout: Layout, yields: pd.DataFrame, terrain: Terrain, resource: Resource
+) -> pd.DataFrame:
+    """`turbine_yield` is the net energy or, with no wind speed, a figure in proportion to it."""
+    x, y = shapely.get_coordinates(layout.turbines.geometry).T
+    cells = terrain.ground.grid.cells(x, y)
+    relative = yields.wind_speed_ms ** yields.sensitivity.mean() * (1 - yields.wake_loss_pct / 100)
+    hazards = terrain.relief.hazards[cells]
+    return yields.assign(
+        **wind_columns(yields, terrain, resource),
+        site_id=layout.turbines.site_id,
+        x=x,
+        y=y,
+        turbine_yield=yields.net_mwh if resource.has_speed else relative,
+        elevation_m=terrain.ground.elevation_m[cells].astype(float),
+        slope_pct=terrain.ground.slope_pct[cells].astype(float),
+        rix_pct=terrain.relief.rix_pct[cells].astype(float),
+        suitability=terrain.suitability.score[cells].astype(float),
+        landform=terrain.relief.landform[cells],
+        hazards=hazards,
+        hazard_pct=100.0 * (hazards != 0),
+    )
+
+
+def _links(routes: Routes, site_ids: pd.Index) -> pd.DataFrame:
+    """`grid_km`, `road_level_km` and the like, NaN for a network that was not given."""
+    absent = pd.DataFrame(columns=_LINK)
+    parts = [
+        routes.links.get(kind, absent)[_LINK].astype(float).reindex(site_ids).add_prefix(f"{kind}_")
+        for kind in RouteKind
+    ]
+    links = pd.concat(parts, axis=1).rename(columns=lambda name: name.replace("_length", ""))
+    cut_off = (links[[f"{kind}_reached" for kind in RouteKind]] == 0).to_numpy()
+    kinds = np.array([kind.value for kind in RouteKind])
+    return links.assign(
+        unreachable=pd.Series([" and ".join(kinds[row]) for row in cut_off], site_ids, object)
+    )
+
+
+def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
+    """The commonest landform, and for `why` the number of turbines on each form and hazard."""
+    rows = {}
+    forms, flags = turbines.landform.to_numpy(), turbines.hazards.to_numpy()
+    own = turbines.groupby("site_id").indices
+    for site_id in site_ids:
+        index = own[site_id]
+        on_forms = Counter(FORMS[Landform(form)] for form in forms[index].tolist())
+        in_hazards = Counter(
+            HAZARDS[each] for flag in flags[index].tolist() for each in Hazard(flag)
+        )
+        nouns: Counter[str] = Counter()
+        for words, count in on_forms.items():  # A landform that helps says more of the place.
+            nouns[words.noun] += count * (2 if words.worth > 4 else 1)
+        rows[site_id] = (
+            max(nouns, key=nouns.__getitem__),
+            "; ".join(words.name for words, _ in in_hazards.most_common()),
+            on_forms,
+            in_hazards,
+        )
+    columns = ["landform", "hazards", "on_forms", "in_hazards"]
+    return pd.DataFrame(list(rows.values()), site_ids, columns)

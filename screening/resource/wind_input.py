@@ -1,0 +1,304 @@
+"""The stage that reads what is known of the wind, and where and how high that holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import Geod, Transformer
+
+from ...errors import InputError, warn
+from ...layers.grid.grid import Grid
+from ...layers.records.records import Record, is_record, read_record
+from ...layers.wind_files.climate_tables import read_climate_table
+from ...layers.wind_files.wasp import Atlas, read_lib, read_tab
+from ...layers.wind_files.wasp_grids import read_wrg
+from ...wind.climate import air, uncertainty, weibull
+from ...wind.climate.climate import Climate, from_direction, from_series, from_speeds
+from ...wind.climate.profile import OPEN_LAND_M
+from ..settings.wind import WindSettings
+from ..topography.ground import Ground
+from .atlas import SuppliedMap, locate_points, map_of_points, read_speed_map
+
+STANDARD_HEIGHT_M = 10.0
+FAR_STATION_M = 100_000
+_USUAL_MEAN_MS = (1.5, 16.0)
+_LEAST_YEARS = 0.9
+_AVERAGED_DAYS = 0.9
+_ATLAS_HEIGHT_M = 100.0
+_TROPICS_DEG = 30
+_FOR_RECORDS = ("speed_unit", "direction_offset_deg")
+
+
+class Source(StrEnum):
+    """What kind of input the climate came from."""
+
+    SERIES = "time series"
+    TABLE = "climate table"
+    ATLAS = "wind atlas"
+    POINTS = "resource grid"
+    STATED = "stated wind"
+
+
+@dataclass(frozen=True)
+class WindInput:
+    """The wind as it was given. With no `height_m` it holds at the hub.
+
+    `cell` is the row and column of a station on the map. Any other wind is taken to be that over
+    level ground of `roughness_m`, or over open land.
+    """
+
+    climate: Climate
+    source: Source
+    height_m: float | None
+    uncertainty_pct: float
+    lonlat: tuple[float, float] | None = None
+    cell: tuple[int, int] | None = None
+    roughness_m: float | None = None
+    atlas: Atlas | None = None
+    supplied: SuppliedMap | None = None
+    inversion_m: float | None = None
+    separation: bool = True
+    sea_level_c: float | None = None
+
+    @property
+    def has_speed(self) -> bool:
+        return self.climate.has_speed or self.supplied is not None
+
+    @property
+    def temperature_c(self) -> float:
+        """At sea level, known or assumed."""
+        return air.STANDARD_TEMPERATURE_C if self.sea_level_c is None else self.sea_level_c
+
+    def describe(self) -> str:
+        """What the wind map rests on, as a sentence."""
+        if self.supplied:
+            return (
+                f"A supplied map at {self.supplied.height_m:g} m sets the level; the flow model "
+                "adds the detail finer than its cells."
+            )
+        if not self.has_speed:
+            return "A stated direction with no speed, so speeds are relative and there is no yield."
+        height = f"{self.height_m:g} m" if self.height_m else "hub height"
+        given = f"A {self.source} of {self.climate.mean_ms:.1f} m/s at {height}"
+        if self.cell:
+            return f"{given}, with the station's own terrain and roughness taken out."
+        ground = f"ground of roughness {self.roughness_m:g} m" if self.roughness_m else "open land"
+        return f"{given}, taken for the wind over level {ground}."
+
+
+def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
+    """Read the record or the stated wind, and any map that sets its level."""
+    path = settings.record
+    wind = _read_file(path, settings, ground) if path else _stated(settings)
+    if path and wind.source in (Source.SERIES, Source.TABLE):
+        wind = _with_station(wind, path, settings, ground.grid)
+    if path and wind.climate.stated_deg is None and settings.direction_deg is not None:
+        warn(f"{path.name} has its own directions, so [wind] direction_deg was not used.")
+    if settings.map and settings.map_height_m:
+        supplied = read_speed_map(settings.map, settings.map_height_m, settings.crs, ground)
+        wind = replace(wind, supplied=supplied)
+    elif wind.climate.has_speed:
+        _check_mean(wind.climate.mean_ms, path.name if path else "[wind] mean_speed_ms")
+    if settings.temperature_c is not None:
+        wind = replace(wind, sea_level_c=settings.temperature_c)
+    tropical = abs(ground.grid.centre_lonlat[1]) < _TROPICS_DEG
+    if wind.has_speed and wind.sea_level_c is None and tropical:
+        warn(
+            f"Air density assumes {air.STANDARD_TEMPERATURE_C:g} °C at sea level. Tropical air is "
+            "thinner, and yields 2 to 3 % less. Set [wind] temperature_c."
+        )
+    return replace(
+        wind,
+        roughness_m=settings.roughness_m,
+        inversion_m=settings.inversion_m,
+        separation=settings.separation,
+    )
+
+
+def _warn_if_given(settings: WindSettings, keys: Sequence[str], wind: str) -> None:
+    for key in keys:
+        if getattr(settings, key) not in (None, 0, "m/s"):
+            warn(f"[wind] {key} does not apply to {wind}, and was not used.")
+
+
+def _stated(settings: WindSettings) -> WindInput:
+    _warn_if_given(settings, _FOR_RECORDS, "a stated wind, which is in m/s from true north")
+    climate = from_direction(
+        settings.direction_deg or 0, settings.mean_speed_ms, settings.weibull_k
+    )
+    height_m = settings.height_m if climate.has_speed else None
+    if climate.has_speed and height_m is None and settings.map is None:
+        warn("[wind] has no height_m, so mean_speed_ms was taken to hold at the hub's height.")
+    return WindInput(climate, Source.STATED, height_m, uncertainty.STATED_PCT)
+
+
+def _read_file(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
+    suffixes = {suffix.lower() for suffix in path.suffixes}
+    if ".lib" in suffixes:
+        _warn_if_given(settings, (*_FOR_RECORDS, "height_m", "roughness_m"), path.name)
+        return _from_atlas(path, ground.grid)
+    if suffixes & {".wrg", ".rsf"}:
+        _warn_if_given(settings, _FOR_RECORDS, path.name)
+        return _from_points(path, settings, ground)
+    if ".tab" in suffixes:
+        _warn_if_given(settings, ["speed_unit"], path.name)
+        tab = read_tab(path)
+        climate = tab.climate.turned(settings.direction_offset_deg)
+        return WindInput(climate, Source.TABLE, tab.height_m, uncertainty.UNDATED_PCT, tab.lonlat)
+    is_series = settings.speed_column or is_record(path)
+    if not is_series and (table := read_climate_table(path, settings.speed_unit)):
+        climate = table.turned(settings.direction_offset_deg)
+        return WindInput(climate, Source.TABLE, None, uncertainty.UNDATED_PCT)
+    return _from_record(read_record(path, settings, settings.height_m), settings, ground)
+
+
+def _from_record(record: Record, settings: WindSettings, ground: Ground) -> WindInput:
+    speed_ms, name = record.speed_ms, record.path.name
+    if not (speed_ms > 0).any():
+        raise InputError(f"{record.path} has no wind speed above 0. Check the file and its units.")
+    if np.isfinite(record.direction_deg[speed_ms > 0]).any():
+        climate = from_series(speed_ms, record.direction_deg)
+    elif settings.direction_deg is not None:
+        climate = from_speeds(speed_ms, settings.direction_deg)
+    else:
+        raise InputError(
+            f"{record.path} has speeds but no directions. In [wind], set `direction_column`, or "
+            "give the prevailing wind as `direction_deg`."
+        )
+    steps_days = _steps_days(record)
+    years = None
+    if len(steps_days):
+        step_days = float(np.median(steps_days))
+        # Gaps of more than a day do not count as time covered.
+        years = float(np.minimum(steps_days, max(1, step_days)).sum() / 365.25)
+        if step_days >= _AVERAGED_DAYS:
+            climate = _widened(climate, settings.weibull_k, name)
+    if years is not None and years < _LEAST_YEARS:
+        warn(
+            f"{name} holds only {365.25 * years:.0f} days of wind. The seasons differ, so its mean "
+            "may be far from the long-term one; `windward measure` can correct it."
+        )
+    level_pct = uncertainty.UNDATED_PCT if years is None else uncertainty.record_pct(years)
+    lonlat = settings.location or record.station.lonlat
+    sea_level_c = _sea_level_c(record, lonlat, ground)
+    return WindInput(
+        climate, Source.SERIES, record.height_m, level_pct, lonlat, sea_level_c=sea_level_c
+    )
+
+
+def _steps_days(record: Record) -> np.ndarray:
+    """Between readings; none if the record has no times."""
+    times = record.data.index.to_numpy()[np.isfinite(record.speed_ms)]
+    return np.diff(times) / np.timedelta64(1, "D") if times.dtype.kind == "M" else np.empty(0)
+
+
+def _widened(climate: Climate, weibull_k: float, name: str) -> Climate:
+    """Means over days have lost the strong hours that bring most of the energy."""
+    warn(
+        f"{name} has one reading a day or fewer, which hides how the wind varies. Its means were "
+        f"kept, with a Weibull shape of {weibull_k:g} ([wind] weibull_k). An hourly record gives a "
+        "truer yield and rose."
+    )
+    weibull_a = weibull.scale_for_mean(climate.sector_mean_ms, weibull_k)
+    shapes = np.full_like(weibull_a, weibull_k)
+    return replace(climate, weibull_a=weibull_a, weibull_k=shapes, histogram=None)
+
+
+def _sea_level_c(
+    record: Record, lonlat: tuple[float, float] | None, ground: Ground
+) -> float | None:
+    temperature_c = record.temperature_c
+    if not np.isfinite(temperature_c).any():
+        return None
+    cell = lonlat and _cell(lonlat, ground.grid)
+    altitude_m = ground.elevation_m[cell] if cell else record.station.elevation_m or 0
+    return float(np.nanmean(temperature_c) + air.LAPSE_C_PER_M * altitude_m)
+
+
+def _from_atlas(path: Path, grid: Grid) -> WindInput:
+    atlas = read_lib(path)
+    if atlas.lonlat:
+        _check_distance(atlas.lonlat, grid, path.name)
+    height_m = float(np.clip(_ATLAS_HEIGHT_M, atlas.height_m[0], atlas.height_m[-1]))
+    climate = atlas.climate(OPEN_LAND_M, height_m)
+    return WindInput(climate, Source.ATLAS, height_m, uncertainty.MODELLED_PCT, atlas=atlas)
+
+
+def _from_points(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
+    """Many points are a map. One point, or any number off the map, is a station."""
+    points = locate_points(read_wrg(path), settings.crs, settings.height_m, ground.grid, path)
+    height_m = float(points.height_m[0])
+    supplied = map_of_points(points, ground, path) if len(points.x) > 1 else None
+    if supplied and supplied.climates:
+        climate = supplied.climates.pooled()
+        return WindInput(
+            climate, Source.POINTS, height_m, uncertainty.MODELLED_PCT, supplied=supplied
+        )
+    lonlat = None
+    if len(points.x) == 1 and ground.grid.contains(points.x[0], points.y[0]):
+        lon, lat = ground.grid.lonlat(points.x[0], points.y[0])
+        lonlat = float(lon), float(lat)
+    elif settings.location is None:
+        warn(
+            f"The points of {path.name}, near x = {points.x[0]:,.0f}, y = {points.y[0]:,.0f}, miss "
+            "the land, so only their mean climate was used. If they belong on it, set [wind] crs."
+        )
+    climate = points.climates.pooled()
+    return WindInput(climate, Source.TABLE, height_m, uncertainty.UNDATED_PCT, lonlat)
+
+
+def _with_station(wind: WindInput, path: Path, settings: WindSettings, grid: Grid) -> WindInput:
+    """Settle the anemometer's height and place, and say what had to be assumed."""
+    height_m, given_m = wind.height_m, settings.height_m
+    if given_m and (wind.source is Source.TABLE or not height_m):
+        if height_m and abs(height_m / given_m - 1) > 0.02:
+            warn(f"{path.name} is for {height_m:g} m, not {given_m:g}: `height_m` overrules it.")
+        height_m = given_m
+    if not height_m:
+        height_m = STANDARD_HEIGHT_M
+        warn(f"{path.name} states no height, so {height_m:g} m was assumed. Set [wind] height_m.")
+    lonlat = settings.location or wind.lonlat
+    cell = lonlat and _cell(lonlat, grid)
+    if settings.location and not cell and _cell(settings.location[::-1], grid):
+        lat, lon = settings.location
+        raise InputError(
+            f"[wind] location has latitude and longitude swapped. Write it as [{lon}, {lat}]."
+        )
+    level = f"level ground of roughness {settings.roughness_m} m"
+    assumed = f"taken for the wind over {level if settings.roughness_m else 'level open land'}"
+    if lonlat is None:
+        warn(f"{path.name} has no place, so it was {assumed}. Set [wind] location if you know it.")
+    elif not cell:
+        warn(f"{path.name} was measured off the map, so it was {assumed}.")
+        _check_distance(lonlat, grid, path.name)
+    return replace(wind, height_m=height_m, lonlat=lonlat, cell=cell)
+
+
+def station_xy(lonlat: Sequence[Any], grid: Grid) -> tuple[Any, Any]:
+    """One place, or arrays of them, in the working CRS; infinite where that cannot hold it."""
+    return Transformer.from_crs(4326, grid.crs, always_xy=True).transform(lonlat[0], lonlat[1])
+
+
+def _cell(lonlat: tuple[float, ...], grid: Grid) -> tuple[int, int] | None:
+    x, y = station_xy(lonlat, grid)
+    if not grid.contains(x, y):
+        return None
+    row, col = grid.cells(x, y)
+    return int(row), int(col)
+
+
+def _check_distance(lonlat: tuple[float, float], grid: Grid, name: str) -> None:
+    distance_m = Geod(ellps="WGS84").inv(*lonlat, *grid.centre_lonlat)[2]
+    if distance_m > FAR_STATION_M + max(grid.shape) * grid.cell_m / 2:
+        warn(
+            f"{name} is for a place {distance_m / 1000:,.0f} km away (longitude {lonlat[0]:g}, "
+            f"latitude {lonlat[1]:g}), whose wind may be nothing like the island's."
+        )
+
+
+def _check_mean(mean_ms: float, name: str) -> None:
+    if not _USUAL_MEAN_MS[0] <= mean_ms <= _USUAL_MEAN_MS[1]:
+        warn(f"{name} gives a mean wind of {mean_ms:.1f} m/s, which is rare. Check its unit.")

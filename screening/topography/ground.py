@@ -1,0 +1,184 @@
+"""The stage that reads the ground: the working grid, heights, land and slope."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import shapely
+from rasterio.features import rasterize
+
+from ...errors import InputError, warn
+from ...layers.access.raster_files import find_tiles
+from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
+from ...layers.grid.grid import Grid
+from ...layers.raster.dem import read_heights
+from ...layers.raster.resampling import Blend
+from ...layers.raster.working_grid import SURROUNDINGS_M, choose_grid
+from ...layers.vector.vectors import read_lonlat_bounds, read_vector
+from ...terrain.dem.morphometry import slope_pct
+from ...terrain.dem.sea import SeaCode, find_sea
+from ...terrain.dem.voids import extend_ground, fill_voids
+from ..settings.area import AreaSettings
+from ..settings.base import Layer
+
+_NOTABLE_SHARE = 0.01
+_VOIDS = Classes({0: ("Measured", "#00000000"), 1: ("Filled", "#e7298a")})
+
+
+@dataclass(frozen=True)
+class Findings:
+    """How the DEM was understood. The areas of voids and low land are those in the boundary."""
+
+    sea: str = SeaCode.NONE.value
+    voids_filled: int = 0
+    voids_filled_km2: float = 0
+    below_sea_level_km2: float = 0
+    lagoon_km2: float = 0
+
+
+@dataclass(frozen=True)
+class Ground:
+    """`land` is all land on the grid, and `area` the part of it to screen. The sea stands at 0.
+
+    Where land runs off the DEM but not off the grid, it is continued level. That made-up ground
+    is `beyond`: it is land to the wind, but never part of the area. `void` is where the
+    DEM had holes on land. Each is None if there is no such cell.
+    """
+
+    grid: Grid
+    elevation_m: np.ndarray
+    land: np.ndarray
+    area: np.ndarray
+    slope_pct: np.ndarray
+    beyond: np.ndarray | None = None
+    void: np.ndarray | None = None
+    findings: Findings = Findings()
+
+    @property
+    def mapped_land(self) -> np.ndarray:
+        """The land that the DEM shows."""
+        return self.land if self.beyond is None else self.land & ~self.beyond
+
+    def outputs(self) -> Outputs:
+        rasters = {
+            "elevation": Raster(self.elevation_m, "Elevation", "m", Ramp("gist_earth")),
+            "slope": Raster(self.slope_pct, "Slope", "%", Ramp("YlOrRd", 0, 50)),
+        }
+        if self.void is not None:
+            rasters["dem_void"] = Raster(self.void, "Filled voids of the DEM", "", _VOIDS)
+        summary = {"land_km2": _km2(self.area, self.grid), "ground": asdict(self.findings)}
+        return Outputs(rasters, summary=summary)
+
+
+def read_ground(settings: AreaSettings) -> Ground:
+    """Bring the DEM onto a metric grid, find the sea, and fill the voids."""
+    paths = settings.dem if isinstance(settings.dem, tuple) else (settings.dem,)
+    name = paths[0].name
+    tiles = find_tiles(paths, settings.dem_crs, "area.dem_crs")
+    focus = read_lonlat_bounds(settings.boundary) if settings.boundary else None
+    grid = choose_grid(tiles, focus, settings.crs, settings.cell_m)
+    stated = SeaCode(settings.sea) if settings.sea else None
+    blend = Blend.ALL if stated is SeaCode.NONE else Blend.SAME_SIGN
+    height_m, covered = read_heights(tiles, grid, settings.dem_unit, blend)
+    coast = find_sea(height_m, covered, grid.cell_m, stated)
+
+    inside = _inside(settings.boundary, grid) if settings.boundary else covered
+    land = ~coast.sea
+    area = land & ~coast.beyond & inside
+    if not area.any():
+        where = f" inside {settings.boundary.path.name}" if settings.boundary else ""
+        raise InputError(
+            f"{paths[0]} has no land{where}. Check that it covers the island; if land was taken "
+            "for sea, say how the sea is coded with `area.sea`."
+        )
+    beyond = land & coast.beyond
+    height_m[coast.sea] = 0
+    if coast.void.any():
+        fill_voids(height_m, coast.void)
+    if beyond.any():
+        extend_ground(height_m, coast.beyond)
+        height_m[coast.sea] = 0
+
+    findings = Findings(
+        sea=", ".join(coast.codes) or SeaCode.NONE.value,
+        voids_filled=int(np.count_nonzero(coast.void & area)),
+        voids_filled_km2=_km2(coast.void & area, grid),
+        below_sea_level_km2=_km2((height_m < 0) & area, grid),
+        lagoon_km2=_km2(coast.lagoon, grid),
+    )
+    _warn_of_findings(name, findings, _km2(area, grid), guessed=stated is None)
+    if stated is None:
+        _warn_of_edges(name, beyond, covered)
+    if settings.boundary:
+        _warn_of_gaps(name, beyond & inside, area, grid)
+    grid, kept = _without_open_sea(grid, land)
+    height_m, land, area = (np.ascontiguousarray(cells[kept]) for cells in (height_m, land, area))
+    made_up, void = (cells[kept].copy() if cells.any() else None for cells in (beyond, coast.void))
+    slope = slope_pct(height_m, grid.cell_m)
+    return Ground(grid, height_m, land, area, slope, made_up, void, findings)
+
+
+def _inside(boundary: Layer, grid: Grid) -> np.ndarray:
+    """The cells whose centres lie in the boundary's polygons, or in the rings its lines close."""
+    geometries = read_vector(boundary, grid).geometry.to_numpy()
+    dimensions = shapely.get_dimensions(geometries)
+    polygons = geometries[dimensions == 2]
+    if not len(polygons):
+        lines = shapely.union_all(geometries[dimensions == 1])
+        polygons = shapely.get_parts(shapely.polygonize([lines]))
+    if not len(polygons):
+        raise InputError(
+            f"{boundary.path} has no polygon or closed line on the DEM, so it cannot be "
+            "`area.boundary`. Draw a polygon round the land to screen."
+        )
+    return rasterize(polygons, grid.shape, transform=grid.transform, dtype=np.uint8).view(bool)
+
+
+def _without_open_sea(grid: Grid, land: np.ndarray) -> tuple[Grid, tuple[slice, slice]]:
+    """The part of the grid near land, since a tile round a small island is mostly sea."""
+    margin = int(np.ceil(SURROUNDINGS_M / grid.cell_m))
+    rows, cols = np.flatnonzero(land.any(axis=1)), np.flatnonzero(land.any(axis=0))
+    top, bottom = max(int(rows[0]) - margin, 0), min(int(rows[-1]) + 1 + margin, grid.rows)
+    left, right = max(int(cols[0]) - margin, 0), min(int(cols[-1]) + 1 + margin, grid.cols)
+    west, north = grid.transform * (left, top)
+    cropped = replace(grid, west=west, north=north, rows=bottom - top, cols=right - left)
+    return cropped, (slice(top, bottom), slice(left, right))
+
+
+def _warn_of_findings(name: str, found: Findings, area_km2: float, guessed: bool) -> None:
+    if found.voids_filled:
+        warn(
+            f"{name} has voids on {found.voids_filled_km2:,.3g} km² of land. They were filled "
+            "smoothly, so slopes there may be too low. The dem_void raster shows where."
+        )
+    if guessed and SeaCode.BELOW_ZERO in found.sea:
+        warn(
+            f"{name} has heights below 0 along its edge, which were taken for the sea bed. "
+            "If they are land, set `area.sea`."
+        )
+    if guessed and found.below_sea_level_km2 > _NOTABLE_SHARE * area_km2:
+        warn(
+            f"{name}: {found.below_sea_level_km2:,.3g} km² below sea level were kept as land, as "
+            "in a polder. If they are water, exclude them or set `area.sea`."
+        )
+    if found.lagoon_km2 > _NOTABLE_SHARE * area_km2:
+        warn(f"{name}: {found.lagoon_km2:,.3g} km² enclosed at sea level were taken for lagoons.")
+
+
+def _warn_of_edges(name: str, beyond: np.ndarray, covered: np.ndarray) -> None:
+    if np.count_nonzero(beyond & covered) > _NOTABLE_SHARE * covered.size:
+        warn(
+            f"{name} ends in nodata on high ground, which was taken for land that it leaves out. "
+            'If that is the sea, set `area.sea = "nodata"`.'
+        )
+
+
+def _warn_of_gaps(name: str, unmapped: np.ndarray, area: np.ndarray, grid: Grid) -> None:
+    if np.count_nonzero(unmapped) > _NOTABLE_SHARE * np.count_nonzero(area):
+        warn(
+            f"{name} does not cover {_km2(unmapped, grid):,.3g} km² or more inside the "
+            "boundary, which were not screened. Is a tile missing?"
+        )
+
+
+def _km2(cells: np.ndarray, grid: Grid) -> float:
+    return round(int(np.count_nonzero(cells)) * grid.cell_km2, 6)

@@ -1,0 +1,45 @@
+"""All that the terrain stages found, as one value."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...layers.export.outputs import Outputs, merge
+from .cover import Cover
+from .fetch import Fetch
+from .ground import Ground
+from .relief import Relief
+from .shelter import Shelter
+from .suitability import Suitability
+from .terrain_words import describe_cells
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """The ground as the siting handbook reads it."""
+
+    ground: Ground
+    cover: Cover
+    relief: Relief
+    shelter: Shelter
+    fetch: Fetch
+    suitability: Suitability
+
+    def outputs(self, full: bool = False) -> Outputs:
+        """Those of every part, the ground included.
+
+        `full` is for the terrain alone: it adds the rasters with a band for each sector, and the
+        wind's direction, which otherwise comes with the wind map.
+        """
+        stages = (self.ground, self.cover, self.relief, self.shelter, self.suitability)
+        parts = [stage.outputs() for stage in stages]
+        if full:
+            wind = {"direction_deg": round(self.relief.wind_deg, 1)}
+            parts += [self.fetch.outputs(), Outputs(summary={"wind": wind})]
+        return merge(parts)
+
+    def reasons_at(self, rows: ArrayLike, cols: ArrayLike) -> list[list[str]]:
+        """For each cell, plain sentences on its terrain, then its obstacles, then its roughness."""
+        cells = np.atleast_1d(rows), np.atleast_1d(cols)
+        return describe_cells(self.relief, self.shelter, self.fetch, *cells)

@@ -1,0 +1,56 @@
+"""Share work among threads, which compiled kernels, NumPy, GEOS and GDAL leave free to run.
+
+numba's own `parallel=True` takes several times as long to compile, and on some systems aborts when
+two threads use it at once. No result depends on the number of threads.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import Context, copy_context
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numba
+
+T = TypeVar("T")
+
+THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+_PARTS_PER_THREAD = 8
+
+
+@contextmanager
+def in_background(threads: int = 1) -> Iterator[ThreadPoolExecutor]:
+    """Threads that warn to the caller's job. Leaving the block drops the work not yet begun."""
+    pool = ThreadPoolExecutor(threads, initializer=_adopt, initargs=(copy_context(),))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def thread_map(work: Callable[..., T], *columns: Iterable[Any]) -> list[T]:
+    """As `map`, on every core."""
+    with in_background(THREADS) as pool:
+        return list(pool.map(work, *columns))
+
+
+def in_threads(kernel: Callable[..., None], count: int, *arguments: Any) -> None:
+    """Call a `nogil` kernel as `kernel(first, stop, *arguments)` over all of `range(count)`."""
+    parts = min(THREADS * _PARTS_PER_THREAD, max(count, 1))
+    limits = [count * n // parts for n in range(parts + 1)]
+    thread_map(lambda span: kernel(*span, *arguments), pairwise(limits))
+
+
+def one_ahead(items: Iterator[T]) -> Iterator[T]:
+    """The same items, each made in another thread while the caller works on the one before."""
+    with in_background() as pool:
+        coming = pool.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = pool.submit(next, items, None)
+            yield item
+
+
+def _adopt(context: Context) -> None:
+    for variable, value in context.items():
+        variable.set(value)

@@ -1,0 +1,116 @@
+"""Passes, saddles and gaps (PNL 4.2.3): a valley floor that opens out both ways."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from ..arrays.compass import GridRose, bearing, dot, unit
+from ..arrays.lines import Features
+from ..arrays.surface import Surface, grown, widening_steps_m
+from .crests import summit_shift_m
+from .forms import Landform, Patch, Scales
+from .profiles import crest_slope_pct, first_true, grade_distances_m, measure_flanks
+from .valleys import Floors
+
+OPEN_DEG = 45.0
+CANYON_SLOPE = 0.7
+HIGH_SIDES_M = 100.0
+"""Ours: a pass is open within this angle of the wind, canyon-like with walls this steep, and
+gains fully with sides this high."""
+_LEAST_WALL_SLOPE = 0.05
+_LEVEL_M, _BUMP_SHARE = 2.0, 0.04
+"""A floor is level to within the first, or the second as a share of its walls' height."""
+_MERGED_M = 400.0
+_RADIUS_M = (90.0, 400.0)
+
+
+@dataclass(frozen=True)
+class Passes:
+    points: np.ndarray
+    upwind: np.ndarray
+    """Unit vectors through each pass, toward its windward side."""
+    elevation_m: np.ndarray
+    depth_m: np.ndarray
+    width_m: np.ndarray
+    slope_pct: np.ndarray
+
+    def wind_angle_deg(self, rose: GridRose) -> np.ndarray:
+        return np.degrees(np.arccos(dot(self.upwind, rose.upwind).clip(0, 1)))
+
+    def are_open(self, rose: GridRose) -> np.ndarray:
+        return (self.wind_angle_deg(rose) <= OPEN_DEG) & (
+            self.depth_m < CANYON_SLOPE * self.width_m
+        )
+
+    def features(self, rose: GridRose) -> Features:
+        columns = {
+            "height_m": self.depth_m,
+            "elevation_m": self.elevation_m,
+            "width_m": self.width_m,
+            "slope_pct": self.slope_pct,
+            "axis_deg": bearing(*self.upwind.T) % 180,
+            "wind_angle_deg": self.wind_angle_deg(rose),
+            "open": self.are_open(rose),
+        }
+        return Features(shapely.points(self.points), columns)
+
+
+def find_passes(surface: Surface, floors: Floors, rose: GridRose, scales: Scales) -> Passes:
+    n = _middles(surface, floors, np.flatnonzero(_opens_both_ways(surface, floors, scales)))
+    points, axis = surface.points(floors.cells[n]), floors.axis[n]
+    points += summit_shift_m(surface, points, axis)
+    upwind = np.where(dot(axis, rose.upwind)[:, None] < 0, -axis, axis)
+    heights_m = np.mean(
+        [
+            surface.dem_along(points, unit(bearing(*upwind.T) + turn), grade_distances_m(scales))
+            for turn in (-8, 0, 8)
+        ],
+        axis=0,
+    )
+    fall_m = measure_flanks(surface, points, upwind, scales).fall_m
+    elevation_m = surface.dem_along(points, upwind, np.zeros(1))[:, 0]
+    slope_pct = crest_slope_pct(heights_m, elevation_m - fall_m, scales)
+    return Passes(points, upwind, elevation_m, floors.depth_m[n], floors.width_m[n], slope_pct)
+
+
+def divide_passes(surface: Surface, passes: Passes, rose: GridRose) -> list[Patch]:
+    forms = np.where(passes.are_open(rose), Landform.PASS_OPEN, Landform.PASS_SHELTERED)
+    gain = rose.share_along(passes.upwind, OPEN_DEG) * np.minimum(passes.depth_m / HIGH_SIDES_M, 1)
+    patches = []
+    for n, radius_m in enumerate(np.clip(passes.width_m / 4, *_RADIUS_M)):
+        cells = surface.cells_round(passes.points[n], radius_m).ravel()
+        cells = cells[np.hypot(*(surface.points(cells) - passes.points[n]).T) <= radius_m]
+        patches.append(Patch(cells, forms[n], gain[n], passes.slope_pct[n], graded=True))
+    return patches
+
+
+def _opens_both_ways(surface: Surface, floors: Floors, scales: Scales) -> np.ndarray:
+    """Over a saddle the floor falls away. Through a gap it stays low, and the walls end."""
+    points = surface.points(floors.cells)
+    distances_m = widening_steps_m(2 * surface.cell_m, 2 * scales.search_m, 1.4)
+    beyond_m = scales.search_m * np.array([1, 1.5])
+    depth_m = floors.on_grid(floors.depth_m, surface)
+    fall_m = (scales.min_height_m + floors.above_m)[:, None]
+    bump_m = np.maximum(_LEVEL_M, _BUMP_SHARE * floors.depth_m)[:, None]
+    saddle = floors.depth_m >= _LEAST_WALL_SLOPE * floors.width_m
+    gap = saddle & (floors.depth_m >= HIGH_SIDES_M / 2) & (floors.above_m <= _LEVEL_M)
+    for toward in (floors.axis, -floors.axis):
+        drops_m = surface.drops_m(points, toward, distances_m)
+        blocked = first_true(drops_m < -bump_m)
+        saddle &= first_true(drops_m >= fall_m) < blocked
+        gap &= (blocked == len(distances_m)) & surface.contains(points + beyond_m[-1] * toward)
+        gap &= ~surface.along(depth_m, points, toward, beyond_m).any(axis=1)
+    return saddle | gap
+
+
+def _middles(surface: Surface, floors: Floors, found: np.ndarray) -> np.ndarray:
+    """Of each cluster of these floor cells, the one nearest its middle."""
+    cells, mask = floors.cells[found], np.zeros(surface.shape, bool)
+    mask.ravel()[cells] = True
+    cluster = ndimage.label(grown(mask, surface.cells(_MERGED_M / 2)))[0].ravel()[cells] - 1
+    points, count = surface.points(cells), np.bincount(cluster)
+    middles = np.column_stack([np.bincount(cluster, axis) / count for axis in points.T])
+    order = np.argsort(np.hypot(*(points - middles[cluster]).T), kind="stable")
+    return found[order[np.unique(cluster[order], return_index=True)[1]]]

@@ -1,0 +1,147 @@
+"""The parts of a ridge (PNL 4.1.1): each cell is read in the section through its nearest crest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays.compass import GridRose, dot
+from ..arrays.lines import Features
+from ..arrays.surface import Surface
+from .crests import Crests
+from .forms import MOUNTAIN_M, Landform, Part, Patch
+from .profiles import LEAST_SLOPE
+
+UPPER_SHARE = 0.5
+NEAR_TOP_SHARE = 0.9
+_TOP_M, _ROUND_TOP_M = 60.0, 150.0
+"""A crest or a summit reaches the first distance, and on to the second while it stays high."""
+_SHOULDER_M = 150.0
+"""The shortest shoulder, and how far past a line's tip the ground must be lower for it to end."""
+
+
+@dataclass(frozen=True)
+class _Sections:
+    """Where each cell of a ridge lies."""
+
+    cells: np.ndarray
+    owner: np.ndarray
+    """The nearest point of a crest."""
+    outward: np.ndarray
+    """The direction from the crest to the cell."""
+    on_top: np.ndarray
+    upper: np.ndarray
+    """In the upper half of the ridge's height."""
+    at_end: np.ndarray
+    """Beside or beyond the stretch where the ridge dies away."""
+    on_nose: np.ndarray
+    """On that stretch itself."""
+    past_tip: np.ndarray
+
+
+def is_top(distance_m: np.ndarray, height_share: np.ndarray, cell_m: float) -> np.ndarray:
+    rounded = (distance_m <= _ROUND_TOP_M) & (height_share >= NEAR_TOP_SHARE)
+    return rounded | (distance_m <= max(_TOP_M, 0.75 * cell_m))
+
+
+def divide_ridges(surface: Surface, crests: Crests, rose: GridRose) -> tuple[Patch, np.ndarray]:
+    """The cells of all ridges, and the line that each belongs to."""
+    if not len(crests.top_m):
+        return Patch.empty(), np.zeros(0, int)
+    at = _place_cells(surface, crests)
+    upwind, aside = dot(at.outward, rose.upwind), np.abs(dot(at.outward, rose.crosswind))
+    round_the_end = at.past_tip & (np.abs(upwind) < aside)
+    along_wind = crests.along_wind[at.owner] & ~at.past_tip
+    part = np.select(
+        [
+            at.on_top & ~at.at_end,
+            (at.on_nose | round_the_end) & at.upper,
+            (upwind < 0) & ~(at.on_nose | round_the_end | along_wind),
+            at.upper,
+        ],
+        [Part.TOP, Part.SIDE, Part.LEE, Part.WINDWARD],
+        Part.FOOT,
+    )
+    kind = np.where(_is_mountain(crests), Landform.MOUNTAIN_TOP, Landform.RIDGE_CREST)
+    form = kind[at.owner] + part
+    form[along_wind & (form == Landform.RIDGE_WINDWARD)] = Landform.RIDGE_FLANK
+    form[along_wind & (form == Landform.MOUNTAIN_WINDWARD)] = Landform.MOUNTAIN_FLANK
+    squareness = rose.squareness(crests.lines.normals)[at.owner]
+    facing = np.where(part <= Part.SIDE, squareness, rose.share_facing(at.outward))
+    concavity = _concavity(crests, rose)[at.owner] * (part == Part.TOP)
+    graded = at.on_top & (part <= Part.SIDE)
+    patch = Patch(at.cells, form, facing, crests.slope_pct[at.owner], concavity, graded)
+    return patch, crests.lines.number[at.owner]
+
+
+def ridge_features(crests: Crests, kept_lines: np.ndarray, rose: GridRose) -> Features:
+    lines = crests.lines
+    features = lines.features(
+        rose,
+        _concavity(crests, rose),
+        form=np.where(lines.mean(_is_mountain(crests)) > 0.5, "mountain", "ridge"),
+        height_m=lines.median(crests.height_m),
+        elevation_m=lines.median(crests.top_m),
+        slope_pct=lines.median(crests.slope_pct),
+    )
+    columns = {name: values[kept_lines] for name, values in features.columns.items()}
+    return Features(features.shapes[kept_lines], columns)
+
+
+def _place_cells(surface: Surface, crests: Crests) -> _Sections:
+    lines, cells = crests.lines, np.flatnonzero(surface.land)
+    owner = surface.nearest(lines.points, cells)
+    offset_m = (surface.points(cells) - lines.points[owner]).astype(np.float32)
+    normal = lines.normals.astype(np.float32)[owner]
+    across_m, distance_m = dot(offset_m, normal), np.sqrt(dot(offset_m, offset_m))
+    side = 2 * owner + (across_m < 0)
+    fall_m, run_m = crests.fall_m.ravel()[side], crests.run_m.ravel()[side]
+    share = 1 - (crests.top_m[owner] - surface.height_m.ravel()[cells]) / np.maximum(fall_m, 1)
+
+    is_tip = lines.beside(3) - lines.beside(-3) < 6
+    past_tip = is_tip[owner] & (distance_m > 1.4 * np.abs(across_m) + surface.cell_m / 2)
+    off_line_m = np.maximum(np.abs(across_m), distance_m - surface.cell_m / 2)
+    on_top = is_top(off_line_m, share, surface.cell_m)
+    end_share = _end_shares(crests, surface)[owner]
+    at_end = end_share < np.inf
+    on_flank = (distance_m <= run_m + surface.cell_m) & (fall_m >= LEAST_SLOPE * run_m)
+    kept = on_top | (on_flank & (share < 1.25) & (at_end | ~past_tip))
+    outward = np.where(past_tip[:, None], offset_m, normal * np.sign(across_m)[:, None])
+    upper = share * np.minimum(end_share, 1) >= UPPER_SHARE
+    on_nose = at_end & (on_top | (off_line_m <= np.minimum(_SHOULDER_M, run_m / 4)))
+    parts = cells, owner, outward, on_top, upper, at_end, on_nose, past_tip
+    return _Sections(*(values[kept] for values in parts))
+
+
+def _is_mountain(crests: Crests) -> np.ndarray:
+    return crests.lines.smooth(crests.relief_m, 8) > MOUNTAIN_M
+
+
+def _concavity(crests: Crests, rose: GridRose) -> np.ndarray:
+    return crests.lines.concavity(rose.upwind) * ~crests.along_wind
+
+
+def _end_shares(crests: Crests, surface: Surface) -> np.ndarray:
+    """Where a ridge dies away, the share of its full height that is left; elsewhere infinite.
+
+    Its full height is the greatest within two flank lengths of the tip. A line that runs into
+    higher ground, or off the map, does not die away.
+    """
+    lines, height_m = crests.lines, crests.height_m
+    shares = np.full(len(height_m), np.inf)
+    for tips, inward, from_tip_m in (
+        (lines.starts, 3, lines.along_m),
+        (lines.ends, -3, lines.length_m[lines.number] - lines.along_m),
+    ):
+        onward = lines.points[tips] - lines.points[lines.beside(inward)[tips]]
+        onward /= np.maximum(np.hypot(*onward.T), 1e-6)[:, None]
+        drop_m = surface.drops_m(lines.points[tips], onward, np.array([0, _SHOULDER_M]))[:, 1]
+        on_map = surface.contains(lines.points[tips] + _SHOULDER_M * onward)
+        dies = on_map & (drop_m > 0) & (np.isnan(lines.forks[:, 0]) | (inward < 0))
+        near = from_tip_m <= 2 * crests.run_m.min(axis=1)
+        full_m = np.maximum.reduceat(height_m * near, lines.starts)[lines.number]
+        share = height_m / np.maximum(full_m, 1)
+        high_from_m = np.where(share >= NEAR_TOP_SHARE, from_tip_m, np.inf)
+        length_m = np.minimum.reduceat(high_from_m, lines.starts).clip(_SHOULDER_M)
+        length_m = np.minimum(length_m, lines.length_m / 3) * dies
+        shares = np.where(from_tip_m < length_m[lines.number], np.minimum(share, shares), shares)
+    return shares

@@ -1,0 +1,135 @@
+"""The wakes of many obstacles over a grid, for each direction of the wind.
+
+For one direction the strongest wake rules, since an obstacle behind another already stands in
+slower air. Different directions add, each by its share.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...wind.climate.rose import SECTORS
+from ..arrays.compass import GridRose, step
+from . import wake_tables
+from .wake_kernels import Facing, Sites, cast_blocks, raise_nearby
+from .wake_tables import ObstacleKind
+
+DIRECTIONS_PER_SECTOR = 5
+
+
+@dataclass(frozen=True)
+class WakeField:
+    """Grids of yearly means over the rotor, and of heights above each cell's ground."""
+
+    power_loss_pct: np.ndarray
+    turbulence_pct: np.ndarray
+    zone_top_m: np.ndarray
+    """The top of the highest disturbed zone, in any wind that matters."""
+    tallest_upwind_m: np.ndarray
+    """3 times the height of the tallest obstacle upwind."""
+    slowed: np.ndarray
+    """The flat indices of the cells whose rotor loses speed, in rising order."""
+    speed_loss_pct: np.ndarray
+    """(slowed, 12): while the wind is in each sector."""
+
+
+def trace_wakes(
+    blocks: np.ndarray,
+    sites: Sites,
+    rose: GridRose,
+    negligible_pct: float = 5.0,
+    zone_heights: float = 20.0,
+) -> WakeField:
+    """Each block marks only the cells of its own wake, so the cost is linear in the blocks."""
+    sites, shape = _uniform(sites), sites.land.shape
+    power, turbulence, zone_top_m, tallest_m = (np.zeros(shape, np.float32) for _ in range(4))
+    strongest, touched = np.zeros((power.size, 3), np.float32), np.empty(power.size, np.int64)
+    matters, slowed = rose.sectors_that_matter(negligible_pct), _SectorLosses(power.size)
+    for n, (from_deg, share) in enumerate(
+        zip(*rose.directions(DIRECTIONS_PER_SECTOR), strict=True)
+    ):
+        sector = n // DIRECTIONS_PER_SECTOR
+        if share == 0 or not len(blocks):
+            continue
+        wind_y, wind_x = map(float, step(from_deg + 180))
+        facing = _face(blocks, sites, wind_x, wind_y, zone_heights if matters[sector] else -np.inf)
+        results = strongest, touched, zone_top_m, tallest_m
+        cells = touched[
+            : cast_blocks(blocks, facing, wake_tables.WAKES, sites, wind_x, wind_y, *results)
+        ]
+        losses_pct = strongest[cells]
+        strongest[cells] = 0
+        slowed.add(cells, sector, losses_pct[:, 0] / DIRECTIONS_PER_SECTOR)
+        power.ravel()[cells] += share * losses_pct[:, 1]
+        turbulence.ravel()[cells] += share * losses_pct[:, 2]
+    return WakeField(power, turbulence, zone_top_m, tallest_m, *slowed.in_order())
+
+
+def nearby_top_m(blocks: np.ndarray, sites: Sites) -> np.ndarray:
+    """7.6 m above everything within 152 m, whatever the wind."""
+    top_m = np.zeros(sites.land.shape, np.float32)
+    rule = wake_tables.NEARBY_M, wake_tables.NEARBY_CLEARANCE_M
+    raise_nearby(blocks, _most_lift_m(blocks), _uniform(sites), *rule, top_m)
+    return top_m * sites.land
+
+
+class _SectorLosses:
+    """Twelve values for each cell that has any, without twelve whole grids."""
+
+    def __init__(self, size: int) -> None:
+        self._slot = np.zeros(size, np.int32)
+        self._table = np.zeros((1, SECTORS), np.float32)
+        self._count = 1
+
+    def add(self, cells: np.ndarray, sector: int, values: np.ndarray) -> None:
+        new = cells[self._slot[cells] == 0]
+        self._slot[new] = self._count + np.arange(len(new))
+        self._count += len(new)
+        if self._count > len(self._table):
+            self._table = np.pad(self._table, ((0, self._count), (0, 0)))
+        self._table[self._slot[cells], sector] += values
+
+    def in_order(self) -> tuple[np.ndarray, np.ndarray]:
+        cells = np.flatnonzero(self._slot)
+        return cells, self._table[self._slot[cells]].astype(np.float16)
+
+
+def _uniform(sites: Sites) -> Sites:
+    """With the one set of types for which the kernels are compiled."""
+    kinds = np.float32, bool, bool
+    grids = (np.require(grid, kind, ["C", "W"]) for grid, kind in zip(sites, kinds, strict=False))
+    return Sites._make([*grids, float(sites.cell_m), float(sites.hub_m), float(sites.radius_m)])
+
+
+def _most_lift_m(blocks: np.ndarray) -> np.ndarray:
+    """Air follows the ground downhill, so higher ground adds no more than the obstacle's height.
+
+    It adds nothing to a forest, over which the wind has followed the ground all along.
+    """
+    return blocks["height"] * (blocks["kind"] != ObstacleKind.FOREST_EDGE)
+
+
+def _face(
+    blocks: np.ndarray, sites: Sites, wind_x: float, wind_y: float, zone_heights: float
+) -> Facing:
+    kind, height_m = blocks["kind"], blocks["height"]
+    cos = np.abs(wind_x * blocks["axis_x"] + wind_y * blocks["axis_y"])
+    sin = np.abs(wind_y * blocks["axis_x"] - wind_x * blocks["axis_y"])
+    tree, belt = kind == ObstacleKind.TREE, kind == ObstacleKind.SHELTERBELT
+    half_m = np.where(
+        tree, blocks["half_length"], blocks["half_length"] * sin + blocks["half_depth"] * cos
+    )
+    width_heights = np.where(blocks["is_piece"], np.inf, 2 * half_m / height_m)
+    row = wake_tables.table_rows(kind, width_heights, blocks["porosity"])
+    unit_m, spread = np.where(tree, 2 * half_m, height_m), wake_tables.SPREAD * ~tree
+    ahead_m = height_m * np.where(belt, wake_tables.BELT_UPWIND_HEIGHTS, wake_tables.UPWIND_HEIGHTS)
+    most_heights, most_widths = wake_tables.WAKES[row.astype(int), -1, 3:].T
+    lift_m, top_m, zone_m = _most_lift_m(blocks), most_heights * height_m, zone_heights * height_m
+    last = np.where(tree, wake_tables.TREE_DISTANCE_WIDTHS[-1], wake_tables.DISTANCE_HEIGHTS[-1])
+    reaches_rotor = lift_m + top_m > sites.hub_m - sites.radius_m
+    reach_m = np.maximum(
+        zone_m, np.where(reaches_rotor, wake_tables.FADED_AT * last * unit_m, -np.inf)
+    )
+    widest_m = most_widths * half_m + spread * reach_m.clip(0)
+    step_m = wake_tables.STEP * unit_m
+    return Facing(half_m, row, step_m, spread, ahead_m, zone_m, reach_m, lift_m, top_m, widest_m)
