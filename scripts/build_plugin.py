@@ -22,15 +22,15 @@ def read_metadata() -> dict[str, str]:
 
 
 def shipped_files() -> list[Path]:
-    """The plugin and the engine's source, without caches, hidden files or editors' backups."""
-    files = [*(ROOT / name for name in TOP_FILES), *ROOT.glob("*.py")]
+    """List the plugin's and the engine's files, without caches, hidden files or backups."""
+    files = [*(ROOT / name for name in TOP_FILES), *ROOT.glob("*.py"), *ROOT.glob("py.typed")]
     for package in PACKAGES:
         files += (path for path in (ROOT / package).rglob("*") if path.is_file())
     return sorted(path for path in files if not _is_litter(path.relative_to(ROOT)))
 
 
 def build(folder: Path) -> Path:
-    """The same source always gives the same bytes."""
+    """Write the zip into `folder` and return its path. The same source gives the same bytes."""
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"windward-{read_metadata()['version']}.zip"
     with zipfile.ZipFile(target, "w") as archive:
