@@ -1,4 +1,4 @@
-"""Check Windward against measurements, publications and peers, into docs/validation.md."""
+"""Check Windward against measurements, publications and other tools; write docs/validation.md."""
 
 import sys
 import warnings
@@ -23,6 +23,7 @@ TOPICS = (
 
 
 def markdown(section: Section) -> str:
+    """Return a section as Markdown, with columns for targets only if it has any."""
     if not any(row.bar for row in section.rows):
         figures = table(("Check", "Result"), ((row.check, row.result) for row in section.rows))
     else:

@@ -1,4 +1,4 @@
-"""Yearly energy and wakes against WAsP and IEA Wind Task 37, and the files that feed them."""
+"""Check AEP and wake losses against WAsP and IEA Wind Task 37, and check the wind file readers."""
 
 import re
 import tempfile
@@ -24,7 +24,7 @@ IEA37_MWH = {16: 366_941.571, 36: 737_883.099, 64: 1_294_974.298}
 
 
 def horns_rev(data: Path) -> tuple[float, float]:
-    """Gross GWh and the wake loss in per cent, by `assess` on a level surface as smooth as sea."""
+    """Return Horns Rev's gross AEP in GWh and its wake loss in %, from `assess` on a level sea."""
     folder = data / "hornsrev"
     grid = Grid(CRS.from_epsg(32632), 422_000, 6_153_000, 100, 70, 90)
     tables = {
@@ -42,13 +42,14 @@ def horns_rev(data: Path) -> tuple[float, float]:
 
 
 def iea37_mwh(data: Path, turbines: int) -> float:
+    """Return the AEP of the IEA Wind Task 37 example layout with this many turbines."""
     text = (data / f"iea37/iea37-ex{turbines}.yaml").read_text()
     lists = re.findall(r"[xy]c:\s*\[([^]]*)]", text)
     return 1000 * energy_gwh(np.array([each.split(",") for each in lists], float).T)
 
 
 def format_figures(data: Path) -> pd.DataFrame:
-    """What each sample file was read as, what it should be, and how near it must come."""
+    """Return a figure read from each sample file, its expected value and the tolerance."""
     folder = data / "formats"
 
     def tab_ms(name: str) -> float:

@@ -1,11 +1,15 @@
-"""What a topic hands to the validation page."""
+"""The rows and sections that each validation topic returns for docs/validation.md."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Row:
-    """One figure, as text with its unit. One that is only reported has no bar and no verdict."""
+    """One checked figure, as text with its unit.
+
+    `bar` is the target that it must meet. A figure that is only reported has no `bar`, and `passed`
+    is None.
+    """
 
     check: str
     result: str

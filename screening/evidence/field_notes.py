@@ -1,4 +1,4 @@
-"""The way back from the field: what a filled `field.gpkg` adds to the next screening."""
+"""Read a survey team's completed `field.gpkg`, whose entries feed the next screening."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -21,7 +21,7 @@ NEARBY_M = 20_000
 
 @dataclass(frozen=True)
 class FieldNotes:
-    """A team's findings, in the grid's CRS. Any of them may be empty."""
+    """A survey team's findings, in the working CRS. Any of the layers may be empty."""
 
     obstacles: gpd.GeoDataFrame
     """Footprints and shelterbelts: `kind`, `height_m`, `porosity_pct`."""
@@ -32,14 +32,15 @@ class FieldNotes:
     refused: gpd.GeoDataFrame
     """Points, each with the `radius_m` within which no mast may stand."""
     accepted: gpd.GeoDataFrame
-    """Points where a mast is welcome."""
+    """Points where the team found that a mast may stand."""
     cover_fixes: gpd.GeoDataFrame
-    """Polygons with their true `roughness_m`."""
+    """Polygons that correct the land cover, each with the observed `roughness_m`."""
     trees: gpd.GeoDataFrame
-    """`griggs_putnam`, `deformation_ratio`, `lean_from_deg`, `species` and `note`."""
+    """Deformed trees: `griggs_putnam`, `deformation_ratio`, `lean_from_deg`, `species` and
+    `note`."""
     notes: gpd.GeoDataFrame
-    """Every entry in words: `form`, `answers`, `note`, `photo`, `observer`, `observed`, the `file`
-    that it came from, and `refused_m`: the radius of a refusal."""
+    """Every entry as text: `form`, `answers`, `note`, `photo`, `observer`, `observed` and its
+    source `file`. `refused_m` is the radius within which a mast was refused."""
 
     def outputs(self) -> Outputs:
         if self.notes.empty:
@@ -50,7 +51,7 @@ class FieldNotes:
 
 
 def read_field_notes(path: Path, grid: Grid) -> FieldNotes:
-    """Raises `InputError` for answers that the forms do not allow."""
+    """Read one field file. Raise `InputError` for answers that its forms do not allow."""
     forms = {
         name: _nearby(frame, name, path, grid)
         for name, frame in read_entries(path, grid.crs).items()
@@ -73,7 +74,7 @@ def read_field_notes(path: Path, grid: Grid) -> FieldNotes:
 
 
 def join_field_notes(teams: Sequence[FieldNotes]) -> FieldNotes:
-    """The findings of one or more files as one."""
+    """Combine the findings of one or more field files."""
     return FieldNotes(
         *(
             pd.concat([getattr(team, part.name) for team in teams], ignore_index=True)
@@ -93,7 +94,7 @@ def _nearby(frame: gpd.GeoDataFrame, name: str, path: Path, grid: Grid) -> gpd.G
 
 
 def _faults(frame: gpd.GeoDataFrame, name: str, path: Path) -> list[str]:
-    """Answers that the form would not have allowed, as can be typed into a table."""
+    """Return a message for each invalid answer. Editing the table bypasses the form's checks."""
     faults = []
     for question in FORMS[name].own:
         given = frame[question.name].dropna()
@@ -113,7 +114,10 @@ def _faults(frame: gpd.GeoDataFrame, name: str, path: Path) -> list[str]:
 
 
 def _obstacles(points: gpd.GeoDataFrame, belts: gpd.GeoDataFrame, path: Path) -> gpd.GeoDataFrame:
-    """A point becomes a round footprint, as wide as it is high unless its width was given."""
+    """Return obstacles and shelterbelts as one layer, with a round footprint for each point.
+
+    A footprint is as wide as the obstacle is high, unless its width was given.
+    """
     if unmeasured := int(points.height_m.isna().sum() + belts.height_m.isna().sum()):
         warn(
             f"{path.name}: {unmeasured} obstacles have no height, and were taken to be "
@@ -153,5 +157,5 @@ def _in_words(frame: gpd.GeoDataFrame, form: Form, path: Path) -> gpd.GeoDataFra
 
 
 def _refused_radius_m(verdicts: pd.DataFrame) -> pd.Series:
-    """NaN where the place was not refused."""
+    """Return the radius of each refusal of a mast, or NaN where the place was not refused."""
     return verdicts.radius_m.fillna(REFUSED_RADIUS_M).where(verdicts.verdict == "refused")

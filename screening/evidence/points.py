@@ -14,13 +14,13 @@ from ...wind.climate.indicators import NUMERALS, tree_speed_range_ms
 TREE_HEIGHT_M = 10.0
 """The tables of tree deformation are for trees of about this height."""
 STATED_SPEED_PCT = 6.0
-"""The uncertainty of a mean speed that comes with none: that of one measured year."""
+"""The default uncertainty of a given mean speed, which is that of one year of measurement."""
 
 _DIRECTION = ("direction_deg", "lean_from_deg", "from_deg", "wind_from_deg", "direction")
 
 
 def speed_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -> pd.DataFrame:
-    """Long-term means that were worked out elsewhere."""
+    """Read points that hold long-term mean speeds, which the user has worked out elsewhere."""
     speed_ms = _column(points, path, (0.5, 30), "speed_ms", "mean_speed_ms", "mean_ms")
     stated_pct = _optional(points, path, (0.1, 100), "uncertainty_pct")
     columns = {
@@ -33,7 +33,7 @@ def speed_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -
 
 
 def salt_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -> pd.DataFrame:
-    """Salt in the air. Rows that share a place make a profile."""
+    """Read salt concentrations in the air. Rows at the same position form a vertical profile."""
     salt_ugm3 = _column(points, path, (0, 1e6), "salt_ugm3", "salt")
     if (unseen := salt_ugm3 == 0).any():
         least_ugm3 = 1.0 if unseen.all() else salt_ugm3[~unseen].min() / 2
@@ -48,7 +48,7 @@ def salt_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) ->
 
 
 def tree_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -> pd.DataFrame:
-    """The range of mean speeds that each tree's shape points to, and the direction that bent it."""
+    """Read deformed trees, as a range of mean speeds and the wind direction that bent each."""
     if name := find_column(points, "griggs_putnam", "griggs_putnam_index", "gpi", "index"):
         roman = points[name].map(lambda cell: NUMERALS.get(str(cell).strip().upper(), cell))
         points = points.assign(**{name: roman})
@@ -76,7 +76,7 @@ def tree_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) ->
 
 
 def mark_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) -> pd.DataFrame:
-    """Dunes, scars and ripples tell where the strong wind comes from, and no more."""
+    """Read dunes, scars and ripples, which give the direction of strong winds but no speed."""
     points.attrs["path"] = str(path)
     require_column(points, *_DIRECTION)
     columns = {
@@ -87,7 +87,7 @@ def mark_places(points: gpd.GeoDataFrame, path: Path, height_m: float | None) ->
 
 
 def point_names(points: gpd.GeoDataFrame, fallback: str) -> pd.Series:
-    """Each point's own name, or the source's with the point's number."""
+    """Return each point's name. An unnamed point gets `fallback` followed by its number."""
     numbered = pd.Series([f"{fallback} {n + 1}" for n in range(len(points))], points.index, object)
     return _text(points, "name", "label", "id").fillna(numbered)
 

@@ -1,4 +1,4 @@
-"""Which ranks the evidence moved, and which evidence moved them."""
+"""Find which sites changed rank because of field evidence, and which evidence caused it."""
 
 from collections.abc import Callable
 from itertools import accumulate
@@ -10,18 +10,18 @@ from ...layers.export.outputs import Outputs
 from .readings import SPEED_KINDS, Evidence, Source
 
 Rerank = Callable[[Evidence], pd.Series]
-"""The rank of each `site_id` of one layout, given some of the evidence."""
+"""A function that returns the rank of each `site_id` of a fixed layout, given some evidence."""
 
 
 def trace_moves(evidence: Evidence, rerank: Rerank) -> Outputs:
     """Rank the same sites with no evidence, and again as each part of it is added.
 
-    The places that a site gains or loses at each step add up to its whole move.
+    The ranks that a site gains or loses at each step add up to its total change of rank.
     """
     if not evidence:
         return Outputs()
     steps = _steps(evidence)
-    with collect_warnings():  # The run itself has given those that hold for all the evidence.
+    with collect_warnings():  # The main run has already given the warnings that apply.
         ranks = pd.DataFrame([rerank(Evidence(part)) for part in accumulate(steps, initial=())]).T
     names = [", ".join(source.name for source in step) for step in steps]
     moves = [
@@ -42,7 +42,10 @@ def trace_moves(evidence: Evidence, rerank: Rerank) -> Outputs:
 
 
 def _steps(evidence: Evidence) -> list[tuple[Source, ...]]:
-    """Each mast or survey, then all salt and all gusts, which only count against each other."""
+    """Group the sources into steps: each mast or survey, then all salt, then all gusts.
+
+    Salt and gust readings are relative, so one alone has no effect.
+    """
     stations = [(source,) for source in evidence.sources if source.kind in SPEED_KINDS]
     wear = [tuple(s for s in evidence.sources if s.kind == kind) for kind in ("salt", "gusts")]
     return [*stations, *filter(None, wear)]

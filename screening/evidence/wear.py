@@ -1,7 +1,8 @@
-"""What wears a turbine out at each site: salt and gusts (WMO's tropical guidelines, 6, 7.8, 10).
+"""Turbine wear from salt and gusts, after the WMO's tropical guidelines, sections 6, 7.8 and 10.
 
-Relative return is energy x corrosion factor x fatigue factor. Both factors are 1 at the typical
-measured site, and NaN at a site with no reading near it: exposure is then only flagged.
+A site's relative return is energy x corrosion factor x fatigue factor. Both factors are 1 at the
+median measured site. They are NaN at a site with no reading nearby, where likely salt or high
+turbulence is only flagged in words.
 """
 
 from typing import Any
@@ -19,20 +20,25 @@ from ..topography.terrain import Terrain
 from .readings import Evidence
 
 REACH_M = 1500.0
-"""A reading speaks for the sites that have a turbine this near."""
+"""A reading applies to the sites that have a turbine within this distance of it."""
 SHORE_M = 1000.0
-"""Nearer than this to the upwind shore, a site is flagged for salt."""
+"""A site is flagged for salt if the upwind shore is nearer than this."""
 _NEAREST_M = 100.0
 _LIKE_HEIGHTS = 1.5
 _LIKE_TURBULENCE = 1.25
-"""Gusts do not speak for a site whose modelled turbulence differs by more than this factor."""
+"""A gust record does not apply to a site whose modelled turbulence differs by more than this
+factor."""
 _NOTABLE_FACTOR = 0.8
 
 
 def judge_wear(
     turbines: gpd.GeoDataFrame, evidence: Evidence, terrain: Terrain, resource: Resource
 ) -> pd.DataFrame:
-    """By `site_id`: the two factors, the signs that stand in for them, and those in words."""
+    """Return the corrosion and fatigue factors of each `site_id`, with warnings in words.
+
+    The table also holds the distance to the upwind shore and the modelled turbulence, which
+    indicate wear where nothing was measured.
+    """
     cells = terrain.ground.grid.cells(turbines.geometry.x, turbines.geometry.y)
     signs = {
         "upwind_shore_m": _upwind_shore_m(cells, terrain, resource) if len(turbines) else [],
@@ -55,7 +61,7 @@ def judge_wear(
 def _upwind_shore_m(
     cells: tuple[np.ndarray, np.ndarray], terrain: Terrain, resource: Resource
 ) -> np.ndarray:
-    """The distance within which half of the wind's energy has left the sea."""
+    """Return each cell's median distance to the upwind shore, weighted by wind energy."""
     shore_m = terrain.fetch.upwind_shore_m(*cells)
     order = np.argsort(shore_m, axis=1)
     share = np.take_along_axis(resource.climates_at(*cells).power_share, order, 1).cumsum(axis=1)
@@ -63,7 +69,10 @@ def _upwind_shore_m(
 
 
 def _salt_at_hub(readings: gpd.GeoDataFrame, hub_m: float, rotor_m: float) -> gpd.GeoDataFrame:
-    """Salt falls steeply with height, so a place counts only if its readings reach the rotor."""
+    """Return the salt concentration at hub height, as `harm`, at each sampled position.
+
+    Salt falls steeply with height, so a position is used only if its readings reach the rotor.
+    """
     harm, points = [], []
     for _, place in readings.groupby(
         [readings.geometry.x.round(-1), readings.geometry.y.round(-1)]
@@ -81,7 +90,7 @@ def _salt_at_hub(readings: gpd.GeoDataFrame, hub_m: float, rotor_m: float) -> gp
 
 
 def _damage(evidence: Evidence) -> gpd.GeoDataFrame:
-    """Every series is counted at the step of the slowest."""
+    """Return the fatigue damage of each gust record, all counted at the longest time step."""
     series = [(s.gusts_ms, s.places) for s in evidence.sources if s.gusts_ms is not None]
     step_s = max((float(np.median(np.diff(gusts.index))) for gusts, _ in series), default=1.0)
     harm = [block_damages(gusts, step_s).mean() for gusts, _ in series]
@@ -101,10 +110,11 @@ def _factor(
     what: str,
     alike: np.ndarray | bool = True,
 ) -> pd.Series:
-    """The median site's `harm` over each site's, which is from the readings in reach.
+    """Return the median site's `harm` divided by each site's `harm`.
 
-    They are averaged in logarithms, by their nearness to the site's turbines. `alike` says, for
-    each turbine and reading, whether the one can speak for the other.
+    A site's `harm` is the geometric mean of the readings within reach, weighted by the inverse
+    square of their distance to its turbines. `alike` says, for each turbine and reading, whether
+    the reading applies to that turbine.
     """
     if readings.empty or turbines.empty:
         return pd.Series(dtype=float)

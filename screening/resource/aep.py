@@ -1,4 +1,4 @@
-"""Each turbine's yearly energy: gross, after wakes and other losses (P50), and P90."""
+"""Each turbine's annual energy production (AEP): gross, net of all losses (P50), and P90."""
 
 from typing import TYPE_CHECKING
 
@@ -20,28 +20,30 @@ if TYPE_CHECKING:
     from .wind_map import Resource
 
 NOMINAL_SPEED_MS = 7.0
-"""What a relative speed of 1 is taken for, only to weigh wakes where no speed is known."""
+"""With no measured wind speed, a relative speed of 1 is taken as this, only to estimate wake
+losses."""
 WAKE_REACH_ROTORS = 100
 _NUDGE = 0.03
 _HUGE_FARM = 1000
-"""The wakes of more turbines are taken every 5°, which their number averages out."""
+"""In larger farms, wakes are computed every 5°, not every 1°. The errors average out."""
 
 
 def wake_model(settings: EnergySettings) -> WakeModel:
+    """Return the wake model of the settings, with the onshore decay unless one is given."""
     shape = WakeShape(settings.wake_model)
     return WakeModel(shape, settings.wake_decay or ONSHORE_DECAY[shape])
 
 
 def loss_factor(settings: EnergySettings) -> float:
-    """What is left after every loss but wakes."""
+    """Return the share of energy that remains after all losses other than wakes."""
     losses = (settings.availability_loss_pct, settings.electrical_loss_pct, settings.other_loss_pct)
     return float(np.prod([1 - loss_pct / 100 for loss_pct in losses]))
 
 
 class FarmModel:
-    """The energy of any set of turbines on one island, in their own and existing turbines' wakes.
+    """Computes the AEP of any layout on one island, with its own and existing turbines' wakes.
 
-    With no wind speed, it is that at `NOMINAL_SPEED_MS`, which serves only to compare layouts.
+    With no wind speed, it uses `NOMINAL_SPEED_MS`, and the result serves only to compare layouts.
     """
 
     def __init__(
@@ -60,12 +62,12 @@ class FarmModel:
         self._reach_m = WAKE_REACH_ROTORS * max(each.rotor_m for each in (turbine, *self._built))
 
     def gross_mwh(self, xy: np.ndarray, speed_factor: float = 1.0) -> np.ndarray:
-        """Of a lone turbine at each of n places, given as (n, 2)."""
+        """Return the gross AEP of a lone turbine at each of n positions, given as (n, 2)."""
         climates, density = self._wind_at(xy)
         return gross_mwh(self._turbine, climates.scaled(speed_factor), density)
 
     def array_efficiency(self, xy: np.ndarray) -> np.ndarray:
-        """The share of that which each keeps when all stand together."""
+        """Return each turbine's AEP with wakes, divided by its gross AEP."""
         neighbours = self._neighbours(xy)
         all_xy = np.vstack([xy, self._built_xy[neighbours]])
         fleet = [self._turbine] * len(xy) + [self._built[n] for n in neighbours]
@@ -75,6 +77,7 @@ class FarmModel:
         return array_efficiency(x, y, fleet, climates, density, self._wake, *rose)[: len(xy)]
 
     def waked_mwh(self, xy: np.ndarray) -> np.ndarray:
+        """Return each turbine's AEP after wake losses, but before other losses."""
         return self.gross_mwh(xy) * self.array_efficiency(xy)
 
     def _wind_at(self, xy: np.ndarray) -> tuple[LocalClimates, np.ndarray]:
@@ -85,7 +88,11 @@ class FarmModel:
         return climates, resource.density_kgm3[cells].astype(float)
 
     def _neighbours(self, xy: np.ndarray) -> np.ndarray:
-        """A place where an existing turbine stands is that turbine, or its replacement."""
+        """Return the indices of the existing turbines whose wakes may reach the positions.
+
+        An existing turbine that stands at one of the positions is left out, because the position is
+        that turbine or its replacement.
+        """
         if not self._built or not len(xy):
             return np.zeros(0, int)
         near = self._built_tree.query(shapely.multipoints(xy), "dwithin", self._reach_m)
@@ -101,11 +108,12 @@ def estimate_aep(
     turbine: Turbine,
     settings: EnergySettings,
 ) -> pd.DataFrame:
-    """The wind and energy of each turbine, with the index of `turbines`.
+    """Return the wind speed and AEP of each turbine, with the index of `turbines`.
 
-    Sites are alternatives, so wakes count within a `site_id` (all rows, with no such column) and
-    from existing turbines. `sensitivity` is the change in energy per change in speed, both in per
-    cent. With no wind speed, speeds are relative and energies NaN.
+    Sites are alternatives to one another, so a turbine is waked only by its own `site_id` and by
+    existing turbines. With no such column, all rows form one site. `sensitivity` is the percentage
+    change in energy for a 1 % change in speed. With no wind speed, speeds are relative and energies
+    are NaN.
     """
     model = FarmModel(existing, grid, resource, turbine, settings)
     xy = shapely.get_coordinates(turbines.geometry.centroid)

@@ -1,7 +1,7 @@
-"""Wind maps made by others, which set the level of ours.
+"""Supplied wind maps, such as an atlas, which set the speed level of the modelled map.
 
-A supplied map already holds the hills that are wider than its cells. So our own map is blurred to
-those cells, and only what the blur removes is added to the supplied one.
+A supplied map already includes the effect of hills that are wider than its cells. The modelled map
+is therefore averaged to those cells, and only the finer detail is added to the supplied map.
 """
 
 from dataclasses import dataclass, replace
@@ -25,21 +25,26 @@ from ..topography.ground import Ground
 
 _HIGHEST_MEAN_MS = 30.0
 _LEAST_ALIGNED_WIDTH = 2.5
-"""Where the cells of a raster are narrower, in ours, it does not matter just where they lie."""
+"""The exact positions of a raster's cells are ignored if they span fewer working cells than
+this."""
 _GAP_NODES = 256
 _GAP_NEIGHBOURS = 8
 
 
 @dataclass(frozen=True)
 class Centres:
-    """The centres of a map's cells, as (2, n) rows and columns, and the nearest to each of ours."""
+    """The cell centres of a supplied map, located on the working grid.
+
+    `places` holds their fractional rows and columns, as (2, n). `nearest` holds, for each working
+    cell, the index of the nearest centre.
+    """
 
     places: np.ndarray
     nearest: np.ndarray
 
     @classmethod
     def of(cls, x: np.ndarray, y: np.ndarray, grid: Grid) -> Self:
-        """For places on the grid or just beyond its edge, whose cells reach onto it."""
+        """Locate centres that lie on the grid, or so near its edge that their cells overlap it."""
         places = np.array([grid.north - y, x - grid.west]) / grid.cell_m
         pad = int(np.ceil(max(-places.min(), (places.T - grid.shape).max(), 0))) + 1
         index = np.full(np.add(grid.shape, 2 * pad), -1, np.int32)
@@ -50,10 +55,10 @@ class Centres:
 
 @dataclass(frozen=True)
 class SuppliedMap:
-    """Mean speeds on the working grid, NaN in gaps, from cells that are `width` of ours across.
+    """A supplied map's mean speeds on the working grid, with NaN in its gaps.
 
-    With `centres`, each of our cells holds the speed of the nearest. A resource file also has a
-    climate at each of them.
+    `width` is the size of its cells, in working cells. With `centres`, each working cell holds the
+    speed of the nearest centre. A WAsP resource file also gives a climate at each centre.
     """
 
     speed_ms: np.ndarray
@@ -63,7 +68,10 @@ class SuppliedMap:
     climates: LocalClimates | None = None
 
     def level(self, modelled: np.ndarray) -> np.ndarray:
-        """What our speeds at the map's height must be multiplied by. Gaps take that nearby."""
+        """Return the factor that scales modelled speeds, at this map's height, to this map.
+
+        Gaps in the map take the factor of the cells near them.
+        """
         blurred = _box_mean(modelled, self.width)
         if self.centres is None:
             return _without_gaps(self.speed_ms / blurred)
@@ -98,7 +106,7 @@ def read_speed_map(path: Path, height_m: float, crs: str | None, ground: Ground)
 
 
 def _raster_cells(path: Path, crs: str | None, grid: Grid) -> np.ndarray:
-    """x and y, in the working CRS, and the values of the raster's own cells on the grid."""
+    """Return x and y, in the working CRS, and the value of each raster cell over the grid."""
     found = []
     for mosaic in mosaics_on(find_tiles([path], crs), grid):
         rows, cols = np.indices(mosaic.shape).reshape(2, -1) + 0.5
@@ -109,7 +117,7 @@ def _raster_cells(path: Path, crs: str | None, grid: Grid) -> np.ndarray:
 
 
 def _near(x: np.ndarray, y: np.ndarray, cell_m: float, grid: Grid) -> np.ndarray:
-    """Which places are on the grid or within a cell of it. No margin is wider than the grid."""
+    """Return which points lie on the grid or within `cell_m` of it, at most one grid's width."""
     margin_m = min(cell_m, max(grid.shape) * grid.cell_m)
     west, south, east, north = np.add(grid.bounds, [-margin_m, -margin_m, margin_m, margin_m])
     return (x >= west) & (x <= east) & (y >= south) & (y <= north)
@@ -118,7 +126,10 @@ def _near(x: np.ndarray, y: np.ndarray, cell_m: float, grid: Grid) -> np.ndarray
 def locate_points(
     points: ResourceGrid, crs: str | None, height_m: float | None, grid: Grid, path: Path
 ) -> ResourceGrid:
-    """The points of the height nearest to `height_m`, or of the highest, in the working CRS."""
+    """Return the points at the height nearest to `height_m`, in the working CRS.
+
+    With no `height_m`, the points at the greatest height are returned.
+    """
     heights_m = np.unique(points.height_m)
     chosen_m = heights_m[np.abs(heights_m - (height_m or heights_m[-1])).argmin()]
     if len(heights_m) > 1:
@@ -139,7 +150,10 @@ def locate_points(
 
 
 def map_of_points(points: ResourceGrid, ground: Ground, path: Path) -> SuppliedMap | None:
-    """A resource file as a map, or None if it misses the land. Loose points hold where they are."""
+    """Return a WAsP resource file as a map, or None if it does not cover any land.
+
+    Points that form no regular grid apply only at their own positions.
+    """
     grid, cell_m = ground.grid, points.cell_m or 0.0
     points = points.only(_near(points.x, points.y, cell_m, grid))
     if not len(points.x):
@@ -160,7 +174,7 @@ def map_of_points(points: ResourceGrid, ground: Ground, path: Path) -> SuppliedM
 
 
 def _box_mean(field: np.ndarray, width: float) -> np.ndarray:
-    """The mean over a centred square, whose side in cells need not be a whole number."""
+    """Return the mean over a centred square, whose side need not be a whole number of cells."""
     if width <= 1:
         return field
     inner = 2 * int((width - 1) / 2) + 1
@@ -194,6 +208,6 @@ def _without_gaps(field: np.ndarray) -> np.ndarray:
 def _check_cover(speed_ms: np.ndarray, ground: Ground, path: Path) -> None:
     if (missing := np.isnan(speed_ms[ground.area]).mean()) > 0.05:
         warn(
-            f"{path.name} leaves out {100 * missing:.0f} % of the land. There the flow model "
-            "carries on from the level of its nearest parts."
+            f"{path.name} leaves out {100 * missing:.0f} % of the land. There the modelled "
+            "speeds are scaled to match the nearest parts of that map."
         )

@@ -1,4 +1,4 @@
-"""The project's turbine, from its settings and its power curve file; and turbines already built."""
+"""Build the project's turbine, and any existing turbines, from settings and power curve files."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +16,8 @@ _USUAL_W_PER_M2 = (100, 750)
 _TYPICAL_W_PER_M2 = 350
 _ROTOR_TOLERANCE = 0.02
 _RATING_TOLERANCE = 0.15
-"""A stall-controlled or small machine may peak this far from its nameplate."""
+"""The peak power of a small or stall-controlled turbine may differ from its rating by this
+share."""
 
 _BUILT_COLUMNS = {
     "rotor_m": ("rotor_m", "rotor", "rotor diameter", "rotor_diameter_m", "diameter", "t_rd"),
@@ -27,7 +28,7 @@ _BUILT_RANGES = {"rotor_m": (0.5, 400), "hub_m": (1, 400), "rated_kw": (0.01, 50
 
 
 def read_turbine(settings: TurbineSettings) -> Turbine:
-    """The machine that the settings describe. Sizes that they leave out come from its file."""
+    """Return the turbine of the settings. Missing dimensions come from its power curve file."""
     if settings.power_curve is None:
         turbine = generic_turbine(settings.rotor_m, settings.hub_m, settings.rated_kw)
     else:
@@ -39,16 +40,17 @@ def read_turbine(settings: TurbineSettings) -> Turbine:
 
 
 def settle_sizes(settings: TurbineSettings, turbine: Turbine) -> TurbineSettings:
-    """The settings with the sizes that the turbine was given, so that all stages share them."""
+    """Return the settings with the turbine's final dimensions, so that all stages use the same."""
     sizes = {key: getattr(turbine, key) for key in ("rotor_m", "hub_m", "rated_kw")}
     changed = {key: size for key, size in sizes.items() if size != getattr(settings, key)}
     return settings.model_copy(update=changed)
 
 
 def built_turbines(existing: pd.DataFrame, like: Turbine) -> list[Turbine]:
-    """A machine for each row, sized by its `rotor_m`, `hub_m` and `rated_kw`, or else as `like`.
+    """Return a turbine for each row of `existing`, from its `rotor_m`, `hub_m` and `rated_kw`.
 
-    A machine of another rotor or rating gets the generic curve.
+    Missing values are scaled from the turbine `like`. A turbine whose rotor or rating differs from
+    that of `like` gets the generic power curve.
     """
     rotor_m, hub_m, rated_kw = (_stated_sizes(existing, key) for key in _BUILT_COLUMNS)
     rotor_m = np.where(rotor_m > 0, rotor_m, like.rotor_m * np.sqrt(rated_kw / like.rated_kw))
@@ -66,7 +68,7 @@ def built_turbines(existing: pd.DataFrame, like: Turbine) -> list[Turbine]:
 
 
 def _stated_sizes(existing: pd.DataFrame, key: str) -> np.ndarray:
-    """NaN where a row has none. Databases mark that with blanks, zeros or -9999."""
+    """Return one dimension of each row, or NaN where it is blank, zero or a code like -9999."""
     column = find_column(existing, *_BUILT_COLUMNS[key])
     if column is None:
         return np.full(len(existing), np.nan)
@@ -108,8 +110,8 @@ def _rotor_m(settings: TurbineSettings, file: CurveFile, peak_kw: float) -> floa
             warn(
                 f"[turbine] rotor_m is {settings.rotor_m:g}, but the power curve in "
                 f"{settings.power_curve} is for a rotor of {file.rotor_m:g} m. Spacing, setbacks "
-                f"and wakes use {settings.rotor_m:g} m, and energy the curve. Remove rotor_m, or "
-                "give the curve of the machine that you mean."
+                f"and wakes use {settings.rotor_m:g} m, but energy comes from the curve. Remove "
+                "rotor_m, or give the curve of the machine that you mean."
             )
         return settings.rotor_m
     if file.rotor_m:
@@ -123,7 +125,7 @@ def _rotor_m(settings: TurbineSettings, file: CurveFile, peak_kw: float) -> floa
 
 
 def _sags(curve: Curve) -> bool:
-    """Whether power falls after its peak, below the speeds where storm control begins."""
+    """Return whether power falls after its peak, below the speeds where storm control begins."""
     power_kw = curve.power_kw[curve.speed_ms <= 20]
     return bool(len(power_kw) and power_kw[power_kw.argmax() :].min() < 0.97 * power_kw.max())
 

@@ -1,4 +1,4 @@
-"""The wind map in WAsP's formats, for farm design tools."""
+"""Export the wind map in WAsP's formats, for farm design tools."""
 
 from pathlib import Path
 
@@ -11,11 +11,14 @@ from ..topography.ground import Ground
 from .wind_map import Resource
 
 MOST_POINTS = 100_000
-"""A larger map is exported at every few cells. This many points make a file of 23 MB."""
+"""A map with more cells is thinned to about this many points, which make a file of 23 MB."""
 
 
 def export_wind(resource: Resource, ground: Ground, folder: Path) -> None:
-    """Save `wind.wrg`, over the area, and `wind.tab`, at the station or else at a typical place."""
+    """Write `wind.wrg` for the whole area, and `wind.tab` for one place.
+
+    That place is the station if there is one, and otherwise a cell of median speed.
+    """
     if not resource.has_speed:
         warn("No wind speed was given, so wind.wrg and wind.tab were not written.")
         return

@@ -1,4 +1,4 @@
-"""Speed-up over low hills: a spectral linear model of the Jackson-Hunt family (Review 6.2).
+"""Speed-up over low hills: a spectral linear model after Jackson and Hunt (1975).
 
 Each Fourier component of the ground, of wavenumber k and with k1 along the wind, changes the speed
 at height z by the fraction
@@ -6,8 +6,9 @@ at height z by the fraction
     (k1² / k) h  x  U(L)² / (U(z) U(max(z, l)))  x  exp(-k z)  x  (1 - K0(ξ(z)) / K0(ξ(0)))
 
 The first factor is potential flow. The second is the pressure of the faster air at L = 1/k, acting
-on the slower air below. The last is Mason and Sykes's inner layer, of depth l, where friction
-holds the air back and shifts the peak upwind: l ln(l/z0) = 2κ²L and ξ(z) = 2 sqrt(i (z + z0) / l).
+on the slower air below. The last is the inner layer of Mason and Sykes (1979), where friction
+slows the air and shifts the peak upwind. Its depth is l:
+l ln(l/z0) = 2κ²L and ξ(z) = 2 sqrt(i (z + z0) / l).
 """
 
 from collections.abc import Sequence
@@ -17,14 +18,17 @@ from scipy import fft
 from scipy.special import kv, lambertw
 
 from ...wind.climate.profile import KARMAN
-from ..arrays.threads import THREADS
+from ..arrays import threads
 
 OUTER_TOP_M = 1000.0
-"""The depth of the boundary layer, above which the undisturbed wind grows no more."""
+"""The depth of the boundary layer. Above it, the undisturbed wind speed is constant."""
 
 
 def transfer(wavenumber: np.ndarray, height_m: float, roughness_m: float) -> np.ndarray:
-    """The complex speed-up of wind straight across waves in the ground, over their slope k h."""
+    """Return the complex fractional speed-up over sinusoidal ground, per unit of slope k h.
+
+    The wind blows at right angles to the crests.
+    """
 
     def wind(z: np.ndarray | float) -> np.ndarray:
         return np.log1p(np.minimum(z, OUTER_TOP_M) / roughness_m)
@@ -39,17 +43,19 @@ def transfer(wavenumber: np.ndarray, height_m: float, roughness_m: float) -> np.
 
 
 def as_speedup(change: np.ndarray) -> np.ndarray:
-    """1 + change, or exp(change) for a loss: the same to first order, but never below zero.
+    """Convert a fractional change in speed to a speed-up factor that is always positive.
 
-    Slowed air has less speed left to lose, which a linear model forgets.
+    A gain gives 1 + change, and a loss gives exp(change). The two agree to first order, but a
+    linear loss could exceed the whole speed.
     """
     return np.exp(np.minimum(change, 0)) + np.maximum(change, 0)
 
 
 def edge_tilt(elevation_m: np.ndarray) -> np.ndarray:
-    """The plane along which the ground runs on past the edges. A plane speeds no wind up.
+    """Return the tilted plane along which the ground is taken to continue past the grid's edges.
 
-    Along each axis its slope is the gentler of the two edges', or none where they disagree.
+    A plane causes no speed-up, so it can be subtracted. Along each axis, its slope is the gentler
+    of the slopes at the two edges, or zero if their signs differ.
     """
     tilt = np.zeros(elevation_m.shape, np.float32)
     for ground, plane in ((elevation_m, tilt), (elevation_m.T, tilt.T)):
@@ -64,9 +70,9 @@ def edge_tilt(elevation_m: np.ndarray) -> np.ndarray:
 
 
 def extend(field: np.ndarray, shape: Sequence[int]) -> np.ndarray:
-    """Grow a field southward and eastward into one period of a surface with no step in it.
+    """Pad a field to the south and east, so that it is periodic and has no step.
 
-    Each edge runs on unchanged, and turns into the opposite edge only midway through the margin.
+    Each edge continues unchanged, and blends into the opposite edge in the middle of the margin.
     """
     rows, cols = field.shape
     whole = np.empty(shape, np.float32)
@@ -79,7 +85,7 @@ def extend(field: np.ndarray, shape: Sequence[int]) -> np.ndarray:
 
 
 class Spectrum:
-    """Fourier space for one grid, with a margin that keeps opposite edges from meeting."""
+    """Fourier transforms on one grid, padded so that opposite edges do not affect each other."""
 
     def __init__(self, shape: Sequence[int], cell_m: float, margin_m: float) -> None:
         self.shape = shape
@@ -90,14 +96,15 @@ class Spectrum:
         self.wavenumber = np.hypot(self._south, self._east)
 
     def of(self, field: np.ndarray) -> np.ndarray:
-        return fft.rfft2(extend(field, self.period), workers=THREADS)
+        """Return the Fourier transform of a field, after padding it."""
+        return fft.rfft2(extend(field, self.period), workers=threads.THREADS)
 
     def smoothing(self, sigma_m: float) -> np.ndarray:
-        """The share of each component that a Gaussian blur keeps."""
+        """Return the factor by which a Gaussian blur scales each Fourier component."""
         return np.exp(np.float32(-0.5 * sigma_m**2) * self.wavenumber**2)
 
     def response(self, height_m: float, roughness_m: float) -> np.ndarray:
-        """The part of the speed-up that does not depend on the wind's direction."""
+        """Return the part of the transfer function that does not depend on wind direction."""
         lowest = min(self._south[1, 0], self._east[1])
         table_k = np.geomspace(lowest, self.wavenumber.max(), 256)
         table = transfer(table_k, height_m, roughness_m)
@@ -109,7 +116,7 @@ class Spectrum:
     def speedups(
         self, ground: np.ndarray, from_deg: float, responses: Sequence[np.ndarray]
     ) -> list[np.ndarray]:
-        """The fractional change in speed for each response, for wind from a grid bearing."""
+        """Return the fractional change in speed for each response, in wind from a grid bearing."""
         angle = np.radians(from_deg)
         along = np.float32(np.cos(angle)) * self._south - np.float32(np.sin(angle)) * self._east
         forced, sign = ground * along**2, np.sign(along)
@@ -118,8 +125,10 @@ class Spectrum:
             change = response.copy()
             change.imag *= sign
             change *= forced
-            rows = fft.ifft(change, axis=0, overwrite_x=True, workers=THREADS)[: self.shape[0]]
+            rows = fft.ifft(change, axis=0, overwrite_x=True, workers=threads.THREADS)[
+                : self.shape[0]
+            ]
             changes.append(
-                fft.irfft(rows, self.period[1], axis=1, workers=THREADS)[:, : self.shape[1]]
+                fft.irfft(rows, self.period[1], axis=1, workers=threads.THREADS)[:, : self.shape[1]]
             )
         return changes

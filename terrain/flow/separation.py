@@ -1,8 +1,9 @@
-"""Separation behind steep slopes, which a linear model lacks.
+"""Flow separation behind steep slopes, which a linear model leaves out.
 
-Air cannot follow a lee slope much steeper than 0.3. It leaves the ground, and two things follow.
-The wind above rides over the dead air as if it were ground, so the hill acts as a gentler one. And
-a shear layer runs down from the crest, with slow air below it, until it meets the ground again.
+Air cannot follow a lee slope much steeper than 0.3, and separates from the ground. This has two
+effects. The wind above flows over the separation bubble as if it were ground, so the hill acts as a
+gentler one. A shear layer also descends from the crest, with slow air below it, until it
+reattaches.
 """
 
 import math
@@ -13,20 +14,22 @@ import numpy as np
 from numba import njit
 
 CRITICAL_SLOPE = 0.3
-"""The steepest fall that the wind follows."""
+"""The steepest lee slope to which the flow stays attached."""
 ONSET_SLOPES = (0.2, 0.4)
-"""Separation comes and goes with the gusts: never on the first slope, always on the second."""
+"""Separation is intermittent between these slopes: absent at the first, and constant at the
+second."""
 ONSET_RUN_M = 30.0
-"""A slope counts as its mean over about this run, so that a kink in a fine DEM sets off nothing."""
+"""Slopes are averaged over about this distance, so that a kink in a fine DEM causes no
+separation."""
 WAKE_SLOPE = 1 / 7
-"""The fall of the shear layer, which meets level ground seven heights behind a step."""
+"""The slope of the shear layer, which reattaches to level ground seven heights behind a step."""
 DEEPEST_LOSS = 0.7
-"""The share of the mean speed that is lost deep in a wake. Eddies keep the rest."""
+"""The share of the mean speed that is lost deep in a wake. Eddies maintain the rest."""
 
 
 @dataclass(frozen=True)
 class Lee:
-    """The depth of dead air, and the share of the speed lost at each of some heights."""
+    """The depth of the separation bubble, and the share of speed lost at each requested height."""
 
     bubble_m: np.ndarray
     loss: np.ndarray
@@ -35,7 +38,7 @@ class Lee:
 def trace_lee(
     elevation_m: np.ndarray, cell_m: float, from_deg: Sequence[float], heights_m: Sequence[float]
 ) -> Lee:
-    """Follow the wind over the ground, and average over some grid bearings."""
+    """Return the separation bubble and the speed loss, averaged over the given grid bearings."""
     ground = np.ascontiguousarray(elevation_m, np.float32)
     bubble_m = np.zeros(ground.shape, np.float32)
     loss = np.zeros((len(heights_m), *ground.shape), np.float32)
@@ -57,8 +60,10 @@ def _sweep(
     bubble_m: np.ndarray,
     loss: np.ndarray,
 ) -> None:
-    """Visit the cells from upwind. Each takes its state from between two upwind neighbours: the
-    diagonal one, and the nearer of those in its row and column. Two rows of state are enough.
+    """Add one direction's bubble depth and speed loss, visiting cells from upwind to downwind.
+
+    Each cell interpolates its state between two upwind neighbours: the diagonal one, and the one in
+    its row or column that is nearer to the wind. Only two rows of state are stored.
     """
     rows, cols = ground.shape
     down, right = (1 if south > 0 else -1), (1 if east > 0 else -1)

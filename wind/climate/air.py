@@ -1,4 +1,4 @@
-"""Air temperature and density with height (IRENA's island guidelines, chapter 4)."""
+"""Air density as a function of altitude, after IRENA (2015), chapter 4."""
 
 import numpy as np
 
@@ -8,9 +8,10 @@ _ZERO_C_IN_K = 273.15
 
 
 def density_kgm3(altitude_m: np.ndarray | float, sea_level_c: float) -> np.ndarray:
-    """(353.05 / T) exp(-0.03417 z / T), for air that cools with height at the standard rate.
+    """Return the air density at altitude z, as (353.05 / T) exp(-0.03417 z / T).
 
-    The exponent takes the mean temperature of the air below z, whose weight it stands for.
+    The temperature T falls with height at the standard lapse rate. The exponent gives the weight of
+    the air below z, so it uses the mean temperature of that air.
 
     >>> [round(float(density_kgm3(z, 15)), 3) for z in (0, 1000)]
     [1.225, 1.112]

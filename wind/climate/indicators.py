@@ -1,4 +1,4 @@
-"""What a deformed conifer says of the mean wind (PNL siting handbook, Tables 8 and 9)."""
+"""Mean wind speed from the deformation of conifers: Wegley et al. (1980), Tables 8 and 9."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,10 @@ DEFORMATION_RATIO_MPH = {1: (5, 9), 2: (8, 11), 3: (10, 13), 4: (12, 16), 5: (14
 
 
 def tree_speed_range_ms(index: ArrayLike, ratio: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """The probable mean speed by Griggs-Putnam index, deformation ratio, or the mean of both.
+    """Return the lowest and highest probable mean wind speed at each tree, in m/s.
 
-    Beyond a table's ends the range is open, and that limit is NaN.
+    The range comes from the Griggs-Putnam index or the deformation ratio, or is the mean of both.
+    Beyond either end of a table the range is open, and that limit is NaN.
 
     >>> [float(limit.round(1)) for limit in tree_speed_range_ms(3, np.nan)]
     [4.9, 5.8]

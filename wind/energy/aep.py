@@ -1,4 +1,4 @@
-"""Yearly energy of turbines in a climate: gross, after wakes, and at 90 % confidence."""
+"""Annual energy production (AEP) of turbines: gross, after wake losses, and P90."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _PLACES_AT_ONCE = 2000
 
 @dataclass(frozen=True)
 class FarmYield:
-    """Each turbine's yearly energy, alone and in the wakes of the others."""
+    """Each turbine's AEP in MWh, without wakes (gross) and in the wakes of the others."""
 
     gross_mwh: np.ndarray
     waked_mwh: np.ndarray
@@ -29,7 +29,7 @@ class FarmYield:
 def gross_mwh(
     turbine: Turbine, climates: LocalClimates, density_kgm3: ArrayLike = STANDARD_DENSITY_KGM3
 ) -> np.ndarray:
-    """The yearly energy of a lone turbine at each place: the sum of power x hours over speeds."""
+    """Return a lone turbine's gross AEP at each place: power x hours, summed over speed bins."""
     edges_ms = _edges_ms(turbine, _GROSS_BIN_MS)
     density = np.broadcast_to(density_kgm3, len(climates))
     mean_kw = np.zeros(len(climates))
@@ -51,7 +51,7 @@ def farm_yield(
     convergence_deg: float = 0.0,
     directions: int = 360,
 ) -> FarmYield:
-    """The yield of a farm of one kind of turbine, or of one kind at each place."""
+    """Return the gross and waked AEP of a farm, given one turbine type or one for each place."""
     count = len(climates)
     turbines = [turbine] * count if isinstance(turbine, Turbine) else list(turbine)
     density = np.broadcast_to(density_kgm3, count)
@@ -73,10 +73,10 @@ def array_efficiency(
     convergence_deg: float = 0.0,
     directions: int = 360,
 ) -> np.ndarray:
-    """The share of its gross energy that each turbine keeps.
+    """Return each turbine's AEP with wakes, divided by its gross AEP.
 
-    In each sector the turbines' free speeds keep the ratios of their means, and directions are
-    spread evenly.
+    Within a sector, the turbines' free-stream speeds keep the ratios of their sector means, and the
+    wind directions are spread evenly.
     """
     if len(turbines) < 2:
         return np.ones(len(turbines))
@@ -95,13 +95,16 @@ def array_efficiency(
 
 
 def p90_mwh(p50_mwh: ArrayLike, uncertainty_pct: ArrayLike) -> np.ndarray:
-    """The energy that nine estimates in ten would reach, for a normal error of that deviation."""
+    """Return the AEP that is exceeded with 90 % probability.
+
+    The error is taken to be normal, with a standard deviation of `uncertainty_pct`.
+    """
     share = np.maximum(1 - P90_DEVIATIONS * np.asarray(uncertainty_pct) / 100, 0)
     return np.asarray(p50_mwh) * share
 
 
 def _edges_ms(turbine: Turbine, step_ms: float) -> np.ndarray:
-    """Bins from cut-in to cut-out exactly, since power jumps at both."""
+    """Return speed bin edges that end exactly at cut-in and cut-out, where the power jumps."""
     low = min(curve.speed_ms[0] for curve in turbine.curves)
     high = max(curve.speed_ms[-1] for curve in turbine.curves)
     return np.linspace(low, high, max(2, round((high - low) / step_ms) + 1))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 STANDARD_DENSITY_KGM3 = 1.225
 BETZ_LIMIT = 16 / 27
 
-# The generic machine. Small rotors catch a smaller share of the wind's power.
+# Constants of the generic power curve. Small rotors catch a smaller share of the wind's power.
 _POWER_COEFFICIENT_BY_ROTOR_M = {3.0: 0.30, 30.0: 0.455}
 _IDLE_LOSS = 0.01
 _TURBULENCE = 0.10
@@ -18,7 +18,7 @@ _THRUST_BELOW_RATED = 0.8
 
 @dataclass(frozen=True)
 class Curve:
-    """Power and thrust coefficient at rising speeds, from cut-in to cut-out, at one air density."""
+    """Power and thrust coefficient against speed, from cut-in to cut-out, at one air density."""
 
     speed_ms: np.ndarray
     power_kw: np.ndarray
@@ -28,7 +28,10 @@ class Curve:
 
 @dataclass(frozen=True)
 class Turbine:
-    """A machine with a curve for one air density or more. `stall` is stall control, not pitch."""
+    """A turbine type, with curves for one or more air densities.
+
+    `stall` is true for stall control and false for pitch control.
+    """
 
     name: str
     rotor_m: float
@@ -42,22 +45,23 @@ class Turbine:
         return self.hub_m + self.rotor_m / 2
 
     def curve_near(self, density_kgm3: float = STANDARD_DENSITY_KGM3) -> Curve:
+        """Return the curve whose air density is nearest to the given one."""
         return min(self.curves, key=lambda curve: abs(curve.density_kgm3 - density_kgm3))
 
     def power_kw(
         self, speed_ms: ArrayLike, density_kgm3: ArrayLike = STANDARD_DENSITY_KGM3
     ) -> np.ndarray:
-        """Power, from the curve of the nearest density.
+        """Return the power in kW, from the curve of the nearest air density.
 
         Pitch control scales the speed by the cube root of the density ratio, and stall control
-        scales the power by the ratio (IRENA's island guidelines, chapter 4).
+        scales the power by the ratio (IRENA (2015), chapter 4).
         """
         return self._read("power_kw", speed_ms, density_kgm3)
 
     def thrust(
         self, speed_ms: ArrayLike, density_kgm3: ArrayLike = STANDARD_DENSITY_KGM3
     ) -> np.ndarray:
-        """The thrust coefficient. A machine at rest casts no wake."""
+        """Return the thrust coefficient, which is 0 below cut-in and above cut-out."""
         return self._read("thrust", speed_ms, density_kgm3)
 
     def _read(self, column: str, speed_ms: ArrayLike, density_kgm3: ArrayLike) -> np.ndarray:
@@ -78,14 +82,15 @@ class Turbine:
 def wind_power_kw(
     speed_ms: ArrayLike, rotor_m: float, density_kgm3: float = STANDARD_DENSITY_KGM3
 ) -> np.ndarray:
-    """The power of the wind through a rotor's disc."""
+    """Return the kinetic power of the wind that passes through the rotor's swept area."""
     return 0.5 * density_kgm3 * np.pi * rotor_m**2 / 4 * np.asarray(speed_ms) ** 3 / 1000
 
 
 def generic_turbine(rotor_m: float, hub_m: float, rated_kw: float) -> Turbine:
-    """A pitch-controlled machine known only by its size.
+    """Return a pitch-controlled turbine with a power curve estimated from its size.
 
-    It takes a fixed share of the wind's power up to its rating. Turbulence rounds the knee.
+    The power coefficient is constant up to the rated power. The curve is then averaged over 10 %
+    turbulence, which rounds its knee.
     """
     rotors_m, coefficients = zip(*_POWER_COEFFICIENT_BY_ROTOR_M.items(), strict=True)
     coefficient = np.interp(np.log(rotor_m), np.log(rotors_m), coefficients)
@@ -99,7 +104,7 @@ def generic_turbine(rotor_m: float, hub_m: float, rated_kw: float) -> Turbine:
 
 
 def estimate_thrust(speed_ms: np.ndarray, power_kw: np.ndarray) -> np.ndarray:
-    """Thrust coefficients for a curve that has none.
+    """Estimate thrust coefficients for a power curve that comes without them.
 
     They are 0.8 up to the speed of best efficiency. Above it, momentum theory links the falling
     power coefficient, 4a(1 - a)², to the thrust coefficient, 4a(1 - a).

@@ -1,8 +1,9 @@
-"""Turbine wakes. Deficits add as the root of the sum of their squares.
+"""Turbine wake models. The speed deficits of several wakes add as a root sum of squares.
 
-Park is the top-hat wake of Jensen and Katić, averaged over the rotor that it strikes; the ground
-reflects it, as if a mirrored turbine stood below. The Gaussian wake is Bastankhah and Porté-Agel's,
-taken at the hub, in the form that IEA Wind Task 37 uses.
+Park is the top-hat wake of Jensen (1983) and Katić et al. (1986), averaged over the downwind rotor.
+The ground reflects it, which is modelled by a mirrored turbine below the ground. The Gaussian wake
+is that of Bastankhah and Porté-Agel (2014), evaluated at the hub, in the form that IEA Wind Task 37
+uses.
 """
 
 import math
@@ -17,7 +18,8 @@ from numpy.typing import ArrayLike
 from .turbine import STANDARD_DENSITY_KGM3, Turbine
 
 NEIGHBOURS = 200
-"""A turbine feels the wakes of this many nearest others, which keeps huge farms linear in time."""
+"""Only this many nearest turbines cast wakes on a turbine, so that time grows linearly with farm
+size."""
 
 _TABLE_STEP_MS = 0.05
 _TABLE_MS = np.round(np.arange(0, 50, _TABLE_STEP_MS), 2)
@@ -34,7 +36,11 @@ ONSHORE_DECAY = {WakeShape.PARK: 0.075, WakeShape.GAUSSIAN: 0.05}
 
 @dataclass(frozen=True)
 class WakeModel:
-    """`decay` is the growth, per metre downwind, of Park's radius or the Gaussian's deviation."""
+    """A wake shape and its expansion rate.
+
+    `decay` is the growth, per metre downwind, of Park's wake radius or of the Gaussian wake's
+    standard deviation.
+    """
 
     shape: WakeShape = WakeShape.PARK
     decay: float = ONSHORE_DECAY[WakeShape.PARK]
@@ -46,7 +52,7 @@ class WakeModel:
 
 @njit(cache=True)
 def _covered_share(wake_m: float, rotor_m: float, apart_m: float) -> float:
-    """The share of a rotor's disc inside a wake's circle, from their radii."""
+    """Return the share of a rotor's disc inside a circular wake, given both radii."""
     if apart_m >= wake_m + rotor_m:
         return 0.0
     if apart_m <= abs(wake_m - rotor_m):
@@ -62,7 +68,10 @@ def _covered_share(wake_m: float, rotor_m: float, apart_m: float) -> float:
 def _footprint(
     gaussian: bool, decay: float, down_m: float, off_m: float, source_m: float, target_m: float
 ) -> tuple[float, float]:
-    """What geometry settles: the deficit is weight x (1 - sqrt(1 - dilution x thrust))."""
+    """Return the weight and dilution of a wake, which depend on geometry alone.
+
+    The fractional speed deficit is weight x (1 - sqrt(1 - dilution x thrust coefficient)).
+    """
     if gaussian:
         deviation_m = decay * down_m + source_m / math.sqrt(8)
         if off_m > _GAUSSIAN_REACH * deviation_m:
@@ -76,7 +85,10 @@ def _footprint(
 def deficit(
     gaussian: bool, decay: float, thrust: float, down_m: float, off_m: float, rotor_m: float
 ) -> float:
-    """The share of the free speed lost behind a like turbine, downwind of it and off its axis."""
+    """Return the fractional speed deficit behind a turbine, at a rotor of the same size.
+
+    That rotor is `down_m` downwind, and `off_m` from the wake's axis.
+    """
     if down_m <= 0:
         return 0.0
     weight, dilution = _footprint(gaussian, decay, down_m, abs(off_m), rotor_m, rotor_m)
@@ -97,7 +109,11 @@ def _add_power(
     decay: float,
     power_kw: np.ndarray,
 ) -> None:
-    """Take the turbines from upwind to downwind, so that each one's thrust is known in time."""
+    """Add each turbine's waked power, for every direction, to `power_kw`.
+
+    Turbines are visited from upwind to downwind, so that the thrust of each is known before its
+    wake is needed.
+    """
     count, speeds = free_ms.shape
     thrust, squares = np.empty((count, speeds)), np.empty(speeds)
     for way in range(len(order)):
@@ -130,7 +146,7 @@ def _add_power(
 
 
 class Fleet:
-    """The machines of a farm, with their curves tabled once for many trial layouts."""
+    """The turbines of a farm, whose curves are tabulated once and reused for many layouts."""
 
     def __init__(
         self, turbines: Sequence[Turbine], density_kgm3: float = STANDARD_DENSITY_KGM3
@@ -149,7 +165,7 @@ class Fleet:
     def waked_kw(
         self, x: ArrayLike, y: ArrayLike, from_deg: ArrayLike, free_ms: ArrayLike, wake: WakeModel
     ) -> np.ndarray:
-        """Each turbine's power, averaged over each group of directions.
+        """Return each turbine's power with wakes, averaged over each group of directions.
 
         `from_deg` is (groups, directions), from grid north. `free_ms` broadcasts to (groups,
         turbines, cases), the shape of the result. Wakes follow the ground.
@@ -158,7 +174,7 @@ class Fleet:
         return self._run(xy - xy.mean(0), _nearest(xy), from_deg, free_ms, wake)
 
     def free_kw(self, free_ms: np.ndarray) -> np.ndarray:
-        """The same with no wakes, from the same tables."""
+        """Return each turbine's power without wakes, from the same tables as `waked_kw`."""
         count = len(self._kinds)
         nobody, one_way = np.zeros((count, 0), np.int64), np.zeros((len(free_ms), 1))
         return self._run(np.zeros((count, 2)), nobody, one_way, free_ms, WakeModel())
