@@ -40,6 +40,7 @@ def data():
 
 
 def once(out, run):
+    """Run a job once for all workers, and open its results."""
     with FileLock(out.with_suffix(".lock")):
         if not out.with_suffix(".done").exists():
             out.with_suffix(".done").write_text(str(run(out).folder))
@@ -59,3 +60,9 @@ def malta(data, run_folder):
 @pytest.fixture(scope="session")
 def demo(run_folder):
     return once(run_folder / "demo", windward.demo)
+
+
+@pytest.fixture(scope="session")
+def demo_with_evidence(demo, run_folder):
+    project = demo.folder / "with_evidence.toml"
+    return once(run_folder / "with_evidence", lambda out: windward.screen(project, out))
