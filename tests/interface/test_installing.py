@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from support.kernels import lend_compiled_kernels
+from windward.fingerprint import source_files
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -52,6 +53,8 @@ def test_a_wheel(clone, tmp_path, demo):
     (wheel,) = (tmp_path / "dist").glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert not [name for name in archive.namelist() if "/tests/" in name or "/plugin/" in name]
+        shipped = {name.removeprefix("windward/") for name in archive.namelist()}
+    assert {"py.typed", *source_files()} - shipped == set()
     assert_demo_runs(wheel, tmp_path, demo)
 
 
