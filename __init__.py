@@ -1,5 +1,7 @@
 """Windward: wind-site screening for islands.
 
+Start with `windward.demo()`, `windward.init(folder)` and `windward.screen(project)`.
+
 QGIS imports this file with none of the engine's packages installed, so the API loads on first use.
 """
 
@@ -14,7 +16,18 @@ from .errors import InputError, WindwardWarning
 from .fingerprint import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .api import assess, batch, demo, doctor, init, measure, resource, screen, survey
+    from .api import (
+        assess,
+        batch,
+        classify_terrain,
+        demo,
+        doctor,
+        init,
+        measure,
+        resource,
+        screen,
+        survey,
+    )
     from .screening.pipeline.results import Results, open_results
     from .screening.settings.project import Project
     from .screening.settings.project_file import load_project
@@ -26,6 +39,7 @@ __all__ = [
     "WindwardWarning",
     "assess",
     "batch",
+    "classify_terrain",
     "demo",
     "doctor",
     "init",
@@ -57,19 +71,19 @@ def __dir__() -> list[str]:
 
 
 class _CallablePackage(ModuleType):
-    """`windward.terrain` names both a package and a command, so calling the package runs it."""
+    """Let a call of the package `windward.terrain` stand for `windward.classify_terrain`."""
 
     def __call__(self, *args: Any, **kwargs: Any) -> Results:
         return self.__wrapped__(*args, **kwargs)
 
     @property
     def __wrapped__(self) -> Any:
-        return __getattr__("terrain")
+        return __getattr__("classify_terrain")
 
 
 terrain.__class__ = _CallablePackage
 
 
 def classFactory(iface: Any) -> Any:
-    """Give QGIS the plugin."""
+    """Create the plugin. QGIS calls this when it loads the folder."""
     return import_module(".plugin.main", __name__).WindwardPlugin(iface)

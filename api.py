@@ -37,7 +37,7 @@ def screen(
     return _run("screen", screen_island, project, out, overrides, progress)
 
 
-def terrain(
+def classify_terrain(
     project: str | Path | Project,
     out: str | Path | None = None,
     *,

@@ -115,7 +115,9 @@ def terrain(
 ) -> None:
     """Map flatness, landforms, roughness, obstacle wakes and suitability."""
     with Console(as_json, progress).running() as console:
-        results = api.terrain(project, out, overrides=overrides or (), progress=console.progress)
+        results = api.classify_terrain(
+            project, out, overrides=overrides or (), progress=console.progress
+        )
         console.finish(results.summary, results.folder, lambda: _print_rasters(results))
 
 
