@@ -10,6 +10,7 @@ import numpy as np
 import rasterio
 
 from ...errors import InputError, warn
+from ..pipeline.summary import DEMO_LABEL
 from .campaign import hold_campaign
 from .features import draw_features
 from .land import (
@@ -26,7 +27,6 @@ from .land import (
 from .weather import blow_trades
 
 SEED = 7
-LABEL = "Windward demo: a synthetic island"
 _PLACES = {
     "airstrip": AIRSTRIP,
     "cliff": CLIFF_TOP,
@@ -48,7 +48,7 @@ def make_demo(folder: Path | str) -> Path:
         _write_island(Path(scratch))
         made = sorted(Path(scratch).iterdir())
         taken = [path.name for path in made if (folder / path.name).exists()]
-        if taken and not (project.is_file() and LABEL.encode() in project.read_bytes()):
+        if taken and not (project.is_file() and DEMO_LABEL.encode() in project.read_bytes()):
             raise InputError(
                 f"{folder} already holds {taken[0]}, which the demo would replace. "
                 "Name a new or empty folder."
@@ -80,7 +80,7 @@ def _write_island(folder: Path) -> None:
     _write_raster(folder / "land_cover.tif", cover_ground(elevation_m, cover))
     for name, layer in draw_features(features).items():
         layer.to_crs(4326).to_file(
-            folder / f"{name}.geojson", COORDINATE_PRECISION=7, DESCRIPTION=LABEL
+            folder / f"{name}.geojson", COORDINATE_PRECISION=7, DESCRIPTION=DEMO_LABEL
         )
     airstrip = blow_trades(weather)
     for name, table in {"airstrip_wind.csv": airstrip, **hold_campaign(airstrip, field)}.items():
@@ -105,4 +105,4 @@ def _write_raster(path: Path, values: np.ndarray) -> None:
         path, "w", crs=GRID.crs, transform=GRID.transform, compress="deflate", **layout
     ) as raster:
         raster.write(values, 1)
-        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=LABEL)
+        raster.update_tags(TIFFTAG_IMAGEDESCRIPTION=DEMO_LABEL)

@@ -1,10 +1,10 @@
-"""Stage results kept on disk, by the content of their arguments and the engine's own code.
+"""Keep the results of stages on disk, keyed by their arguments and by the engine's code.
 
-An entry is one file, written under another name and then renamed, so that runs side by side never
-see half of one. Its arrays are mapped, not read, so a rerun pays only for those that it touches.
-A large result is mapped as soon as it is stored, and its memory is given back between stages, so a
-large area needs room for one stage and not for all. Whatever cannot be read or written is simply
-computed.
+An entry is one file. It is written under another name and then renamed, so that a concurrent run
+never sees half of it. Its arrays are memory-mapped, so a rerun reads only those that it uses.
+A large result is mapped as soon as it is stored, and its memory is released between stages, so a
+large area needs memory for one stage at a time. If an entry cannot be read or written, the stage
+is computed instead.
 """
 
 import mmap
@@ -15,22 +15,19 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, ParamSpec, Self, TypeVar
 
+import numpy as np
 from platformdirs import user_cache_path
 
 from ...errors import InputError, collect_warnings, warn
-from ...fingerprint import source_fingerprint
-from .digests import Digests
+from .digests import Digests, bulk_parts, engine_identity
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 DEFAULT_LIMIT_MB = 4000
-_LIBRARIES = ("geopandas", "numba", "numpy", "pandas", "pyproj", "rasterio", "scipy", "shapely")
 _ABANDONED_S = 3600
 _ALIGNMENT = 64
 _MAPPED_BYTES, _LARGE_BYTES = 10**7, 2 * 10**8
@@ -38,7 +35,7 @@ _MAPPED_BYTES, _LARGE_BYTES = 10**7, 2 * 10**8
 
 @dataclass(frozen=True)
 class Cache:
-    """At most `limit_bytes` of entries; the least recently used go first."""
+    """A folder of stage results. Above `limit_bytes`, the least recently used are deleted."""
 
     folder: Path
     limit_bytes: int
@@ -47,7 +44,7 @@ class Cache:
 
     @classmethod
     def from_environment(cls) -> Self:
-        """`WINDWARD_CACHE` names the folder, and `WINDWARD_CACHE_MB` its size; 0 turns it off."""
+        """Take the folder from `WINDWARD_CACHE`, and the size (0 for off) from `..._CACHE_MB`."""
         folder = os.environ.get("WINDWARD_CACHE") or user_cache_path("windward")
         limit = os.environ.get("WINDWARD_CACHE_MB") or str(DEFAULT_LIMIT_MB)
         if not limit.isdecimal():
@@ -55,31 +52,46 @@ class Cache:
         return cls(Path(folder), int(limit) * 10**6)
 
     def call(self, stage: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """`stage(*args, **kwargs)`, with the warnings that it gave when it was computed."""
+        """Return `stage(*args, **kwargs)`, and repeat the warnings that computing it gave.
+
+        The arrays in the result are read-only, whether it was computed or loaded.
+        """
         if not self.limit_bytes:
-            return stage(*args, **kwargs)
-        key = self._digests.of((_engine(), stage.__module__, stage.__qualname__, args, kwargs))
+            value = stage(*args, **kwargs)
+            _freeze(value)
+            return value
+        name = stage.__module__, stage.__qualname__
+        key = self._digests.of((engine_identity(), name, args, kwargs))
         entry = self.folder / f"{key.hex()}.stage"
         stored = self._load(entry)
         if stored is None:
             self._release()
             with collect_warnings() as messages:
                 value = stage(*args, **kwargs)
+            _freeze(value)
             stored = value, messages, self._digests.of_bulk(value)
             with suppress(OSError):
                 self._store(entry, stored)
                 if entry.stat().st_size >= _LARGE_BYTES:
                     stored = self._load(entry) or stored
         value, messages, bulk = stored
+        _freeze(value)
         self._digests.remember(bulk)
         for message in messages:
             warn(message)
         return value
 
     def _store(self, entry: Path, stored: object) -> None:
-        """The sizes of the parts, then the parts: the pickle, and each array's own bytes."""
+        """Write the sizes of the parts, then the pickle, then the bytes of each read-only array."""
         arrays: list[pickle.PickleBuffer] = []
-        pickled = pickle.dumps(stored, protocol=5, buffer_callback=arrays.append)
+
+        def stays_in_pickle(array: pickle.PickleBuffer) -> bool:
+            # Tables reach the user, who may edit them, so they must not share the file's memory.
+            if array.raw().readonly:
+                arrays.append(array)
+            return not array.raw().readonly
+
+        pickled = pickle.dumps(stored, protocol=5, buffer_callback=stays_in_pickle)
         parts = [memoryview(pickled), *(array.raw() for array in arrays)]
         if sum(map(len, parts)) > self.limit_bytes:
             return
@@ -122,7 +134,7 @@ class Cache:
                     content = memoryview(bytearray(bytes(end) + file.read()))
                 else:
                     content = memoryview(
-                        mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+                        mapped := mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
                     )
                     if len(mapped) >= _LARGE_BYTES:
                         self._large.append(mapped)
@@ -133,16 +145,18 @@ class Cache:
             if end != len(content):
                 return None
             return pickle.loads(parts[0], buffers=parts[1:])  # nosec B301
-        except Exception:  # A damaged pickle can raise anything, and is only a miss.
+        except Exception:  # A damaged pickle can raise anything. It counts as a cache miss.
             return None
 
     def _release(self) -> None:
-        """Results never change, so the system can read their pages again when they are wanted."""
+        """Free the memory of large results. The system reads them from disk again on demand."""
         if hasattr(mmap, "MADV_DONTNEED"):
             for mapped in self._large:
                 mapped.madvise(mmap.MADV_DONTNEED)
 
 
-@cache
-def _engine() -> tuple[str, ...]:
-    return (source_fingerprint(), *map(version, _LIBRARIES))
+def _freeze(value: object) -> None:
+    """Make a result's arrays read-only, since a write would no longer match their digests."""
+    for part in bulk_parts(value):
+        if isinstance(part, np.ndarray):
+            part.flags.writeable = False

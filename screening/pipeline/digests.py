@@ -1,8 +1,12 @@
 """Digests of values by their content, so that equal arguments find the same cached result."""
 
 import dataclasses
-import pickle  # Only written, to be hashed.  # nosec B403
+import pickle  # Pickles are only written here, to be hashed.  # nosec B403
+import re
+import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +18,41 @@ from geopandas.array import GeometryArray
 from pydantic import BaseModel
 from pyproj import CRS
 
+from ...fingerprint import source_fingerprint
 from ...layers.access.checksums import checksum, input_files
 
 
+@cache
+def engine_identity() -> tuple[str, ...]:
+    """Return the digest of our source and the version of every library that Windward requires."""
+    return source_fingerprint(), *(f"{name} {_version(name)}" for name in _required_libraries())
+
+
+def _required_libraries() -> list[str]:
+    """Read the requirements from a checkout's `pyproject.toml`, or else from the installation."""
+    declaration = Path(__file__).parents[2] / "pyproject.toml"
+    if declaration.is_file():
+        required = tomllib.loads(declaration.read_text("utf-8"))["project"]["dependencies"]
+    else:
+        required = [line for line in metadata.requires("windward") or () if "extra ==" not in line]
+    return sorted(re.split(r"[^\w.-]", line)[0].lower() for line in required)
+
+
+def _version(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return "absent"
+
+
 class Digests:
-    """Remembers the digests of the arrays and tables in stage results, which never change."""
+    """Compute digests, and remember those of stage results, whose content never changes."""
 
     def __init__(self) -> None:
         self._known: dict[int, tuple[object, bytes]] = {}
 
     def of(self, value: Any) -> bytes:
-        """Equal for equal content. A path counts as its name and the content of its files."""
+        """Return a digest of the content. A path counts as its name and the bytes of its files."""
         if id(value) in self._known:
             return self._known[id(value)][1]
         digest = xxhash.xxh3_128(f"<{type(value).__name__}>".encode())
@@ -44,23 +72,25 @@ class Digests:
         return digest.digest()
 
     def of_bulk(self, value: object) -> list[tuple[object, bytes]]:
-        """Each array and table inside a value, with its digest."""
-        return [(part, self.of(part)) for part in _bulk(value)]
+        """Return each array and table inside a value, with its digest."""
+        return [(part, self.of(part)) for part in bulk_parts(value)]
 
     def remember(self, bulk: Sequence[tuple[object, bytes]]) -> None:
+        """Keep digests from `of_bulk`, so that later stages need not hash those parts again."""
         self._known |= {id(part): (part, digest) for part, digest in bulk}
 
 
-def _bulk(value: Any) -> Iterator[object]:
+def bulk_parts(value: Any) -> Iterator[object]:
+    """Yield the arrays and tables in a value, through its dataclasses, mappings and sequences."""
     if isinstance(value, np.ndarray | pd.DataFrame):
         yield value
     elif dataclasses.is_dataclass(value) or isinstance(value, Mapping | list | tuple):
         for part in _parts(value) or ():
-            yield from _bulk(part)
+            yield from bulk_parts(part)
 
 
 def _parts(value: Any) -> list[Any] | None:
-    """What a composite value consists of; None for a simple one."""
+    """Return the parts of a composite value, or None for a simple value."""
     if isinstance(value, Path):
         return [value.name, *(checksum(file) for file in input_files(value))]
     if isinstance(value, BaseModel):

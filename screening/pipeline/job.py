@@ -1,4 +1,4 @@
-"""Run stages through the cache, and say how far the work has come."""
+"""What a running job carries: its cache, and a callback that reports its progress."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,11 +7,11 @@ from enum import Enum
 from .cache import Cache
 
 Progress = Callable[[str, float], None]
-"""Called with what is being done, and the fraction of the job that is behind it."""
+"""A callback that receives the name of the current step and the fraction done, from 0 to 1."""
 
 
 class Step(Enum):
-    """The steps of a job in order, each with about the fraction of a screening that precedes it."""
+    """The steps of a job in order, each with the rough fraction of a screening done before it."""
 
     INPUTS = ("Reading and checking the inputs", 0.0)
     RELIEF = ("Reading the landforms", 0.1)
@@ -27,11 +27,12 @@ class Step(Enum):
 
 @dataclass(frozen=True)
 class Job:
-    """How a job is run, as against what it computes."""
+    """The progress callback and the cache of one run. Neither affects the results."""
 
     progress: Progress | None = None
     cache: Cache = field(default_factory=Cache.from_environment)
 
     def begin(self, step: Step) -> None:
+        """Report that a step has begun."""
         if self.progress:
             self.progress(*step.value)

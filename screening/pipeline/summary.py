@@ -1,4 +1,4 @@
-"""Gather the stages' outputs into one account, and put it into `summary.json` and `ranking.csv`."""
+"""Join the stages' outputs into `Results`, and prepare `summary.json` and `ranking.csv`."""
 
 import json
 import math
@@ -10,29 +10,32 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...fingerprint import source_fingerprint
 from ...layers.access.checksums import checksum, input_files
+from ...layers.access.raster_files import find_tiles, open_raster
 from ...layers.export.geotiff import describe_raster, saved_bands
 from ...layers.export.outputs import Outputs
 from ..settings.base import Settings
 from ..settings.project import Project
 from ..settings.project_file import named_paths, settings_in
 from ..topography.ground import Ground
-from .digests import Digests
+from .digests import Digests, engine_identity
 from .environment import versions
 from .results import FORMAT, Rasters, Results, describe_grid
+
+DEMO_LABEL = "Windward demo: a synthetic island"
+"""The description that the demo writes into its files, by which its results are recognised."""
 
 
 def gather(
     command: str, project: Project, ground: Ground, outputs: Outputs, warnings: list[str]
 ) -> Results:
-    """The results as a script sees them; they equal what is saved."""
+    """Return the results as a script sees them, with the same values that are saved."""
     land = ground.mapped_land
     summary = {
         "format": FORMAT,
         "command": command,
         "name": project.name,
-        "synthetic": "synthetic" in project.name.lower(),
+        "synthetic": _is_demo_island(project),
         **outputs.summary,
         "warnings": warnings,
         "assumptions": _assumptions(project),
@@ -53,17 +56,17 @@ def gather(
 
 
 def files_read(settings: Settings) -> list[Path]:
-    """Every file that the settings name, with its companions."""
+    """List every file that the settings name, with companions such as a shapefile's `.dbf`."""
     return list(dict.fromkeys(f for _, path in named_paths(settings) for f in input_files(path)))
 
 
 def run_digest(project: Project) -> str:
-    """Equal for two runs with the same settings, input content and engine."""
-    return Digests().of((source_fingerprint(), project)).hex()
+    """Return a digest of the settings, the content of the inputs, our code and its libraries."""
+    return Digests().of((engine_identity(), project)).hex()
 
 
 def ranking_table(sites: gpd.GeoDataFrame) -> pd.DataFrame:
-    """The sites without their outlines, each with the latitude and longitude of a point inside."""
+    """Return the sites as a table, with the latitude and longitude of a point inside each."""
     centres = sites.representative_point().to_crs(4326)
     table = pd.DataFrame(sites.drop(columns=sites.geometry.name))
     first = [name for name in ("rank", "project_name", "site_id", "name") if name in table]
@@ -74,12 +77,13 @@ def ranking_table(sites: gpd.GeoDataFrame) -> pd.DataFrame:
 
 
 def write_summary(summary: Mapping[str, Any], folder: Path) -> None:
+    """Write `summary.json` into a folder."""
     text = json.dumps(plain(summary), indent=2, allow_nan=False)
     (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
 
 
 def plain(value: Any) -> Any:
-    """Values that JSON can hold. It has no NaN, so an unknown number becomes null."""
+    """Convert a value to types that JSON can hold. NaN and infinity become None."""
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -89,8 +93,16 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _is_demo_island(project: Project) -> bool:
+    """Tell whether the DEM is the demo's, by the label inside the file."""
+    dem = project.area.dem
+    tile = find_tiles(dem[:1] if isinstance(dem, tuple) else [dem], project.area.dem_crs)[0]
+    with open_raster(tile.file) as raster:
+        return bool(raster.tags().get("TIFFTAG_IMAGEDESCRIPTION") == DEMO_LABEL)
+
+
 def _assumptions(project: Project) -> list[str]:
-    """A sentence for each default that the run fell back on."""
+    """Write a sentence for each default that the run used."""
     sentences = []
     for key, value, given, help_text in settings_in(project):
         if given or "." not in key or value == ():

@@ -4,6 +4,7 @@ import shapely
 import windward
 from benchmarks.validation.measurements import cliff_against_plain
 from support.commands import checksums
+from support.islands import write_islet
 from windward.errors import InputError
 from windward.screening.demo import land, make_demo
 
@@ -15,6 +16,13 @@ def test_the_demo_is_labelled_synthetic_and_gives_several_sites(demo):
     assert all(
         rule["km2"] > 0 for rule in demo.summary["exclusions"] if rule["kind"] == "exclusion"
     )
+
+
+def test_the_label_follows_the_elevation_model_and_not_the_name(demo, tmp_path):
+    real = write_islet(tmp_path, name="Synthetic fuels plant")
+    assert not windward.classify_terrain(real).summary["synthetic"]
+    changes = {"area.dem": demo.folder / "dem.tif", "area.cell_m": 200, "name": "Renamed"}
+    assert windward.classify_terrain(real, overrides=changes).summary["synthetic"]
 
 
 def test_its_landforms_are_found_where_they_were_built(demo):
@@ -33,12 +41,12 @@ def test_with_no_readings_wear_is_flagged_and_no_factor_is_invented(demo):
     assert "evidence" not in demo.summary
 
 
-def test_a_windier_but_rough_and_salty_site_falls_below_a_calmer_one(demo, tmp_path):
-    results = windward.screen(demo.folder / "with_evidence.toml", tmp_path)
+def test_a_windier_but_rough_and_salty_site_falls_below_a_calmer_one(demo_with_evidence):
+    results = demo_with_evidence
     assert (row := cliff_against_plain(results)).passed, row
     fall = min(results.summary["evidence"]["moves"], key=lambda m: m["rank_before"] - m["rank"])
     assert any("Cliff gusts" in cause["source"] for cause in fall["causes"])
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (results.folder / "report.html").read_text(encoding="utf-8")
     assert "Ranks that moved" in page and "Salt survey (−" in page
 
 

@@ -1,6 +1,9 @@
 import shutil
+import sys
+from importlib import metadata
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from geopandas.testing import assert_geodataframe_equal
@@ -9,6 +12,8 @@ import windward
 from support.islands import islet_m, make_grid, write_islet, write_raster, write_shapes
 from windward.errors import collect_warnings, warn
 from windward.screening.pipeline.cache import Cache
+from windward.screening.pipeline.digests import engine_identity
+from windward.screening.pipeline.summary import run_digest
 
 calls = []
 
@@ -46,9 +51,41 @@ def test_a_file_counts_by_its_content(cache, tmp_path):
 
 def test_other_code_does_not_share_entries(cache, monkeypatch):
     cache.call(doubled, 1)
-    monkeypatch.setattr("windward.screening.pipeline.cache._engine", lambda: ("a later version",))
+    monkeypatch.setattr("windward.screening.pipeline.cache.engine_identity", lambda: ("later",))
     cache.call(doubled, 1)
     assert len(calls) == 2
+
+
+@pytest.mark.parametrize("library", ["numpy", "richdem2", "pyogrio", "contourpy"])
+def test_an_upgraded_library_outdates_entries_and_saved_runs(library, cache, monkeypatch, request):
+    project = windward.Project(area={"dem": __file__}, wind={"direction_deg": 0})
+    before, installed = run_digest(project), metadata.version
+    cache.call(doubled, 1)
+    monkeypatch.setattr(metadata, "version", lambda n: "999" if n == library else installed(n))
+    request.addfinalizer(engine_identity.cache_clear)
+    engine_identity.cache_clear()
+    cache.call(doubled, 1)
+    assert len(calls) == 2
+    assert run_digest(project) != before
+
+
+def array_and_table():
+    return np.zeros(4), pd.DataFrame({"height_m": [0.0, 0.0]})
+
+
+@pytest.mark.parametrize("state", ["off", "small", "mapped"])
+def test_arrays_refuse_writes_and_tables_keep_them(state, tmp_path, monkeypatch):
+    if state == "mapped":
+        for name in ("_MAPPED_BYTES", "_LARGE_BYTES"):
+            monkeypatch.setattr(f"windward.screening.pipeline.cache.{name}", 1)
+    cache = Cache(tmp_path, 0 if state == "off" else 10**6)
+    for attempt in range(2):
+        array, table = cache.call(array_and_table)
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 1
+        table.loc[0, "height_m"] += 5
+        cache.call(str, attempt)  # A new stage releases the memory of the earlier results.
+        assert list(table.height_m) == [5, 0]
 
 
 def test_the_cache_stays_within_its_limit(cache):
@@ -141,6 +178,8 @@ def test_the_number_of_threads_changes_no_result(demo, monkeypatch):
     monkeypatch.setenv("WINDWARD_CACHE_MB", "0")
     runs = []
     for threads in (1, 5):
-        monkeypatch.setattr("windward.terrain.arrays.threads.THREADS", threads)
+        for name, module in list(sys.modules.items()):  # An importer holds its own copy.
+            if name.startswith("windward.") and hasattr(module, "THREADS"):
+                monkeypatch.setattr(module, "THREADS", threads)
         runs.append(windward.screen(demo.folder / "project.toml"))
     assert_same(*runs)
