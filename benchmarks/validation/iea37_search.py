@@ -4,10 +4,15 @@ import numpy as np
 from pyproj import CRS
 
 from windward.layers.grid.grid import Grid
-from windward.screening.layout.grouping import Grower
+from windward.screening.layout.grouping import SiteGrower
 from windward.screening.layout.pair_losses import BEARINGS, WakeFootprint
-from windward.screening.layout.positions import best_cells, block_cells, make_places, mark_all
-from windward.screening.layout.search import Choice, Plot, choose_layout
+from windward.screening.layout.positions import (
+    best_cells,
+    block_cells,
+    count_all_conflicts,
+    make_positions,
+)
+from windward.screening.layout.search import LayoutChoice, Plot, choose_layout
 from windward.screening.layout.spacing import Spacing
 from windward.screening.settings.siting import LayoutSettings
 from windward.wind.energy.turbine import Curve, Turbine
@@ -29,7 +34,7 @@ def energy_gwh(xy: np.ndarray) -> float:
     return float(FREQUENCY @ power_kw.sum((1, 2)) * 8760 / 1e6)
 
 
-def search(rounds: int = LayoutSettings().rounds) -> tuple[np.ndarray, Choice]:
+def search(rounds: int = LayoutSettings().rounds) -> tuple[np.ndarray, LayoutChoice]:
     """The layout, in metres from the middle of the circle, and the energies met on the way."""
     centre = np.array([500_000, 0])
     grid = Grid(CRS.from_epsg(32631), centre[0] - 1320, 1320, 30, 88, 88)
@@ -38,15 +43,21 @@ def search(rounds: int = LayoutSettings().rounds) -> tuple[np.ndarray, Choice]:
     cells = best_cells((np.hypot(x - centre[0], y) <= RADIUS_M).astype(np.float32), block)
     size = len(cells[0])
     spacing = Spacing(2 * ROTOR_M, 2 * ROTOR_M)
-    places = make_places(grid, cells, block, np.full(size, 270.0), spacing, gap_m=2 * RADIUS_M)
-    worth, clashes = np.ones(size), np.zeros(size, np.int32)
-    no_sea = np.zeros(places.slots.shape, bool)
-    start = Grower(places, worth, np.ones(size, np.int64), clashes, no_sea).within(1, COUNT, COUNT)
-    mark_all(places, clashes, start, -1)
+    positions = make_positions(
+        grid, cells, block, np.full(size, 270.0), spacing, gap_m=2 * RADIUS_M
+    )
+    gross_aep, conflicts = np.ones(size), np.zeros(size, np.int32)
+    no_sea = np.zeros(positions.slots.shape, bool)
+    start = SiteGrower(
+        positions, gross_aep, np.ones(size, np.int64), conflicts, no_sea
+    ).grow_in_zone(1, COUNT, COUNT)
+    count_all_conflicts(positions, conflicts, start, -1)
     rose = np.zeros(BEARINGS)
     rose[:: BEARINGS // len(FREQUENCY)] = FREQUENCY
     losses = WakeFootprint(TURBINE, WAKE, np.array([SPEED_MS]), np.ones(1)).under(rose)
-    xy = np.column_stack([places.x, places.y]) - centre
-    plot = Plot(np.arange(size), np.ones(size, bool), worth, losses)
-    choice = choose_layout(places, plot, clashes, start, rounds, lambda some: energy_gwh(xy[some]))
+    xy = np.column_stack([positions.x, positions.y]) - centre
+    plot = Plot(np.arange(size), np.ones(size, bool), gross_aep, losses)
+    choice = choose_layout(
+        positions, plot, conflicts, start, rounds, lambda some: energy_gwh(xy[some])
+    )
     return xy[choice.turbines], choice

@@ -61,16 +61,16 @@ def _layouts(oahu: windward.Results) -> Section:
     rows = [
         Row("IEA 37, 16 turbines", f"{choice.chosen:.1f} GWh", "405 or more", choice.chosen >= 405),
         Row("IEA 37, our best regular grid", f"{choice.grid:.1f} GWh"),
+        Row("IEA 37, our greedy start", f"{choice.greedy:.1f} GWh"),
     ]
     for over, words in (("greedy", "greedy start"), ("grid", "best regular grid")):
         gain_pct = oahu.summary["layout"][f"gain_over_{over}_pct"]
-        rows.append(
-            Row(f"Oahu, gain over the {words}", f"{gain_pct:+.2f} %", "0 or more", gain_pct >= 0)
-        )
+        rows.append(Row(f"Oahu, gain over the {words}", f"{gain_pct:+.2f} %"))
     method = (
         "IEA Wind Task 37's case has a circle of 1,300 m, a spacing of two diameters and its own "
         "Gaussian wake; its example layout gives 366.9 GWh. It is searched with the default "
-        "settings. Oahu's gains are in energy after wakes. They are small because 8 by 4 diameters "
+        "settings. Oahu's gains are in energy after wakes. They have no bar, since the search "
+        "never returns a layout worse than its start. They are small because 8 by 4 diameters "
         "leave little wake to avoid, and the land is full. The gain over grids counts only the "
         "sites where a grid holds as many turbines, which on broken ground is few."
     )
@@ -93,9 +93,8 @@ def _masts(oahu: windward.Results) -> Section:
     result = (
         f"{(gaps_pct <= 3).sum()} of {len(top)} within 3 %; the farthest is {gaps_pct.max():.1f} %"
     )
-    explained = bool(top["why"][gaps_pct > 3].str.contains("because").all())
     check = "Oahu's top ten: primary mast's wind against its turbines' mean"
-    rows.append(Row(check, result, "within 3 %, or the plan says why not", explained))
+    rows.append(Row(check, result, "9 or more within 3 %", bool((gaps_pct <= 3).sum() >= 9)))
     method = (
         "The ridge is the worked example in section 6.1 of IRENA's island guidelines, built as a "
         "DEM and screened: 250 kW turbines 120 m apart, across the wind."

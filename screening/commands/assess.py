@@ -25,7 +25,7 @@ from .stages import Findings, find_land, model_wind, read_terrain
 
 _ENERGY = ["gross_mwh", "wake_loss_pct", "net_mwh", "p90_mwh"]
 _SLACK = 1e-3
-"""Coordinates are rounded in files, so a pair may be this much nearer than the rule asks."""
+"""Coordinates are rounded in files, so a pair may be nearer than the rule asks by this share."""
 _MOST_NAMED = 12
 _REPLACES = "Within half a rotor of an existing turbine, so it was taken to replace that one"
 
@@ -33,7 +33,7 @@ _REPLACES = "Within half a rotor of an existing turbine, so it was taken to repl
 def assess_points(
     path: Path, crs: str | None, layer: str | None, project: Project, job: Job
 ) -> Findings:
-    """The points are taken as one farm, or as one farm for each `site_id` that they carry."""
+    """Run the `assess` job. The points form one farm, or one farm for each `site_id` they carry."""
     inputs = read_inputs(project, job)
     ground, grid = inputs.ground, inputs.ground.grid
     given = read_points(path, grid, crs, layer).reset_index(drop=True)
@@ -42,7 +42,8 @@ def assess_points(
     _check_sizes(path, points, inputs.turbine)
 
     terrain = read_terrain(project, inputs, job)
-    wind = correct_wind(*model_wind(inputs, terrain, job), terrain)
+    modelled, evidence = model_wind(inputs, terrain, job)
+    wind = correct_wind(modelled, evidence, terrain)
     resource = wind.resource
     land = find_land(project, inputs, terrain, resource, job)
     stages = terrain.outputs(full=False), resource.outputs(full=False), wind.outputs()
@@ -106,7 +107,7 @@ def _off_land(ground: Ground, cells: tuple[np.ndarray, np.ndarray]) -> list[list
 
 
 def _sampled(mapped: Outputs, ground: Ground, cells: tuple[np.ndarray, np.ndarray]) -> pd.DataFrame:
-    """A column for each single-band raster, blank at sea as the saved raster is."""
+    """Return a column for each single-band raster. It is blank at sea, as the saved raster is."""
 
     def column(raster: Raster) -> pd.Series:
         values = raster.values[cells]
@@ -125,7 +126,8 @@ def _sampled(mapped: Outputs, ground: Ground, cells: tuple[np.ndarray, np.ndarra
 def _crowding(
     points: gpd.GeoDataFrame, inputs: Inputs, resource: Resource, spacing: Spacing
 ) -> tuple[list[list[str]], list[list[str]]]:
-    """For each point, a sentence on each neighbour that is too close, and on one it replaces."""
+    """Return each point's sentences on neighbours that are too close, and on a turbine
+    it replaces."""
     grid, count = inputs.ground.grid, len(points)
     column = find_column(points, "name", "turbine_id", "id", "label", "turbine")
     names = [
@@ -162,7 +164,8 @@ def _sentences(parts: Iterable[str]) -> str:
 
 
 def _beside_own_columns(given: gpd.GeoDataFrame, verdicts: pd.DataFrame) -> gpd.GeoDataFrame:
-    """Every row and column of the input. One that is named like ours gets `_input` added."""
+    """Join the verdicts to the input. An input column named like one of ours gets
+    `_input` added."""
     taken = {"fid", "geom", *verdicts.columns}
     renamed = {name: f"{name}_input" for name in given.columns if str(name).lower() in taken}
     verdicts = verdicts.astype({"spacing_ok": "boolean"})

@@ -1,4 +1,4 @@
-"""Read and check every input before the long work, so that one message tells all that is wrong."""
+"""Read and check every input before the long work, so that one message reports all the faults."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ from ..topography.obstacles import read_obstacles
 T = TypeVar("T")
 
 _NEIGHBOUR_M = 50_000
-"""Roads, lines, candidates, turbines and masts this far beyond the grid still count."""
+"""Roads, lines, candidates, turbines and masts are read up to this far beyond the working grid."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Inputs:
     accepted: gpd.GeoDataFrame | None = None
 
     def outputs(self) -> Outputs:
-        """The ground, the turbine, and the layers that maps show beside the results."""
+        """Return the ground, the turbine's sizes, and the input layers that the maps show."""
         given = {
             "grid": self.grid_lines,
             "roads": self.roads,
@@ -74,13 +74,16 @@ class Inputs:
 
 
 class _Reader:
-    """Calls readers through the cache, and keeps their complaints for one message."""
+    """Calls readers through the cache, and collects their errors for one message."""
 
     def __init__(self, cache: Cache, problems: list[str]) -> None:
         self._cache, self.problems = cache, problems
 
     def __call__(self, reader: Callable[..., T], settings: Any, *more: Any) -> T:
-        """None in place of what fails; `raise_together` then stops the run before it is used."""
+        """Return the reader's result, or None if it fails.
+
+        `raise_together` stops the run before such a None is used.
+        """
         tables = settings if isinstance(settings, tuple) else [settings]
         try:
             if not any(missing_files(table) for table in tables if isinstance(table, Settings)):
@@ -91,9 +94,9 @@ class _Reader:
 
 
 def read_inputs(project: Project, job: Job, for_siting: bool = True) -> Inputs:
-    """Raises one `InputError` for all the files that cannot be used.
+    """Read a project's files, and raise one `InputError` for all that cannot be used.
 
-    The layers that only the siting needs are left unread unless `for_siting`.
+    The layers that only siting needs are read only if `for_siting` is true.
     """
     job.begin(Step.INPUTS)
     read = _Reader(job.cache, list(reversed(missing_files(project).values())))

@@ -1,4 +1,7 @@
-"""The jobs, each a short list of stages. A stage takes values and returns a frozen one."""
+"""The `terrain`, `resource` and `screen` jobs, each as a short list of stages.
+
+A stage takes values and returns a frozen value, so that its result can be cached.
+"""
 
 from dataclasses import dataclass
 
@@ -15,9 +18,10 @@ from ..evidence.wear import judge_wear
 from ..layout.sites import Layout, lay_out_sites
 from ..masts.plan import plan_masts
 from ..pipeline.job import Job, Step
-from ..ranking.networks import cost_distance
+from ..ranking.networks import Network, cost_distance
 from ..ranking.ranks import rank_sites, site_ranks
 from ..ranking.routes import link_sites
+from ..ranking.site_facts import SiteStudy
 from ..resource.aep import estimate_aep
 from ..resource.wind_map import Resource, map_wind
 from ..settings.project import Project
@@ -32,7 +36,7 @@ from .inputs import Inputs, read_inputs
 
 @dataclass(frozen=True)
 class Findings:
-    """What a job has found, ready to be saved."""
+    """The results of a job, ready to be saved."""
 
     ground: Ground
     outputs: Outputs
@@ -40,54 +44,82 @@ class Findings:
 
 
 def map_terrain(project: Project, job: Job) -> Findings:
+    """Run the `terrain` job, which classifies the ground and models no wind speed."""
     inputs = read_inputs(project, job, for_siting=False)
     terrain = read_terrain(project, inputs, job)
     return Findings(inputs.ground, merge([inputs.outputs(), terrain.outputs(full=True)]))
 
 
 def map_resource(project: Project, job: Job) -> Findings:
+    """Run the `resource` job, which maps the wind at hub height."""
     inputs = read_inputs(project, job, for_siting=False)
     terrain = read_terrain(project, inputs, job)
-    wind = correct_wind(*model_wind(inputs, terrain, job), terrain)
+    modelled, evidence = model_wind(inputs, terrain, job)
+    wind = correct_wind(modelled, evidence, terrain)
     parts = [inputs.outputs(), wind.resource.outputs(full=True), wind.outputs()]
     return Findings(inputs.ground, merge(parts), wind.resource)
 
 
 def screen_island(project: Project, job: Job) -> Findings:
+    """Run the `screen` job, which lays out sites, plans their masts and ranks them."""
     inputs = read_inputs(project, job)
     terrain = read_terrain(project, inputs, job)
     modelled, evidence = model_wind(inputs, terrain, job)
     wind = correct_wind(modelled, evidence, terrain)
-    resource, turbine = wind.resource, inputs.turbine
+    resource = wind.resource
     land = find_land(project, inputs, terrain, resource, job)
 
     job.begin(Step.LAYOUT)
-    settings = project.sites, project.layout, project.energy
-    given = inputs.existing_turbines, inputs.candidates
-    links = inputs.ground, land.avoid, land.no_go, inputs.grid_lines, inputs.roads, project.costs
     with in_background() as pool:
-        searching = pool.submit(lambda: job.cache.call(cost_distance, *links))
-        layout = job.cache.call(lay_out_sites, land, terrain, resource, turbine, *settings, *given)
+        searching = pool.submit(lambda: _find_networks(project, inputs, land, job))
+        layout = job.cache.call(
+            lay_out_sites,
+            land=land,
+            terrain=terrain,
+            resource=resource,
+            turbine=inputs.turbine,
+            sites=project.sites,
+            settings=project.layout,
+            energy=project.energy,
+            existing=inputs.existing_turbines,
+            candidates=inputs.candidates,
+        )
         networks = searching.result()
 
     job.begin(Step.MASTS)
-    mapped = inputs.roads, inputs.existing_masts, inputs.refused, inputs.accepted
     masts = job.cache.call(
-        plan_masts, layout, land, terrain, resource, turbine, project.masts, *mapped
+        plan_masts,
+        layout=layout,
+        land=land,
+        terrain=terrain,
+        resource=resource,
+        turbine=inputs.turbine,
+        settings=project.masts,
+        roads=inputs.roads,
+        existing=inputs.existing_masts,
+        refused=inputs.refused,
+        accepted=inputs.accepted,
     )
 
     job.begin(Step.RANKING)
     routes = link_sites(layout, inputs.ground, land, networks, project.costs)
 
-    def merits(known: Evidence, resource: Resource) -> tuple:
-        yields = _yields(project, inputs, layout, resource)
-        wear = judge_wear(layout.turbines, known, terrain, resource)
-        return layout, yields, masts, routes, wear, terrain, resource, project
+    def study_with(known: Evidence, resource: Resource) -> SiteStudy:
+        return SiteStudy(
+            layout=layout,
+            yields=_yields(project, inputs, layout, resource),
+            masts=masts,
+            routes=routes,
+            wear=judge_wear(layout.turbines, known, terrain, resource),
+            terrain=terrain,
+            resource=resource,
+            project=project,
+        )
 
     def ranks_with(known: Evidence) -> pd.Series:
-        return site_ranks(*merits(known, correct_wind(modelled, known, terrain).resource))
+        return site_ranks(study_with(known, correct_wind(modelled, known, terrain).resource))
 
-    ranking = rank_sites(*merits(evidence, resource))
+    ranking = rank_sites(study_with(evidence, resource))
     parts = [
         inputs.outputs(),
         terrain.outputs(full=False),
@@ -99,34 +131,57 @@ def screen_island(project: Project, job: Job) -> Findings:
 
 
 def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
+    """Classify the relief, and work out obstacle shelter, fetch and suitability."""
     ground, cover, climate = inputs.ground, inputs.cover, inputs.wind.climate
-    settings = inputs.turbine_settings, project.terrain
     job.begin(Step.RELIEF)
     with in_background() as pool:
         casting = pool.submit(
-            lambda: job.cache.call(cast_wakes, inputs.obstacles, ground, cover, climate, *settings)
+            lambda: job.cache.call(
+                cast_wakes,
+                obstacles=inputs.obstacles,
+                ground=ground,
+                cover=cover,
+                climate=climate,
+                turbine=inputs.turbine_settings,
+                settings=project.terrain,
+            )
         )
         relief = job.cache.call(read_relief, ground, climate, project.terrain)
         job.begin(Step.SHELTER)
         shelter = casting.result()
     suitability = job.cache.call(
-        judge_suitability, ground, cover, relief, shelter, climate, *settings
+        judge_suitability,
+        ground=ground,
+        cover=cover,
+        relief=relief,
+        shelter=shelter,
+        climate=climate,
+        turbine=inputs.turbine_settings,
+        settings=project.terrain,
     )
     fetch = trace_fetch(ground, cover, inputs.turbine_settings)
     return Terrain(ground, cover, relief, shelter, fetch, suitability)
 
 
 def model_wind(inputs: Inputs, terrain: Terrain, job: Job) -> tuple[Resource, Evidence]:
-    """The wind map before any evidence, and the evidence with the model's figures beside it."""
+    """Return the uncorrected wind map, and the evidence with the modelled speeds added."""
     job.begin(Step.WIND)
-    surface = terrain.ground, terrain.cover, terrain.shelter, terrain.relief.rix_pct
-    resource = job.cache.call(map_wind, inputs.wind, *surface, inputs.turbine.hub_m)
+    resource = job.cache.call(
+        map_wind,
+        wind=inputs.wind,
+        ground=terrain.ground,
+        cover=terrain.cover,
+        shelter=terrain.shelter,
+        rix_pct=terrain.relief.rix_pct,
+        hub_m=inputs.turbine.hub_m,
+    )
     return resource, model_evidence(inputs.evidence, resource, inputs.wind, terrain)
 
 
 def find_land(
     project: Project, inputs: Inputs, terrain: Terrain, resource: Resource, job: Job
 ) -> Land:
+    """Apply the project's exclusions and limits, and return the land that is eligible."""
     job.begin(Step.LAND)
     ground = inputs.ground
     exclusions = [job.cache.call(apply_exclusion, each, ground) for each in inputs.exclusions]
@@ -146,6 +201,18 @@ def find_land(
         *ground_limits(terrain.cover.water, terrain.shelter.disturbed, exclusions, ground.area),
     ]
     return apply_constraints(ground, rules)
+
+
+def _find_networks(project: Project, inputs: Inputs, land: Land, job: Job) -> tuple[Network, ...]:
+    return job.cache.call(
+        cost_distance,
+        ground=inputs.ground,
+        avoid=land.avoid,
+        no_go=land.no_go,
+        grid_lines=inputs.grid_lines,
+        roads=inputs.roads,
+        settings=project.costs,
+    )
 
 
 def _yields(project: Project, inputs: Inputs, layout: Layout, resource: Resource) -> pd.DataFrame:

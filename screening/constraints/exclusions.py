@@ -1,7 +1,7 @@
-"""The rules that take land away: the user's exclusions, and the limits on slope, wind and reach.
+"""The rules that take land away: the user's exclusions, and the limits on slope, wind and distance.
 
-A rule is judged at each cell's centre by the true distance to the geometry. Turbines and masts
-stand on cell centres, so they keep every setback exactly, and no area is inflated to whole cells.
+A rule is judged at each cell's centre by the exact distance to the geometry. Turbines and masts
+stand on cell centres, so they keep every setback exactly.
 """
 
 from collections.abc import Iterator, Sequence
@@ -39,7 +39,8 @@ class Exclusion:
 
 @dataclass(frozen=True)
 class Rule:
-    """The cells that a rule takes. An exclusion also has its features and the land's outline."""
+    """The cells that a rule takes. An exclusion also has its features and the taken
+    land's outline."""
 
     name: str
     taken: np.ndarray
@@ -53,7 +54,7 @@ class Rule:
 
 
 def read_exclusion(settings: ExclusionSettings, grid: Grid, tip_m: float) -> Exclusion:
-    """Read the features whose setback can reach the grid, from inside it or beyond."""
+    """Read an exclusion's features, including those beyond the grid whose setback reaches it."""
     setback_m = settings.setback_m or (settings.setback_tip_heights or 0) * tip_m
     if is_raster(settings.path):
         if settings.where or settings.layer:
@@ -79,11 +80,13 @@ def read_exclusion(settings: ExclusionSettings, grid: Grid, tip_m: float) -> Exc
 
 
 def cells_near(geometries: np.ndarray, distance_m: float, grid: Grid) -> np.ndarray:
-    """True where a cell's centre is inside a geometry or at most `distance_m` from one."""
+    """Return a mask of the cells whose centre is inside a geometry or within
+    `distance_m` of one."""
     return cells_within(geometries, distance_m, grid.west, grid.north, grid.cell_m, grid.shape)
 
 
 def apply_exclusion(exclusion: Exclusion, ground: Ground) -> Rule:
+    """Return the rule that takes an exclusion's features and their setback."""
     taken = cells_near(exclusion.geometries, exclusion.setback_m, ground.grid)
     on_land = taken & ground.area
     if not on_land.any():
@@ -99,7 +102,7 @@ def apply_exclusion(exclusion: Exclusion, ground: Ground) -> Rule:
 def site_limits(
     settings: SiteSettings, slope_pct: np.ndarray, speed_ms: np.ndarray | None
 ) -> Iterator[Rule]:
-    """The limits on slope and, where a speed is known, on wind."""
+    """Yield the limit on slope and, where a speed is known, the limit on wind."""
     yield Rule(f"slope above {settings.max_slope_pct:g} %", slope_pct > settings.max_slope_pct)
     if settings.min_speed_ms and speed_ms is None:
         warn("`sites.min_speed_ms` is not applied, since `[wind]` gives a direction but no speed.")
@@ -108,6 +111,7 @@ def site_limits(
 
 
 def distance_limit(what: str, features: gpd.GeoDataFrame, distance_m: float, grid: Grid) -> Rule:
+    """Return the rule that takes all land farther than `distance_m` from the features."""
     near = cells_near(features.geometry.to_numpy(), distance_m, grid)
     return Rule(f"more than {distance_m:,.0f} m from {what}", ~near)
 
@@ -115,7 +119,7 @@ def distance_limit(what: str, features: gpd.GeoDataFrame, distance_m: float, gri
 def ground_limits(
     water: np.ndarray, disturbed: np.ndarray, exclusions: Sequence[Rule], area: np.ndarray
 ) -> Iterator[Rule]:
-    """Obstacle wakes, and such lakes of the land cover as the user's own rules leave."""
+    """Yield the rules for obstacle wakes, and for the lakes that no exclusion has taken."""
     lakes = water & area
     for rule in exclusions:
         lakes &= ~rule.taken

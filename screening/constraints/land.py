@@ -1,4 +1,4 @@
-"""Narrow the land, rule by rule, to where a turbine may stand, and account for the rest."""
+"""Apply the constraints in order to find the eligible land, and account for the rest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,8 +18,9 @@ _COLOURS = ("#cc6677", "#332288", "#ddcc77", "#88ccee", "#882255", "#44aa99", "#
 
 
 @dataclass(frozen=True)
-class Take:
-    """What a rule takes, what no other rule takes, and what is left after it and those before."""
+class ExcludedArea:
+    """The area that a constraint excludes, the part that only it excludes, and the area
+    remaining."""
 
     name: str
     kind: RuleKind
@@ -30,11 +31,15 @@ class Take:
 
 @dataclass(frozen=True)
 class Land:
-    """`excluded` is the user's exclusions with their setbacks; `avoid` and `no_go` guide routes."""
+    """The eligible land, and the rules that shaped it.
+
+    `excluded` is the user's exclusions with their setbacks. Routes go round `avoid` where they can,
+    and never cross `no_go`.
+    """
 
     grid: Grid
     rules: tuple[Rule, ...]
-    takes: tuple[Take, ...]
+    areas: tuple[ExcludedArea, ...]
     eligible: np.ndarray
     patches: np.ndarray
     first_rule: np.ndarray
@@ -47,7 +52,7 @@ class Land:
         return float(np.count_nonzero(self.eligible) * self.grid.cell_km2)
 
     def rules_at(self, x: ArrayLike, y: ArrayLike) -> list[list[str]]:
-        """Each rule that each point breaks, in plain words. Setbacks go by exact distance."""
+        """Return the rules that each point breaks, in words. Setbacks go by exact distance."""
         points = shapely.points(np.atleast_1d(x), np.atleast_1d(y))
         cells = self.grid.cells(np.atleast_1d(x), np.atleast_1d(y))
         broken: list[list[str]] = [[] for _ in points]
@@ -69,10 +74,10 @@ class Land:
         return broken
 
     def account(self) -> str:
-        """Which rules took the land, the largest first."""
-        takes = sorted((take for take in self.takes if take.km2), key=lambda take: -take.km2)
+        """Return a phrase on the area that each rule takes, largest first."""
+        areas = sorted((area for area in self.areas if area.km2), key=lambda area: -area.km2)
         return "; ".join(
-            f"{take.name} takes {take.km2:,.2f} km² ({take.only_km2:,.2f} alone)" for take in takes
+            f"{area.name} takes {area.km2:,.2f} km² ({area.only_km2:,.2f} alone)" for area in areas
         )
 
     def outputs(self) -> Outputs:
@@ -104,13 +109,13 @@ class Land:
             },
             summary={
                 "eligible_km2": round(self.eligible_km2, 4),
-                "exclusions": [vars(take) | {"kind": take.kind.value} for take in self.takes],
+                "exclusions": [vars(area) | {"kind": area.kind.value} for area in self.areas],
             },
         )
 
 
 def apply_constraints(ground: Ground, rules: Sequence[Rule]) -> Land:
-    """Apply the rules in order, and account for what each takes."""
+    """Apply the rules in order, and return the eligible land with the area that each takes."""
     grid = ground.grid
     count_type = np.uint8 if len(rules) < 255 else np.uint16
     breaches, first_rule = np.zeros(grid.shape, count_type), np.zeros(grid.shape, count_type)
@@ -131,12 +136,12 @@ def apply_constraints(ground: Ground, rules: Sequence[Rule]) -> Land:
     def km2(cells: np.ndarray) -> float:
         return round(float(np.count_nonzero(cells) * grid.cell_km2), 4)
 
-    left, alone, takes = ground.area.copy(), ground.area & (breaches == 1), []
+    left, alone, areas = ground.area.copy(), ground.area & (breaches == 1), []
     for number, rule in enumerate(rules, 1):
         first_rule[left & rule.taken] = number
         left &= ~rule.taken
-        areas = km2(rule.taken & ground.area), km2(rule.taken & alone), km2(left)
-        takes.append(Take(rule.name, rule.kind, *areas))
+        figures = km2(rule.taken & ground.area), km2(rule.taken & alone), km2(left)
+        areas.append(ExcludedArea(rule.name, rule.kind, *figures))
     first_rule[~ground.area] = np.iinfo(count_type).max
     patches = outline(left, grid)
-    return Land(grid, tuple(rules), tuple(takes), left, patches, first_rule, excluded, avoid, no_go)
+    return Land(grid, tuple(rules), tuple(areas), left, patches, first_rule, excluded, avoid, no_go)

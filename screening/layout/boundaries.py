@@ -12,16 +12,16 @@ from ...layers.tables.columns import find_column
 from ...terrain.arrays.gaps import close_gaps
 
 _FENCE_M = 0.25
-"""Neighbouring sites keep this far apart, so that rounding makes no overlap."""
+"""The least distance between neighbouring boundaries, so that rounding never makes them overlap."""
 
 
-def draw_bounds(
+def draw_boundaries(
     farms: list[np.ndarray], gap_m: float, margin_m: float, usable: np.ndarray, grid: Grid
 ) -> list[shapely.Geometry]:
-    """A boundary `margin_m` outside each farm's turbines, cut to usable cells.
+    """Return a boundary `margin_m` outside each farm's turbines, clipped to the usable cells.
 
-    Narrow gaps, such as roads, are not cut out. Farms are arrays of x and y. Where two would
-    overlap, the earlier one keeps the land.
+    Each farm is an (n, 2) array of x and y. Narrow gaps, such as roads, are not cut out. Where two
+    boundaries would overlap, the earlier farm keeps the land.
     """
     turbines = [shapely.points(xy) for xy in farms]
     cores = np.array([_core(points, gap_m) for points in turbines], object)
@@ -39,7 +39,7 @@ def draw_bounds(
 
 
 def skeleton(xy: np.ndarray, gap_m: float, step_m: float) -> np.ndarray:
-    """A farm's turbines, and points at steps along the lines between neighbours."""
+    """Return a farm's turbines, and points every `step_m` along the links between neighbours."""
     lines = shapely.segmentize(_links(shapely.multipoints(xy), gap_m), step_m)
     points = np.append(xy, shapely.get_coordinates(lines), 0)
     return np.unique(points.view(complex)).view(float).reshape(-1, 2)
@@ -51,7 +51,7 @@ def _links(points: shapely.MultiPoint, gap_m: float) -> np.ndarray:
 
 
 def _core(points: np.ndarray, gap_m: float) -> shapely.Geometry:
-    """The lines between neighbouring turbines, and the land that these enclose."""
+    """Return the links between neighbouring turbines, and the land that those links enclose."""
     cloud = shapely.multipoints(points)
     faces, bridges, ends, _ = shapely.polygonize_full(_links(cloud, gap_m))
     enclosed = shapely.coverage_union_all(shapely.get_parts(faces))
@@ -62,7 +62,7 @@ def _core(points: np.ndarray, gap_m: float) -> shapely.Geometry:
 
 
 def _envelopes(cores: np.ndarray, turbines: list[np.ndarray], margin_m: float) -> np.ndarray:
-    """Cores with a margin and no overlap. Each keeps a third of its margin, where it can."""
+    """Buffer each core by the margin and remove overlaps, leaving each a third of its margin."""
     envelopes = shapely.buffer(cores, margin_m, quad_segs=2)
     strips = shapely.buffer(cores, margin_m / 3, quad_segs=1)
     shapely.prepare(strips)
@@ -80,14 +80,14 @@ def _envelopes(cores: np.ndarray, turbines: list[np.ndarray], margin_m: float) -
 def _usable_ground(
     envelope: shapely.Geometry, patches: shapely.STRtree, cell_m: float
 ) -> shapely.Geometry:
-    """The patches round an envelope, without the steps of their cells."""
+    """Return the usable patches round an envelope, with the cells' stair-steps smoothed away."""
     box = np.add(envelope.bounds, 3 * cell_m * np.array([-1, -1, 1, 1]))
     near = shapely.clip_by_rect(patches.geometries[patches.query(envelope)], *box)
     return shapely.geometrycollections(shapely.simplify(near, 1.01 * cell_m)).buffer(0)
 
 
 def read_candidates(candidates: gpd.GeoDataFrame) -> tuple[list[str], np.ndarray]:
-    """The names and polygons of the user's sites. Shared land goes to the smaller polygon."""
+    """Return the names and polygons of the user's sites. The smaller polygon keeps shared land."""
     areas = candidates[candidates.area > 0]
     if areas.empty:
         raise InputError(

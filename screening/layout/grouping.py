@@ -1,53 +1,63 @@
-"""The greedy start: grow sites one turbine at a time, from the best free place outwards."""
+"""The greedy start: sites grow one turbine at a time, outwards from the best free position."""
 
 import math
 
 import numpy as np
 from numba import njit
 
-from .positions import Places, apart_m, block_at, mark, mark_all, square
+from .positions import (
+    Positions,
+    apart_m,
+    block_at,
+    blocks_around,
+    count_all_conflicts,
+    count_conflicts,
+)
 
 _FENCE_GAPS = 1.25
-"""Later sites keep from between turbines this many gaps apart, which leaves those room to move."""
+"""No later site may pass between two turbines of one site that are within this many gaps."""
 _PULL = 0.2
-"""Worth falls with distance d from a site's first turbine as (1 + d / r) to minus this power,
-where r is the radius of a full site on open land. Sites are then round on a plain, and still
-follow a ridge that is windier than its flanks."""
-_LEAST_LIKE = 0.5
-"""A site that is large enough takes no place worth less than this share of its typical one."""
-_LEAST_EXTRA = 0.8
-"""Tighter packing must add this share of the average turbine's worth for each one that it adds."""
+"""A position's merit is multiplied by (1 + d / r) to the power of minus this number.
+
+Here d is the distance from the site's first turbine, and r is the radius of a full site on open
+land. Sites are then round on a plain, but still follow a ridge that is windier than its flanks.
+"""
+_MIN_MERIT_SHARE = 0.5
+"""A site that has reached its least size takes no position below this share of its mean merit."""
+_MIN_REPACK_GAIN = 0.8
+"""A tighter packing is kept only if each added turbine gains this share of the mean merit."""
 
 
-class Grower:
-    """Grows sites that keep their distance from each other. No site spans two zones.
+class SiteGrower:
+    """Grows sites whose turbines keep the spacing rule. No site spans two zones.
 
-    `clashes` counts, for each place, the turbines that are too close; it is kept up to date.
-    No site reaches across the `sea`, given by block, or between two turbines of another site.
+    `conflicts` counts the turbines that are too close to each position, and is kept up to date. No
+    site reaches across a block of `sea`, or between two turbines of another site.
     """
 
     def __init__(
         self,
-        places: Places,
-        worth: np.ndarray,
+        positions: Positions,
+        gross_aep: np.ndarray,
         zones: np.ndarray,
-        clashes: np.ndarray,
+        conflicts: np.ndarray,
         sea: np.ndarray,
     ) -> None:
-        self._places, self._zones, self._clashes = places, zones, clashes
+        self._places, self._zones, self._clashes = positions, zones, conflicts
         self._barred = sea.copy()
-        self._merit = np.log(np.maximum(worth, 1e-9)).round(6)
-        self._equal = np.zeros(len(worth))
+        self._merit = np.log(np.maximum(gross_aep, 1e-9)).round(6)
+        self._equal = np.zeros(len(gross_aep))
         self._order = np.argsort(-self._merit, kind="stable")
-        self._seen = np.zeros(len(worth), np.bool_)
-        self._scratch = np.empty((3, len(worth)), np.int64), np.empty(len(worth))
+        self._seen = np.zeros(len(gross_aep), np.bool_)
+        self._scratch = np.empty((3, len(gross_aep)), np.int64), np.empty(len(gross_aep))
         self.largest_refused = 0
 
     def zones_best_first(self) -> list[int]:
+        """Return the zone numbers, in the order of their best positions."""
         return list(dict.fromkeys(self._zones[self._order].tolist()))
 
-    def everywhere(self, least: int, most: int) -> list[np.ndarray]:
-        """Sites of `least` to `most` turbines, until no more fit."""
+    def grow_all(self, least: int, most: int) -> list[np.ndarray]:
+        """Return sites of `least` to `most` turbines, grown until no more fit."""
         spent = np.zeros(len(self._order), bool)
         sites = []
         for start in range(0, len(self._order), 512):
@@ -67,10 +77,10 @@ class Grower:
                     _fence(self._places, turbines, self._barred)
         return sites
 
-    def within(self, zone: int, least: int, most: int) -> np.ndarray:
-        """One site in a zone, in several groups if its land is parted.
+    def grow_in_zone(self, zone: int, least: int, most: int) -> np.ndarray:
+        """Return the turbines of one site in a zone, in several groups if its land is divided.
 
-        Fewer than `least` turbines are returned, but not kept.
+        If there are fewer than `least`, they are returned but their positions are freed again.
         """
         seeds = self._order[self._zones[self._order] == zone]
         turbines = np.empty(0, np.int64)
@@ -83,32 +93,32 @@ class Grower:
         return turbines
 
     def _refuse(self, turbines: np.ndarray) -> None:
-        mark_all(self._places, self._clashes, turbines, -1)
+        count_all_conflicts(self._places, self._clashes, turbines, -1)
         self.largest_refused = max(self.largest_refused, len(turbines))
 
     def _repack(
         self, turbines: np.ndarray, reached: np.ndarray, least: int, most: int
     ) -> np.ndarray:
-        """Try for more turbines on the same land, by packing it tightly from its far end."""
+        """Try to fit more turbines on the same land, by packing it tightly from its far end."""
         if len(turbines) == most or len(reached) == 1:
             return turbines
         x, y = self._places.x, self._places.y
         end = reached[np.hypot(x[reached] - x[turbines[0]], y[reached] - y[turbines[0]]).argmax()]
-        mark_all(self._places, self._clashes, turbines, -1)
+        count_all_conflicts(self._places, self._clashes, turbines, -1)
         packed, _ = self._grow(end, most, most, self._equal)
         before, after = (np.exp(self._merit[some]).sum() for some in (turbines, packed))
         more = len(packed) - len(turbines)
-        pays = after - before >= _LEAST_EXTRA * more * before / len(turbines)
+        pays = after - before >= _MIN_REPACK_GAIN * more * before / len(turbines)
         if more > 0 and (pays or len(turbines) < least):
             return packed
-        mark_all(self._places, self._clashes, packed, -1)
-        mark_all(self._places, self._clashes, turbines, 1)
+        count_all_conflicts(self._places, self._clashes, packed, -1)
+        count_all_conflicts(self._places, self._clashes, turbines, 1)
         return turbines
 
     def _grow(
         self, seed: int, least: int, most: int, merit: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """A site's turbines, and the free places that it came within reach of."""
+        """Return a site's turbines, and the free positions that came within its reach."""
         lists, scores = self._scratch
         state = self._barred, self._clashes, self._seen, *lists, scores
         placed, reached = _grow(self._places, merit, self._zones, int(seed), least, most, *state)
@@ -118,81 +128,88 @@ class Grower:
 
 @njit(cache=True)
 def _grow(
-    places: Places,
+    positions: Positions,
     merit: np.ndarray,
     zones: np.ndarray,
     seed: int,
     least: int,
     most: int,
     barred: np.ndarray,
-    clashes: np.ndarray,
+    conflicts: np.ndarray,
     seen: np.ndarray,
     turbines: np.ndarray,
     reached: np.ndarray,
     frontier: np.ndarray,
     scores: np.ndarray,
 ) -> tuple[int, int]:
-    """Fill `turbines` and `reached`, and count them."""
-    radius_m = math.sqrt(most * places.downwind_m * places.crosswind_m / math.pi)
+    """Grow one site from `seed`. Fill `turbines` and `reached`, and return their lengths."""
+    radius_m = math.sqrt(most * positions.downwind_m * positions.crosswind_m / math.pi)
     seen[seed], reached[0] = True, seed
     placed, found, waiting, best, total = 0, 1, 0, seed, 0.0
     while best >= 0 and placed < most:
         turbines[placed] = best
         placed += 1
         total += merit[best]
-        floor = total / placed + math.log(_LEAST_LIKE) if placed >= least else -math.inf
-        row, col = block_at(places, best, best, 0.0)
-        top, bottom, left, right = square(places, row, col, places.gap_m)
+        floor = total / placed + math.log(_MIN_MERIT_SHARE) if placed >= least else -math.inf
+        row, col = block_at(positions, best, best, 0.0)
+        top, bottom, left, right = blocks_around(positions, row, col, positions.gap_m)
         for row in range(top, bottom):
             for col in range(left, right):
-                place = places.slots[row, col]
-                if place < 0 or seen[place] or clashes[place] or zones[place] != zones[seed]:
+                position = positions.slots[row, col]
+                if (
+                    position < 0
+                    or seen[position]
+                    or conflicts[position]
+                    or zones[position] != zones[seed]
+                ):
                     continue
-                if _linked(places, barred, best, place):
-                    pull = _PULL * math.log(1 + apart_m(places, seed, place) / radius_m)
-                    seen[place], scores[place] = True, merit[place] - pull
-                    reached[found], frontier[waiting] = place, place
+                if _linked(positions, barred, best, position):
+                    pull = _PULL * math.log(1 + apart_m(positions, seed, position) / radius_m)
+                    seen[position], scores[position] = True, merit[position] - pull
+                    reached[found], frontier[waiting] = position, position
                     found += 1
                     waiting += 1
-        mark(places, clashes, best, np.int64(1))
+        count_conflicts(positions, conflicts, best, np.int64(1))
         kept, best = 0, -1
         for index in range(waiting):
-            place = frontier[index]
-            if clashes[place] == 0:
-                frontier[kept] = place
+            position = frontier[index]
+            if conflicts[position] == 0:
+                frontier[kept] = position
                 kept += 1
-                if merit[place] >= floor and (best < 0 or scores[place] > scores[best]):
-                    best = place
+                if merit[position] >= floor and (best < 0 or scores[position] > scores[best]):
+                    best = position
         waiting = kept
     return placed, found
 
 
 @njit(cache=True)
-def _linked(places: Places, barred: np.ndarray, first: int, second: int) -> bool:
-    """Whether two places are within a gap of each other, with nothing barred between them."""
-    length_m = apart_m(places, first, second)
-    if length_m > places.gap_m:
+def _linked(positions: Positions, barred: np.ndarray, first: int, second: int) -> bool:
+    """Return whether two positions are within one gap, with no barred block between them."""
+    length_m = apart_m(positions, first, second)
+    if length_m > positions.gap_m:
         return False
-    steps = int(length_m / places.block_m) + 1
+    steps = int(length_m / positions.block_m) + 1
     for step in range(1, steps + 1):
-        if barred[block_at(places, first, second, step / steps)]:
+        if barred[block_at(positions, first, second, step / steps)]:
             return False
     return True
 
 
 @njit(cache=True)
-def _fence(places: Places, turbines: np.ndarray, barred: np.ndarray) -> None:
-    """Bar a strip, three blocks wide, between each two neighbours of a site."""
+def _fence(positions: Positions, turbines: np.ndarray, barred: np.ndarray) -> None:
+    """Bar a strip three blocks wide between each pair of neighbouring turbines of a site."""
     for index in range(len(turbines)):
         for other in range(index):
             first, second = turbines[index], turbines[other]
-            length_m = apart_m(places, first, second)
+            length_m = apart_m(positions, first, second)
             steps = (
-                int(length_m / places.block_m) + 1 if length_m <= _FENCE_GAPS * places.gap_m else 0
+                int(length_m / positions.block_m) + 1
+                if length_m <= _FENCE_GAPS * positions.gap_m
+                else 0
             )
             for step in range(1, steps):
-                row, col = block_at(places, first, second, step / steps)
-                top, bottom, left, right = square(places, row, col, 0.0)
+                row, col = block_at(positions, first, second, step / steps)
+                top, bottom, left, right = blocks_around(positions, row, col, 0.0)
                 for row in range(top, bottom):
                     for col in range(left, right):
                         barred[row, col] = True

@@ -1,7 +1,7 @@
-"""A quick measure of wake losses for the layout search: what one turbine costs another in a year.
+"""A quick wake model for the layout search: the share of AEP that one turbine takes from another.
 
-The losses of pairs are simply added. That overstates deep arrays a little, so the search only
-proposes layouts, and the full wake model chooses among them.
+The losses of pairs are added, which overstates the loss in deep arrays a little. The search
+therefore only proposes layouts, and the full wake model chooses among them.
 """
 
 import math
@@ -14,7 +14,7 @@ from ...wind.energy.turbine import Turbine
 from ...wind.energy.wakes import WakeModel, deficit
 
 BEARINGS = 720
-"""Roses are given in this many steps, from grid north."""
+"""The number of direction bins in a rose, counted from grid north."""
 
 _REACH_ROTORS = 30
 _STEPS_PER_ROTOR = 4
@@ -22,21 +22,21 @@ _REFERENCE_THRUST = 0.8
 
 
 class PairLosses(NamedTuple):
-    """The share of its energy that a turbine loses to one other, by its offset north and east."""
+    """The share of its AEP that a turbine loses to one other, by its offset north and east."""
 
     table: np.ndarray
     step_m: float
     reach_m: float
 
     def at(self, east_m: np.ndarray, north_m: np.ndarray) -> np.ndarray:
-        """The losses at offsets. The table's rim is 0, and stands for all that lies beyond."""
+        """Return the losses at the given offsets. They are 0 beyond the edge of the table."""
         steps = (np.array([north_m, east_m]) + self.reach_m) / self.step_m
         rows, cols = steps.round().clip(0, len(self.table) - 1).astype(int)
         return self.table[rows, cols]
 
 
 class WakeFootprint:
-    """One turbine's wake as lost energy, for speeds that blow for the given shares of the time."""
+    """The share of AEP lost in one turbine's wake, given the share of `time` at each speed."""
 
     def __init__(
         self, turbine: Turbine, wake: WakeModel, speed_ms: np.ndarray, time: np.ndarray
@@ -58,7 +58,7 @@ class WakeFootprint:
         self._lookup = ring * BEARINGS + bearing
 
     def under(self, rose: np.ndarray) -> PairLosses:
-        """The losses when each bearing brings the given share of the energy."""
+        """Return the pair losses for a rose that gives each bearing's share of the energy."""
         polar = np.fft.irfft(self._spectrum * np.fft.rfft(rose / rose.sum()), BEARINGS)
         polar[-1] = 0
         reach_m = self._step_m * (len(polar) - 1)
@@ -67,7 +67,7 @@ class WakeFootprint:
 
 @njit(cache=True)
 def _fill_deficits(gaussian: bool, decay: float, deficits: np.ndarray) -> None:
-    """Deficits by distance and bearing from a turbine, in a wind from the north."""
+    """Fill in the speed deficit at each distance and bearing from a turbine in a north wind."""
     for turn in range(BEARINGS):
         sine, cosine = (
             math.sin(2 * math.pi * turn / BEARINGS),
@@ -82,12 +82,12 @@ def _fill_deficits(gaussian: bool, decay: float, deficits: np.ndarray) -> None:
 
 @njit(cache=True)
 def pair_loss(
-    losses: PairLosses, east_m: float, north_m: float, worth: float, other_worth: float
+    losses: PairLosses, east_m: float, north_m: float, gross_aep: float, other_aep: float
 ) -> float:
-    """What two turbines cost each other, with the first at this offset from the other."""
+    """Return the AEP that two turbines take from each other, given the offset of the first."""
     if abs(east_m) >= losses.reach_m or abs(north_m) >= losses.reach_m:
         return 0.0
     row = int((north_m + losses.reach_m) / losses.step_m + 0.5)
     col = int((east_m + losses.reach_m) / losses.step_m + 0.5)
     last = len(losses.table) - 1
-    return worth * losses.table[row, col] + other_worth * losses.table[last - row, last - col]
+    return gross_aep * losses.table[row, col] + other_aep * losses.table[last - row, last - col]

@@ -1,4 +1,4 @@
-"""An island's places with their energy, and the search for each site's best layout among them."""
+"""The AEP of an island's turbine positions, and the search for each site's layout among them."""
 
 import geopandas as gpd
 import numpy as np
@@ -14,23 +14,31 @@ from ..settings.energy import EnergySettings
 from ..settings.siting import LayoutSettings
 from ..topography.terrain import Terrain
 from .boundaries import skeleton
-from .grouping import Grower
+from .grouping import SiteGrower
 from .pair_losses import BEARINGS, PairLosses, WakeFootprint
-from .positions import best_cells, block_cells, make_places, mark_all, sea_blocks, slots_near
-from .search import Choice, Plot, choose_layout
+from .positions import (
+    best_cells,
+    block_cells,
+    count_all_conflicts,
+    make_positions,
+    positions_near,
+    sea_blocks,
+)
+from .search import LayoutChoice, Plot, choose_layout
 from .spacing import Spacing, wind_axes_deg
 
 _MEANS_MS = np.arange(0.25, 30, 0.25)
 _EDGES_MS = np.arange(0, 40.1, 0.5)
 _SPEEDS_MS = (_EDGES_MS[:-1] + _EDGES_MS[1:]) / 2
-_PLACES_AT_ONCE = 20_000
+_POSITIONS_AT_ONCE = 20_000
 
 
 class SiteSearch:
-    """The places in the cells where `zones` is not 0.
+    """The turbine positions in the cells where `zones` is not 0.
 
-    A place's `worth` is its mean power in the wakes of existing turbines alone. The `grower`
-    goes by that marked down for poor suitability. `clashes` counts the turbines that are too close.
+    A position's gross AEP is held as mean power in kW, and allows for the wakes of existing
+    turbines. The `grower` ranks positions by that figure, marked down for poor ground. `conflicts`
+    counts the turbines that are too close to each position.
     """
 
     def __init__(
@@ -65,13 +73,13 @@ class SiteSearch:
         merit[open_cells] = rough_kw * self._weight(score[open_cells])
         cells = self._rows, self._cols = best_cells(merit, block)
         self.wind_deg = wind_axes_deg(resource, *cells)
-        self.places = make_places(grid, cells, block, self.wind_deg, spacing, gap_m)
+        self.positions = make_positions(grid, cells, block, self.wind_deg, spacing, gap_m)
         self.zones = zones[cells].astype(np.int64)
-        self.clashes = np.zeros(len(self.zones), np.int32)
-        self._suitability, self._worth = np.nan_to_num(score[cells]), np.empty(len(self.zones))
-        for start in range(0, len(self.zones), _PLACES_AT_ONCE):
-            part = slice(start, start + _PLACES_AT_ONCE)
-            self._worth[part] = self._sector_kw(self._rows[part], self._cols[part]).sum(1)
+        self.conflicts = np.zeros(len(self.zones), np.int32)
+        self._suitability, self._gross_aep = np.nan_to_num(score[cells]), np.empty(len(self.zones))
+        for start in range(0, len(self.zones), _POSITIONS_AT_ONCE):
+            part = slice(start, start + _POSITIONS_AT_ONCE)
+            self._gross_aep[part] = self._sector_kw(self._rows[part], self._cols[part]).sum(1)
         self._owned = np.zeros(len(self.zones), bool)
         self.built_xy = shapely.get_coordinates([] if existing is None else existing.centroid)
         for xy, built in zip(
@@ -79,24 +87,24 @@ class SiteSearch:
             [] if existing is None else built_turbines(existing, turbine),
             strict=True,
         ):
-            self._respect(xy, built.rotor_m / turbine.rotor_m, spacing)
+            self._avoid_existing(xy, built.rotor_m / turbine.rotor_m, spacing)
         merit, sea = (
-            self._worth * self._weight(self._suitability),
+            self._gross_aep * self._weight(self._suitability),
             sea_blocks(terrain.ground.land, block),
         )
-        self.grower = Grower(self.places, merit, self.zones, self.clashes, sea)
+        self.grower = SiteGrower(self.positions, merit, self.zones, self.conflicts, sea)
 
-    def xy(self, places: np.ndarray) -> np.ndarray:
-        return np.column_stack([self.places.x[places], self.places.y[places]])
+    def xy(self, positions: np.ndarray) -> np.ndarray:
+        return np.column_stack([self.positions.x[positions], self.positions.y[positions]])
 
-    def cells(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return self._rows[places], self._cols[places]
+    def cells(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._rows[positions], self._cols[positions]
 
-    def improve(self, starts: list[np.ndarray], whole_zones: bool) -> list[Choice]:
-        """Each site's best layout, taking the sites in turn.
+    def improve(self, starts: list[np.ndarray], whole_zones: bool) -> list[LayoutChoice]:
+        """Return each site's best layout, searching the sites one after another.
 
         A site keeps to its zone if `whole_zones`, and otherwise to the land nearest its turbines.
-        No turbine moves to a place less suitable than the least suitable of its site's start.
+        No turbine moves to a position less suitable than the worst of its site's greedy start.
         """
         choices = []
         for start, land in zip(starts, self._lands(starts, whole_zones), strict=True):
@@ -107,17 +115,17 @@ class SiteSearch:
                     "`sites.max_mw`."
                 )
             if len(start) > self._settings.max_improved_turbines or not self._settings.rounds:
-                choices.append(Choice(start, np.nan, np.nan, np.nan))
+                choices.append(LayoutChoice(start, np.nan, np.nan, np.nan))
                 continue
             land = land[self._suitability[land] >= self._suitability[start].min()]
-            mark_all(self.places, self.clashes, start, -1)
-            land = land[self.clashes[land] == 0]
+            count_all_conflicts(self.positions, self.conflicts, start, -1)
+            land = land[self.conflicts[land] == 0]
             self._owned[land] = True
-            plot = Plot(land, self._owned, self._worth, self._losses(*self.cells(start)))
+            plot = Plot(land, self._owned, self._gross_aep, self._losses(*self.cells(start)))
             choice = choose_layout(
-                self.places, plot, self.clashes, start, self._settings.rounds, self._waked_mwh
+                self.positions, plot, self.conflicts, start, self._settings.rounds, self._waked_mwh
             )
-            mark_all(self.places, self.clashes, choice.turbines, 1)
+            count_all_conflicts(self.positions, self.conflicts, choice.turbines, 1)
             self._owned[land] = False
             choices.append(choice)
         return choices
@@ -127,12 +135,12 @@ class SiteSearch:
 
         if whole_zones or not starts:
             return [np.flatnonzero(self.zones == self.zones[start[0]]) for start in starts]
-        step_m = self.places.crosswind_m / 2
-        bones = [skeleton(self.xy(start), self.places.gap_m, step_m) for start in starts]
-        sites = np.repeat(np.arange(len(starts) + 1), [*map(len, bones), 1])
-        _, nearest = KDTree(np.vstack(bones)).query(
-            np.column_stack([self.places.x, self.places.y]),
-            distance_upper_bound=self.places.crosswind_m,
+        step_m = self.positions.crosswind_m / 2
+        skeletons = [skeleton(self.xy(start), self.positions.gap_m, step_m) for start in starts]
+        sites = np.repeat(np.arange(len(starts) + 1), [*map(len, skeletons), 1])
+        _, nearest = KDTree(np.vstack(skeletons)).query(
+            np.column_stack([self.positions.x, self.positions.y]),
+            distance_upper_bound=self.positions.crosswind_m,
         )
         order = np.argsort(sites[nearest], kind="stable")
         ends = np.searchsorted(sites[nearest][order], np.arange(len(starts)), "right")
@@ -142,7 +150,8 @@ class SiteSearch:
         return float(self._model.waked_mwh(self.xy(turbines)).sum())
 
     def _sector_kw(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-        """Each sector's part of a lone turbine's mean power, quickly from its mean speed."""
+        """Return each sector's part of a lone turbine's mean power, under each cell's
+        local rose."""
         climates = self._resource.climates_at(rows, cols)
         thinning = np.cbrt(self._resource.density_kgm3[rows, cols] / STANDARD_DENSITY_KGM3)
         means_ms = climates.sector_mean_ms.T * thinning * self._to_ms
@@ -153,18 +162,18 @@ class SiteSearch:
         return 1 - self._settings.suitability_pct / 100 * (1 - np.nan_to_num(score) / 100)
 
     def _losses(self, rows: np.ndarray, cols: np.ndarray) -> PairLosses:
-        """The wake losses of pairs, under the mean rose of energy at some cells."""
+        """Return the pair wake losses under the mean local energy rose of some cells."""
         true_deg = np.arange(BEARINGS) * 360 / BEARINGS + self._grid.convergence_deg
         return self._footprint.under(self._sector_kw(rows, cols).sum(0)[sector_of(true_deg)])
 
-    def _respect(self, xy: np.ndarray, size: float, spacing: Spacing) -> None:
-        """Keep clear of an existing turbine, `size` times as wide as ours, and count its wake."""
+    def _avoid_existing(self, xy: np.ndarray, size: float, spacing: Spacing) -> None:
+        """Keep clear of an existing turbine with `size` times our rotor, and count its wake."""
         rows, cols = self._grid.cells(xy[:1], xy[1:])
         losses, scale = self._losses(rows, cols), max(size, 1.0)
-        near = slots_near(self.places, xy, scale * max(losses.reach_m, spacing.downwind_m))
+        near = positions_near(self.positions, xy, scale * max(losses.reach_m, spacing.downwind_m))
         east_m, north_m = (self.xy(near) - xy).T
         for axis_deg in (self.wind_deg[near], wind_axes_deg(self._resource, rows, cols)):
             for turn_deg in (0, self._grid.convergence_deg):
                 close = spacing.share(east_m, north_m, axis_deg - turn_deg) < scale
-                self.clashes[near[close]] += 2
-        self._worth[near] *= 1 - losses.at(east_m / size, north_m / size)
+                self.conflicts[near[close]] += 2
+        self._gross_aep[near] *= 1 - losses.at(east_m / size, north_m / size)

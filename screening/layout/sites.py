@@ -20,9 +20,9 @@ from ..settings.land import SiteSettings
 from ..settings.siting import LayoutSettings
 from ..topography.ground import Ground
 from ..topography.terrain import Terrain
-from .boundaries import draw_bounds, read_candidates
-from .grouping import Grower
-from .search import Choice
+from .boundaries import draw_boundaries, read_candidates
+from .grouping import SiteGrower
+from .search import LayoutChoice
 from .site_search import SiteSearch
 from .spacing import Spacing, island_spacing
 
@@ -31,15 +31,16 @@ _EDGE_SLOPES = 2
 _SLIVER_SIDES = 6
 _GAP_SPACINGS = 1.5
 _ROAD_SETBACK_M, _ROAD_SETBACK_TIPS = 300, 2
-"""Lines whose setback is within either of these are roads or the like, which a site may span."""
+"""Lines with a setback within either limit are taken for roads, which a site may span."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Sites, best land first, and their turbines.
+    """The sites, in the order in which they were grown, and their turbines.
 
-    `search` has, by `site_id`, the yearly MWh after wakes of the layout (`chosen`), of its `greedy`
-    start and of the best regular `grid` (NaN where none fits). `built` is the existing turbines.
+    `search` gives, by `site_id`, the AEP in MWh after wakes of the `chosen` layout, of its `greedy`
+    start and of the best regular `grid` (NaN if none fits). `built` is the x and y of the existing
+    turbines.
     """
 
     sites: gpd.GeoDataFrame
@@ -52,7 +53,7 @@ class Layout:
     convergence_deg: float
 
     def gain_pct(self, over: str) -> float | None:
-        """The energy gained over `greedy` or `grid`, in the sites that have that figure."""
+        """Return the AEP gained over `greedy` or `grid`, in the sites that have that figure."""
         known = self.search[self.search[over] > 0]
         return (
             round(float(100 * (known.chosen.sum() / known[over].sum() - 1)), 2)
@@ -88,7 +89,7 @@ def lay_out_sites(
     existing: gpd.GeoDataFrame | None = None,
     candidates: gpd.GeoDataFrame | None = None,
 ) -> Layout:
-    """Grow sites greedily from the best land, then move each one's turbines to gain energy."""
+    """Grow sites greedily from the best land, then move each site's turbines to gain AEP."""
     grid, spacing = land.grid, island_spacing(resource, turbine, settings)
     gap_m = _gap_m(land, turbine, spacing, settings)
     least, most = _turbine_range(sites, turbine)
@@ -104,14 +105,16 @@ def lay_out_sites(
     if least > most:
         starts = []
     elif names is None:
-        starts = grower.everywhere(least, most)
+        starts = grower.grow_all(least, most)
     else:
         starts, kept = _fill_candidates(grower, names, least, most)
     choices = search.improve(starts, whole_zones=names is not None)
     farms = [search.xy(choice.turbines) for choice in choices]
     if names is None or polygons is None:
         usable = terrain.ground.area & ~land.excluded & ~terrain.cover.water
-        bounds = draw_bounds(farms, gap_m, spacing.crosswind_m / 2, usable | land.eligible, grid)
+        bounds = draw_boundaries(
+            farms, gap_m, spacing.crosswind_m / 2, usable | land.eligible, grid
+        )
         labels: list[str | None] = [None] * len(farms)
     else:
         bounds, labels = list(polygons[kept]), [names[index] for index in kept]
@@ -139,6 +142,7 @@ def lay_out_sites(
 
 
 def _turbine_range(sites: SiteSettings, turbine: Turbine) -> tuple[int, int]:
+    """Return the least and the greatest number of turbines in a site."""
     least, most = (
         round(1000 * mw / turbine.rated_kw, 9) for mw in (sites.min_mw or 0, sites.max_mw)
     )
@@ -146,7 +150,7 @@ def _turbine_range(sites: SiteSettings, turbine: Turbine) -> tuple[int, int]:
 
 
 def _gap_m(land: Land, turbine: Turbine, spacing: Spacing, settings: LayoutSettings) -> float:
-    """The longest step between neighbours of one site."""
+    """Return the longest distance allowed between neighbouring turbines of one site."""
     if settings.max_gap_m is not None:
         if settings.max_gap_m < spacing.downwind_m:
             warn(
@@ -167,7 +171,7 @@ def _gap_m(land: Land, turbine: Turbine, spacing: Spacing, settings: LayoutSetti
 
 
 def _zones(polygons: np.ndarray, land: Land) -> np.ndarray:
-    """For each eligible cell, the number from 1 of the polygon that holds its centre."""
+    """Return, for each eligible cell, the number from 1 of the polygon that holds its centre."""
     zones = np.zeros(land.grid.shape, np.int32)
     inner = shapely.buffer(polygons, -0.01)
     shapes = [(polygon, number) for number, polygon in enumerate(inner, 1) if not polygon.is_empty]
@@ -180,7 +184,7 @@ def _zones(polygons: np.ndarray, land: Land) -> np.ndarray:
 def _with_room(
     zones: np.ndarray, ground: Ground, barred: np.ndarray, reach_m: float, steepest_pct: float
 ) -> np.ndarray:
-    """Zones without the places that have no room for a crane.
+    """Zones without the positions that have no room for a crane.
 
     Knife edges and ledges are level only at a cell's very centre. Slivers between the sea and
     barred land come of two layers that draw the shore differently.
@@ -206,10 +210,12 @@ def _with_room(
 
 
 def _fill_candidates(
-    grower: Grower, names: list[str], least: int, most: int
+    grower: SiteGrower, names: list[str], least: int, most: int
 ) -> tuple[list[np.ndarray], list[int]]:
-    """The greedy layouts of the candidates that hold a site, and which candidates those are."""
-    starts = {zone - 1: grower.within(zone, least, most) for zone in grower.zones_best_first()}
+    """Return the greedy layouts of the candidates that hold a site, and their indices."""
+    starts = {
+        zone - 1: grower.grow_in_zone(zone, least, most) for zone in grower.zones_best_first()
+    }
     kept = [index for index, start in starts.items() if len(start) >= least]
     for index in sorted(set(range(len(names))) - set(kept)):
         why = (
@@ -221,18 +227,20 @@ def _fill_candidates(
     return [starts[index] for index in kept], kept
 
 
-def _turbine_table(choices: list[Choice], search: SiteSearch, terrain: Terrain) -> gpd.GeoDataFrame:
-    """Turbines are numbered along their site's longer side."""
+def _turbine_table(
+    choices: list[LayoutChoice], search: SiteSearch, terrain: Terrain
+) -> gpd.GeoDataFrame:
+    """Return the `turbines` layer. Turbines are numbered along their site's longer side."""
     ordered = [choice.turbines[_lengthwise(search.xy(choice.turbines))] for choice in choices]
-    places = np.concatenate([np.empty(0, int), *ordered])
+    positions = np.concatenate([np.empty(0, int), *ordered])
     site_ids = np.repeat(np.arange(len(choices)) + 1, [len(some) for some in ordered]).astype(int)
     columns = {
         "site_id": site_ids,
-        "turbine_id": np.arange(len(places)) - np.searchsorted(site_ids, site_ids) + 1,
-        "wind_deg": search.wind_deg[places],
-        "elevation_m": terrain.ground.elevation_m[search.cells(places)].astype(float).round(1),
+        "turbine_id": np.arange(len(positions)) - np.searchsorted(site_ids, site_ids) + 1,
+        "wind_deg": search.wind_deg[positions],
+        "elevation_m": terrain.ground.elevation_m[search.cells(positions)].astype(float).round(1),
     }
-    points = shapely.points(search.xy(places))
+    points = shapely.points(search.xy(positions))
     return gpd.GeoDataFrame(columns, geometry=points, crs=terrain.ground.grid.crs)
 
 
@@ -244,6 +252,7 @@ def _lengthwise(xy: np.ndarray) -> np.ndarray:
 def _why_none(
     land: Land, search: SiteSearch, sites: SiteSettings, turbine: Turbine, largest: int
 ) -> str:
+    """Return the sentences that explain why no site was found."""
     least, most = _turbine_range(sites, turbine)
     rated_mw = turbine.rated_kw / 1000
     left = f"{land.eligible_km2:,.2f} km² is eligible"

@@ -1,6 +1,6 @@
-"""The spacing rule: an ellipse round each turbine, long along its wind, that holds no other.
+"""The spacing rule: each turbine has an ellipse, long along its own wind, that holds no other.
 
-The distances are those of IRENA's island guidelines, section 5.1, base to base.
+The distances are measured base to base, and are those of IRENA (2015), section 5.1.
 """
 
 from dataclasses import dataclass
@@ -17,19 +17,20 @@ _CELLS_AT_ONCE = 20_000
 
 @dataclass(frozen=True)
 class Spacing:
-    """The half-axes of the ellipse."""
+    """The half-axes of the spacing ellipse."""
 
     downwind_m: float
     crosswind_m: float
 
     def share(self, east_m: np.ndarray, north_m: np.ndarray, axis_deg: np.ndarray) -> np.ndarray:
-        """Offsets from turbines as shares of the distance asked for: below 1 is too close."""
+        """Return each offset divided by the distance that the rule asks for. Below 1 is
+        too close."""
         sine, cosine = np.sin(np.radians(axis_deg)), np.cos(np.radians(axis_deg))
         along_m, across_m = east_m * sine + north_m * cosine, east_m * cosine - north_m * sine
         return np.hypot(along_m / self.downwind_m, across_m / self.crosswind_m)
 
     def ellipses(self, x: np.ndarray, y: np.ndarray, axis_deg: np.ndarray) -> np.ndarray:
-        """The polygons, for axes given as grid bearings."""
+        """Return the ellipses as polygons, for long axes given as grid bearings."""
         turn = np.linspace(0, 2 * np.pi, 48, endpoint=False)
         along_m, across_m = self.downwind_m * np.cos(turn), self.crosswind_m * np.sin(turn)
         axis = np.radians(axis_deg)[:, None]
@@ -49,7 +50,7 @@ class ClosePair:
 
 
 def island_spacing(resource: Resource, turbine: Turbine, settings: LayoutSettings) -> Spacing:
-    """An ellipse where a direction prevails over the island, and otherwise a circle."""
+    """Return an ellipse if a direction prevails on most of the island, and otherwise a circle."""
     if resource.climate.prevails:
         rotors = settings.downwind_rotors, settings.crosswind_rotors
     else:
@@ -58,7 +59,7 @@ def island_spacing(resource: Resource, turbine: Turbine, settings: LayoutSetting
 
 
 def wind_axes_deg(resource: Resource, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-    """The long axis of the ellipse at cells: the true bearing that most energy comes from."""
+    """Return the ellipse's long axis at each cell: the true bearing of most of its wind energy."""
     axes_deg = np.empty(len(rows))
     for start in range(0, len(rows), _CELLS_AT_ONCE):
         part = slice(start, start + _CELLS_AT_ONCE)
@@ -69,7 +70,8 @@ def wind_axes_deg(resource: Resource, rows: np.ndarray, cols: np.ndarray) -> np.
 def close_pairs(
     x: np.ndarray, y: np.ndarray, axis_deg: np.ndarray, spacing: Spacing, slack: float = 0.0
 ) -> list[ClosePair]:
-    """Each pair of which one is inside the other's ellipse by more than the share `slack`."""
+    """Return each pair of which one is inside the other's ellipse by more than the
+    share `slack`."""
     from scipy.spatial import KDTree
 
     tree = KDTree(np.column_stack([x, y]))

@@ -1,6 +1,6 @@
-"""One site's masts: the fewest that cover it, moved to where they are most like their turbines.
+"""Choose one site's masts: the fewest that cover it, each placed to represent its turbines.
 
-Turbines, masts and spots are arrays of `SPOT` records.
+Turbines, masts and possible mast spots are arrays of `SPOT` records.
 """
 
 from dataclasses import dataclass
@@ -12,20 +12,20 @@ from .set_cover import set_cover
 SPEED_TOLERANCE_PCT = 3.0
 ALTERNATIVES = 2
 _ALTERNATIVES_APART_M = (200.0, 60.0, 1.0)
-"""Alternatives are the first of these apart that can be had, to fall on another owner's land."""
+"""Alternatives keep the first of these distances that fits, to fall on another owner's land."""
 _LIKE_M = {"elevation_m": 10.0, "exposure_m": 5.0, "shore_m": 300.0}
-"""A difference of this, plus the turbines' own standard deviation, costs 1."""
+"""A difference of this size plus the turbines' standard deviation adds 1 to the mismatch cost."""
 _LIKE_SPEED_PCT, _CENTRAL_M, _ROAD_M = 1.5, 300.0, 1500.0
 _AMONG_M = 300.0
 """A spot farther than this from every turbine is no longer among them."""
 _COST_OF_MISS, _COST_OF_WINDIEST, _COST_OF_SLOPE, _COST_OF_NO_ROOM = 10.0, 3.0, 3.0, 15.0
-_WORTH_OF_ACCEPTANCE = 10.0
+_BONUS_OF_ACCEPTANCE = 10.0
 _MOST_PASSES = 10
 
 
 @dataclass(frozen=True)
-class Needs:
-    """Each turbine needs a mast within the radius, and each of the `ridges` one on it."""
+class CoverNeeds:
+    """Each turbine needs a mast within the radius, and each of the `ridges` needs a mast on it."""
 
     turbines: np.ndarray
     radius_m: float
@@ -33,7 +33,10 @@ class Needs:
     level_slope_pct: float
 
     def met_by(self, spots: np.ndarray) -> np.ndarray:
-        """A (spots, needs) table. A mast on a ridge must also cover one of its turbines there."""
+        """Return a table of the needs (columns) that each spot (row) meets.
+
+        A mast counts for a ridge only if it also covers one of the turbines on that ridge.
+        """
         near = distances_m(spots, self.turbines) <= self.radius_m
         on_ridges = [
             (spots["ridge"] == ridge) & near[:, self.turbines["ridge"] == ridge].any(1)
@@ -44,7 +47,8 @@ class Needs:
 
 @dataclass(frozen=True)
 class Plan:
-    """Masts, the first `existing` of them already standing, and alternatives for the others."""
+    """A site's masts, of which the first `existing` already stand, and the new ones'
+    alternatives."""
 
     masts: np.ndarray
     existing: int
@@ -59,33 +63,35 @@ class Plan:
 
     @property
     def lacking(self) -> int:
-        """How many alternatives the new masts are short of."""
+        """The number of alternative spots that the new masts lack."""
         return sum(ALTERNATIVES - len(some) for some in self.alternatives)
 
     @property
-    def badness(self) -> tuple[int, int, int, float]:
+    def sort_key(self) -> tuple[int, int, int, float]:
+        """The figures by which plans are compared. Lower is better."""
         return int(self.unmet.sum()), len(self.alternatives), self.lacking, sum(self.costs)
 
     @property
     def poor(self) -> bool:
-        """Whether a mast is so unlike its turbines that a spot with no room might serve better."""
+        """Whether a mast represents its turbines so badly that a cramped spot might be better."""
         return max(self.costs, default=0) > _COST_OF_NO_ROOM
 
 
 def distances_m(spots: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Return the distance from each spot (row) to each of the others (column)."""
     from scipy.spatial.distance import cdist
 
     return cdist(*(np.column_stack([some["x"], some["y"]]) for some in (spots, others)))
 
 
-def served_by(masts: np.ndarray, needs: Needs) -> np.ndarray:
-    """Each turbine's nearest mast, or -1 where none is within the radius."""
+def served_by(masts: np.ndarray, needs: CoverNeeds) -> np.ndarray:
+    """Return the index of each turbine's nearest mast, or -1 if none is within the radius."""
     apart_m = np.vstack([np.full(len(needs.turbines), np.inf), distances_m(masts, needs.turbines)])
     return np.where(apart_m <= needs.radius_m, apart_m, np.inf).argmin(0) - 1
 
 
-def own_turbines(masts: np.ndarray, needs: Needs) -> list[np.ndarray]:
-    """The turbines of each mast. A ridge's mast that is nearest to none has those of the ridge."""
+def own_turbines(masts: np.ndarray, needs: CoverNeeds) -> list[np.ndarray]:
+    """Return each mast's turbines. A mast that is nearest to none gets those of its ridge."""
     nearest, turbines = served_by(masts, needs), needs.turbines
     return [
         turbines[nearest == index if index in nearest else turbines["ridge"] == ridge]
@@ -94,11 +100,12 @@ def own_turbines(masts: np.ndarray, needs: Needs) -> list[np.ndarray]:
 
 
 def speed_gap_pct(spots: np.ndarray, turbines: np.ndarray) -> np.ndarray:
+    """Return by how many per cent each spot's mean wind exceeds that of the turbines."""
     return 100 * (spots["speed_ms"] / max(turbines["speed_ms"].mean(), 1e-9) - 1)
 
 
-def unlikeness(spots: np.ndarray, turbines: np.ndarray, level_slope_pct: float) -> np.ndarray:
-    """How badly each spot would stand for some turbines, and how hard it is to reach and use."""
+def mismatch_cost(spots: np.ndarray, turbines: np.ndarray, level_slope_pct: float) -> np.ndarray:
+    """Return a cost for each spot: how unlike the turbines it is, and how hard it is to use."""
     gap_pct, speeds_ms = abs(speed_gap_pct(spots, turbines)), turbines["speed_ms"]
     cost = gap_pct * np.minimum(gap_pct, SPEED_TOLERANCE_PCT) / _LIKE_SPEED_PCT**2
     cost += _COST_OF_MISS * (gap_pct > SPEED_TOLERANCE_PCT)
@@ -112,29 +119,29 @@ def unlikeness(spots: np.ndarray, turbines: np.ndarray, level_slope_pct: float) 
         cost += ((spots[axis] - turbines[axis].mean()) / (_CENTRAL_M + spread_m / 2)) ** 2
     cost += abs(spots["forest"] - turbines["forest"].mean()) + spots["road_m"] / _ROAD_M
     cost += _COST_OF_SLOPE * (spots["slope_pct"] / level_slope_pct - 1).clip(0) ** 2
-    cost += (spots["slope_pct"] > level_slope_pct) - _WORTH_OF_ACCEPTANCE * spots["accepted"]
+    cost += (spots["slope_pct"] > level_slope_pct) - _BONUS_OF_ACCEPTANCE * spots["accepted"]
     return cost + _COST_OF_NO_ROOM * ~spots["roomy"]
 
 
-def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
-    """Cover what the existing masts leave, then move each new mast while the cover holds."""
+def plan_site(needs: CoverNeeds, existing: np.ndarray, spots: np.ndarray) -> Plan:
+    """Cover the needs that existing masts leave, then improve each new mast's spot in turn."""
     already = needs.met_by(existing).any(0)
     meets = needs.met_by(spots)[:, ~already]
     whole = meets.all(1)
     useful = meets.any(1) & (whole if whole.any() else True)
     spots, meets = spots[useful], meets[useful]
-    site_costs = unlikeness(spots, needs.turbines, needs.level_slope_pct)
+    site_costs = mismatch_cost(spots, needs.turbines, needs.level_slope_pct)
 
     def costs(some: np.ndarray | list[int], turbines: np.ndarray) -> np.ndarray:
         if len(turbines) == len(needs.turbines):
             return site_costs[some]
-        return unlikeness(spots[some], turbines, needs.level_slope_pct)
+        return mismatch_cost(spots[some], turbines, needs.level_slope_pct)
 
     def groups(chosen: list[int]) -> list[np.ndarray]:
         return own_turbines(np.concatenate([existing, spots[chosen]]), needs)[len(existing) :]
 
     def rivals(chosen: list[int], index: int, turbines: np.ndarray) -> np.ndarray:
-        """The spots that could take a mast's place, best first."""
+        """Return the spots that could replace a mast without losing cover, best first."""
         others = chosen[:index] + chosen[index + 1 :]
         able = np.flatnonzero(meets[:, meets[chosen[index]] & ~meets[others].any(0)].all(1))
         return able[np.argsort(costs(able, turbines), kind="stable")]
@@ -167,7 +174,7 @@ def plan_site(needs: Needs, existing: np.ndarray, spots: np.ndarray) -> Plan:
 
 
 def _well_apart(spots: np.ndarray, masts: np.ndarray) -> np.ndarray:
-    """The first spots that keep their distance from the masts and from each other."""
+    """Return the first spots that keep their distance from the masts and from each other."""
     for apart_m in _ALTERNATIVES_APART_M:
         free = distances_m(spots, masts).min(1) >= apart_m
         picked: list[int] = []

@@ -1,7 +1,7 @@
-"""How complex a site is, and so how far a turbine may be from a mast.
+"""Classify a site's terrain complexity, which sets how far a turbine may be from a mast.
 
-The classes and distances are those of IRENA's island guidelines, Table 6-1. The table describes
-each class in words; the thresholds here are ours.
+The classes and distances are those of IRENA (2015), Table 6-1. The table describes each class in
+words, so the thresholds here are ours.
 """
 
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ RADIUS_M = {
 
 STEEP_RIX_PCT = 10
 STEEP_RIDGE_RIX_PCT = 25
-"""The flanks of one ridge across the wind raise its RIX, but do not make the flow along it vary."""
+"""A single ridge across the wind has a high RIX, although the flow along its crest is uniform."""
 SHORE_SPREAD_M = 1000
 FOREST_SHARE = 0.5
 FLAT_SHARE = 0.9
@@ -36,7 +36,7 @@ RIDGES_APART_M = 600
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What makes a site's wind vary. Arrays have a value for each turbine."""
+    """The features that make the wind vary across a site. Arrays have a value for each turbine."""
 
     flat: np.ndarray
     rix_pct: np.ndarray
@@ -46,11 +46,11 @@ class Surroundings:
     ridges: int
     """How many distinct ridges carry turbines."""
     across_wind: bool
-    """Whether there is one, and it lies across the wind."""
+    """Whether there is exactly one such ridge, and it lies across the wind."""
 
 
 def distinct_ridges(turbines: np.ndarray, least: int) -> np.ndarray:
-    """The ridges that carry at least `least` turbines, less those close beside a busier one."""
+    """Return the ridges that carry at least `least` turbines and are not beside a busier ridge."""
     ids, counts = np.unique(turbines["ridge"][turbines["ridge"] >= 0], return_counts=True)
     middles: dict[int, complex] = {}
     for index in np.argsort(-counts, kind="stable")[: np.count_nonzero(counts >= least)]:
@@ -61,8 +61,8 @@ def distinct_ridges(turbines: np.ndarray, least: int) -> np.ndarray:
     return np.array(list(middles), int)
 
 
-def class_site(site: Surroundings) -> tuple[Complexity, str]:
-    """The class, and a sentence with every reason for it."""
+def classify_site(site: Surroundings) -> tuple[Complexity, str]:
+    """Return the site's complexity class, and a sentence that gives every reason for it."""
     for complexity, reasons in (
         (Complexity.COMPLEX, _complex_reasons(site)),
         (Complexity.MODERATE, _moderate_reasons(site)),

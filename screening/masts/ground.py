@@ -1,4 +1,4 @@
-"""Where a mast may stand, and what each spot is like."""
+"""Find the spots where a mast may stand, and describe the wind and the ground at each."""
 
 import math
 
@@ -13,11 +13,12 @@ from ..constraints.land import Land
 from ..resource.wind_map import Resource
 from ..settings.siting import MastSettings
 from ..topography.terrain import Terrain
-from .choice import Needs
+from .choice import CoverNeeds
 from .tower import Tower
 
 INLAND_M = 3000.0
-"""Distances from the upwind shore stop here, where PNL-2521 has the inland begin at the latest."""
+"""Distances to the upwind shore are capped here. Wegley et al. (1980) call land beyond it inland.
+"""
 ON_RIDGE_M = 200.0
 """A spot this near a crest line is on that ridge."""
 _COARSE_M = 120
@@ -29,12 +30,12 @@ SPOT = np.dtype(
     + [("road_m", float), ("slope_pct", float), ("ridge", int)]
     + [("forest", bool), ("roomy", bool), ("accepted", bool)]
 )
-"""`ridge` is a `ridge_id` or -1. `roomy` is room for a guyed tower, and `slope_pct` is then the
-steepest under its footprint."""
+"""The record of one spot. `ridge` is a `ridge_id` or -1. `roomy` says whether a guyed tower fits,
+and `slope_pct` is then the steepest slope under its footprint."""
 
 
 class _Lines:
-    """Lines, for finding the nearest to many points quickly, to within half a step."""
+    """An index that finds the nearest line to many points quickly, to within half a step."""
 
     def __init__(self, lines: np.ndarray) -> None:
         from scipy.spatial import KDTree
@@ -45,13 +46,13 @@ class _Lines:
         self._owners = np.append(owners, -1)
 
     def nearest(self, xy: np.ndarray, reach_m: float = np.inf) -> tuple[np.ndarray, np.ndarray]:
-        """The distance to the nearest line, and its index; -1 with none in reach."""
+        """Return the distance to the nearest line, and its index (-1 if none is in reach)."""
         distance_m, index = self._tree.query(xy, distance_upper_bound=reach_m)
         return distance_m, self._owners[index]
 
 
 class MastGround:
-    """An island as a mast planner sees it."""
+    """The island's rasters and features, prepared for the search for mast spots."""
 
     def __init__(
         self,
@@ -93,7 +94,7 @@ class MastGround:
         self._shore_m, self._road_m = np.full((2, self._coarse_land.size), np.nan, np.float32)
 
     def describe(self, xy: np.ndarray, ridges: bool = True) -> np.ndarray:
-        """Any points, as `SPOT` records. Off the land, the wind and the ground are NaN."""
+        """Return `SPOT` records for any points. Off the land, the wind and the ground are NaN."""
         terrain, cells = self._terrain, self._grid.cells(*xy.T)
         spots = np.zeros(len(xy), SPOT)
         spots["x"], spots["y"] = xy.T
@@ -110,10 +111,10 @@ class MastGround:
         spots["forest"], spots["accepted"] = terrain.cover.forest[cells], self._accepted[cells]
         return spots
 
-    def spots(self, needs: Needs, margin_m: float, most: int, tower: Tower) -> np.ndarray:
-        """The cells where a mast may stand, in the box round a site's turbines and its margin.
+    def spots(self, needs: CoverNeeds, margin_m: float, most: int, tower: Tower) -> np.ndarray:
+        """Return the cells where a mast may stand, within a margin of a site's bounding box.
 
-        They are thinned evenly to about `most`, but for those that the field team accepted.
+        They are thinned evenly to about `most`. Spots that the field team accepted are all kept.
         """
         x, y = needs.turbines["x"], needs.turbines["y"]
         corners = [x.min() - margin_m, x.max() + margin_m], [y.max() + margin_m, y.min() - margin_m]
@@ -130,7 +131,8 @@ class MastGround:
         return spots
 
     def _room(self, rows: np.ndarray, cols: np.ndarray, tower: Tower) -> tuple[np.ndarray, ...]:
-        """Whether the footprint fits at each cell, and the steepest slope under it."""
+        """Return whether the tower's footprint fits at each cell, and the steepest
+        slope under it."""
         offsets, (height, width) = tower.cells_under(self._grid.cell_m), self._grid.shape
         (top, left), (bottom, right) = -offsets.min(0), (height, width) - offsets.max(0)
         roomy = (rows >= top) & (rows < bottom) & (cols >= left) & (cols < right)
@@ -140,7 +142,10 @@ class MastGround:
         return roomy, self._terrain.ground.slope_pct.take(under, mode="clip").max(0)
 
     def _distances_m(self, rows: np.ndarray, cols: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """To the shore, as a mean over the sectors that bring most energy; and to a road."""
+        """Return each cell's distance to the upwind shore and to the nearest road.
+
+        The first is a mean over the main sectors of the local rose, weighted by their energy.
+        """
         stride, width = self._stride, self._coarse_land.shape[1]
         squares = rows // stride * width + cols // stride
         if len(new := np.unique(squares[np.isnan(self._shore_m[squares])])):

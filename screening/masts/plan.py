@@ -1,4 +1,4 @@
-"""The stage that plans each site's masts, after IRENA's island guidelines, chapter 6."""
+"""The stage that plans each site's masts, after IRENA (2015), chapter 6."""
 
 from dataclasses import dataclass
 
@@ -16,8 +16,8 @@ from ..layout.sites import Layout
 from ..resource.wind_map import Resource
 from ..settings.siting import MastSettings
 from ..topography.terrain import Terrain
-from .choice import SPEED_TOLERANCE_PCT, Needs, Plan, plan_site, served_by
-from .complexity import RADIUS_M, Complexity, Surroundings, class_site, distinct_ridges
+from .choice import SPEED_TOLERANCE_PCT, CoverNeeds, Plan, plan_site, served_by
+from .complexity import RADIUS_M, Complexity, Surroundings, classify_site, distinct_ridges
 from .ground import MastGround
 from .tables import MastTables, SitePlan
 from .tower import Tower, boom_bearings_deg, tower_height_m
@@ -30,7 +30,7 @@ _ACROSS_WIND_DEG = 45
 
 @dataclass(frozen=True)
 class MastPlan:
-    """`sites` goes by `site_id`, and `turbines` by the index of the layout's turbines."""
+    """The masts of all sites. `sites` is indexed by `site_id`, and `turbines` like the layout's."""
 
     sites: pd.DataFrame
     turbines: pd.DataFrame
@@ -62,7 +62,10 @@ def plan_masts(
     refused: gpd.GeoDataFrame | None = None,
     accepted: gpd.GeoDataFrame | None = None,
 ) -> MastPlan:
-    """Sites are alternatives, so each has a plan of its own. `refused` points have a `radius_m`."""
+    """Return a separate mast plan for each site, since the sites are alternatives.
+
+    No mast stands within the `radius_m` of a `refused` point.
+    """
     grid, height_m = land.grid, settings.height_m or tower_height_m(turbine.hub_m)
     lines = np.empty(0, object) if roads is None else roads.geometry.to_numpy()
     keep_off = _keep_off(layout, refused)
@@ -78,12 +81,12 @@ def plan_masts(
         turbines = all_turbines[rows]
         cells = grid.cells(turbines["x"], turbines["y"])
         ridges = distinct_ridges(turbines, settings.ridge_turbines)
-        complexity, why = class_site(_surroundings(turbines, cells, ridges, terrain))
+        complexity, why = classify_site(_surroundings(turbines, cells, ridges, terrain))
         if settings.complexity:
             why = f"Set by `masts.complexity`. By its terrain it is {complexity}. {why}"
             complexity = Complexity(settings.complexity)
         radius_m = RADIUS_M[complexity][settings.radius]
-        needs = Needs(
+        needs = CoverNeeds(
             turbines, radius_m, ridges[: len(ridges) * (len(ridges) > 1)], settings.level_slope_pct
         )
         wind_deg = _mean_bearing_deg(layout.turbines["wind_deg"].to_numpy()[rows])
@@ -106,10 +109,10 @@ def plan_masts(
     return found
 
 
-def _best_plan(needs: Needs, existing: np.ndarray, ground: MastGround, tower: Tower) -> Plan:
-    """Look among the turbines first, and farther afield only if that could mend the plan.
+def _best_plan(needs: CoverNeeds, existing: np.ndarray, ground: MastGround, tower: Tower) -> Plan:
+    """Search among the turbines first, and farther away only if that could improve the plan.
 
-    Spots with no room for guys come last.
+    Spots with no room for guy wires are tried last.
     """
     spots = ground.spots(needs, _NEAR_M, _NEAR_SPOTS, tower)
     plan = plan_site(needs, existing, spots[spots["roomy"]])
@@ -122,14 +125,14 @@ def _best_plan(needs: Needs, existing: np.ndarray, ground: MastGround, tower: To
     else:
         return plan
     plans = [plan_site(needs, existing, spots[spots["roomy"]]), plan]
-    plan = min(plans, key=lambda plan: plan.badness)
+    plan = min(plans, key=lambda plan: plan.sort_key)
     if plan.unmet.any() or plan.poor or plan.lacking:
         plans.append(plan_site(needs, existing, spots))
-    return min(plans, key=lambda plan: plan.badness)
+    return min(plans, key=lambda plan: plan.sort_key)
 
 
-def _has_work(plan: Plan, needs: Needs) -> np.ndarray:
-    """For each existing mast, whether it is a turbine's nearest, or on a ridge that needs one."""
+def _has_work(plan: Plan, needs: CoverNeeds) -> np.ndarray:
+    """Return whether each existing mast is some turbine's nearest, or on a ridge that needs one."""
     is_nearest = np.isin(np.arange(plan.existing), served_by(plan.masts, needs))
     return is_nearest | np.isin(plan.masts["ridge"][: plan.existing], needs.ridges)
 
@@ -152,7 +155,7 @@ def _surroundings(
 
 
 def _keep_off(layout: Layout, refused: gpd.GeoDataFrame | None) -> gpd.GeoDataFrame:
-    """Refused places, and existing turbines as far as new ones keep out of their wakes."""
+    """Return the refused places and existing turbines, each with the radius that masts avoid."""
     points, radii_m = (
         list(shapely.points(layout.built)),
         [layout.spacing.downwind_m] * len(layout.built),
@@ -171,7 +174,7 @@ def _stated_heights_m(existing: gpd.GeoDataFrame | None) -> np.ndarray:
 
 
 def _mean_bearing_deg(bearings_deg: np.ndarray) -> float:
-    """The mean of the bearings within a right angle of the most central one."""
+    """Return the mean of the bearings that lie within 90° of the most central one."""
     arrows = np.exp(1j * np.radians(bearings_deg))
     central = arrows[(arrows * arrows.sum().conjugate()).real.argmax()]
     return float(np.angle(arrows[(arrows / central).real > 0].sum(), deg=True).round() % 360)

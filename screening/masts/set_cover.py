@@ -1,16 +1,16 @@
-"""Set cover: the fewest places that between them meet every need."""
+"""Solve the set cover problem: find the fewest spots that together meet every need."""
 
 import numpy as np
 
 _MOST_SETS, _MOST_NEEDS, _MOST_NODES = 1500, 400, 50
-"""Beyond these the search is cut short. Counts, not seconds, keep the answer repeatable."""
+"""The search stops at these limits. They are counts, not seconds, so the answer is repeatable."""
 
 
 def set_cover(meets: np.ndarray) -> tuple[np.ndarray, bool]:
-    """The fewest rows of a (places, needs) table that meet every need that any row meets.
+    """Return the fewest rows of a (spots, needs) table that meet every need that can be met.
 
-    Of rows that meet the same needs, the first is taken. The flag says whether the count is proven
-    to be the least, as it is unless the problem is huge.
+    Of rows that meet the same needs, the first is taken. The flag says whether the number is proven
+    to be the least, which it is unless the problem is huge.
     """
     meets = meets[:, meets.any(0)]
     if not meets.size:
@@ -28,7 +28,7 @@ def set_cover(meets: np.ndarray) -> tuple[np.ndarray, bool]:
 
 
 def _undominated(meets: np.ndarray) -> tuple[np.ndarray, bool]:
-    """The rows that no other row improves on, and whether those are all of them."""
+    """Return the rows whose needs no other row includes, and whether that list is complete."""
     packed = np.packbits(meets, axis=1)
     words = np.ascontiguousarray(np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8)))).view(
         np.uint64
@@ -55,7 +55,7 @@ def _greedy(meets: np.ndarray) -> np.ndarray:
 
 
 def _pruned(meets: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    """The chosen rows, less those that the others make needless."""
+    """Return the chosen rows without those that the others make redundant."""
     counts, kept = meets[chosen].sum(0), []
     for row in chosen:
         if (counts[meets[row]] == 1).any():

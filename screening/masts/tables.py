@@ -1,4 +1,4 @@
-"""Mast plans as tables, with the words that explain them."""
+"""Turn mast plans into tables and layers, with the sentences that explain them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ from ..settings.siting import MastSettings
 from .choice import (
     ALTERNATIVES,
     SPEED_TOLERANCE_PCT,
-    Needs,
+    CoverNeeds,
     Plan,
     distances_m,
     own_turbines,
@@ -49,11 +49,11 @@ _SITES |= {"mast_radius_m": float, "masts": int, "mast_note": object}
 
 @dataclass(frozen=True)
 class SitePlan:
-    """All that was decided for one site. `standing_m` is the heights of its existing masts."""
+    """The decisions for one site. `standing_m` holds the heights of its existing masts."""
 
     complexity: Complexity
     complexity_why: str
-    needs: Needs
+    needs: CoverNeeds
     plan: Plan
     tower: Tower
     booms_deg: tuple[float, float]
@@ -61,7 +61,7 @@ class SitePlan:
 
 
 class MastTables:
-    """Gathers the rows of each site in turn."""
+    """Collects the table rows of each site in turn."""
 
     def __init__(
         self, grid: Grid, roads: np.ndarray, has_speed: bool, settings: MastSettings
@@ -72,7 +72,7 @@ class MastTables:
         self._served: list[tuple[Any, int, float]] = []
 
     def add(self, site_id: int, turbine_index: pd.Index, site: SitePlan) -> None:
-        """Number the masts from 1. The primary is first: it stands for the most turbines."""
+        """Add a site's masts, numbered from 1 with the primary mast first."""
         plan, needs = site.plan, site.needs
         groups, nearest = own_turbines(plan.masts, needs), served_by(plan.masts, needs)
         apart_m = distances_m(plan.masts, needs.turbines).round(1)
@@ -112,7 +112,7 @@ class MastTables:
         )
 
     def frames(self, turbine_index: pd.Index) -> list[Any]:
-        """Sites, turbines, masts, alternatives, footprints and anchors."""
+        """Return the tables of sites, turbines, masts, alternatives, footprints and anchors."""
         sites = pd.DataFrame(self._rows["sites"], columns=list(_SITES)).astype(_SITES)
         turbines = pd.DataFrame(self._served, columns=["turbine", "mast_id", "mast_distance_m"])
         turbines = turbines.set_index("turbine").reindex(turbine_index)
@@ -183,7 +183,8 @@ def _kind(spot: np.ndarray, tower: Tower) -> TowerKind:
 
 
 def _primary_first(masts: np.ndarray, groups: list[np.ndarray], turbines: np.ndarray) -> list[int]:
-    """Masts that are like their own turbines, then like the whole site, then serve the most."""
+    """Order the masts: by likeness to their own turbines, to the whole site, then by
+    number served."""
 
     def key(index: int) -> tuple[bool, bool, int]:
         own, whole = (abs(speed_gap_pct(masts[index], some)) for some in (groups[index], turbines))
@@ -207,7 +208,11 @@ def _likeness(spot: np.ndarray, own: np.ndarray, road_m: float) -> str:
 def _doubts(
     spot: np.ndarray, own: np.ndarray, site: SitePlan, closest_pct: float | None
 ) -> list[str]:
-    """`closest_pct` is the best that another spot could do, and None for an existing mast."""
+    """Return sentences on a mast's faults.
+
+    `closest_pct` is the least difference in speed that any spot could reach, or None for an
+    existing mast.
+    """
     doubts, gap_pct = [], speed_gap_pct(spot, own)
     if abs(gap_pct) > SPEED_TOLERANCE_PCT:
         if closest_pct is None:

@@ -1,6 +1,6 @@
-"""The tower: its height, the ground that it needs, and where its booms point.
+"""The mast's tower: its height, the ground that it needs, and the bearings of its booms.
 
-The figures are those of IRENA's island guidelines: Table 7-3, Figure 7-7 and section 9.6.
+The figures are those of IRENA (2015): Table 7-3, Figure 7-7 and section 9.6.
 """
 
 import math
@@ -13,11 +13,11 @@ import shapely
 from ...wind.climate.rose import CENTRES_DEG
 
 HEIGHT_BY_HUB_M = {30: 30, 37: 34, 55: 40, 60: 50, 90: 60}
-"""The tower for hubs up to each height. The table ends at 80 m; we keep to two thirds above it."""
+"""The tower height for hubs up to each height. Above the table's 80 m, we use two thirds of it."""
 ANCHOR_HEIGHTS = 50 / 60
 TALLEST_TILT_UP_M = 80
 _BASE_HEIGHTS = 0.06
-"""From the middle of a self-supporting tower to a corner of its base."""
+"""The distance from a self-supporting tower's centre to a corner of its base, in tower heights."""
 
 
 class TowerKind(StrEnum):
@@ -47,21 +47,24 @@ class Tower:
         return self.wind_deg + np.arange(0, 360, 90)
 
     def anchors(self) -> np.ndarray:
-        """The four outer anchors, as metres east and north of the base."""
+        """Return the four outer anchors, in metres east and north of the base."""
         angles = np.radians(self.anchors_deg)
         return self.anchor_m * np.column_stack([np.sin(angles), np.cos(angles)])
 
     def footprint(self, kind: TowerKind) -> np.ndarray:
-        """The corners of the clearing, likewise. A tilt-up tower lies down away from the wind."""
+        """Return the corners of the clearing, in metres east and north of the base.
+
+        A tilt-up tower also needs room to lie down, away from the wind.
+        """
         corners = self.anchors()
         if kind is TowerKind.TILT_UP:
             corners[2] /= ANCHOR_HEIGHTS
         return corners * _BASE_HEIGHTS / ANCHOR_HEIGHTS if kind is TowerKind.FREE else corners
 
     def cells_under(self, cell_m: float) -> np.ndarray:
-        """The cells that the footprint touches, as rows and columns from the base's.
+        """Return the cells that the footprint touches, as row and column offsets from the base.
 
-        On a fine grid they are a sample, about eight across.
+        On a fine grid they are a sample, about eight cells across.
         """
         step = max(1, int(self.height_m / 4 / cell_m))
         reach = math.ceil(self.height_m / cell_m / step)
@@ -73,13 +76,13 @@ class Tower:
 
 
 def tower_height_m(hub_m: float) -> float:
-    """The guideline's tower for a hub height, and none taller than the hub."""
+    """Return the guideline's tower height for a hub height, but no more than the hub height."""
     tabled = (height_m for top_m, height_m in HEIGHT_BY_HUB_M.items() if hub_m <= top_m)
     return float(min(hub_m, next(tabled, 10 * math.ceil(hub_m / 15))))
 
 
 def boom_bearings_deg(wind_deg: float, frequency: np.ndarray) -> tuple[float, float]:
-    """45° either side of the wind; or across it, where it often blows from the opposite side."""
+    """Return two boom bearings: 45° either side of the wind, or 90° if the wind often reverses."""
     off = np.cos(np.radians(CENTRES_DEG - wind_deg))
     ahead, behind, beside = (
         frequency[arc].mean() for arc in (off > 0.7, off < -0.7, abs(off) <= 0.7)

@@ -1,7 +1,6 @@
-"""What a site costs to build and to run, and so what its energy costs.
+"""A site's CAPEX, OPEX and levelised cost of energy (LCOE).
 
-The levelised cost is (capital x recovery factor + yearly running cost) / yearly net energy, in
-constant money and before tax.
+LCOE = (CAPEX x capital recovery factor + yearly OPEX) / net AEP, in constant money and before tax.
 """
 
 import numpy as np
@@ -16,9 +15,9 @@ from ..topography.ground import Ground
 
 CAPITAL_ITEMS = ("turbine_cost", "fixed_cost", "works_cost", "grid_cost", "road_cost")
 FIXED_TURBINES = 0.5
-"""The default fixed cost of a site, in prices of one turbine, so that it follows the machine."""
+"""The default fixed cost of a site, as a multiple of one turbine's price."""
 OVERSEA_FACTOR = 5
-"""Ours: a link that cannot go over land is priced at this many times its straight length."""
+"""A link that cannot go over land is priced at this many times its straight length (our figure)."""
 
 _SAMPLES = 16
 _FEW_POINTS = 200
@@ -33,7 +32,7 @@ def slope_factor(slope_pct: np.ndarray, settings: CostSettings) -> np.ndarray:
 
 
 def recovery_factor(rate_pct: ArrayLike, years: int) -> np.ndarray:
-    """The share of the capital that repays it in equal yearly sums: r / (1 - (1 + r)^-n).
+    """Return the capital recovery factor r / (1 - (1 + r)^-n): the yearly payment on a loan.
 
     >>> round(float(recovery_factor(10, 20)), 5)
     0.11746
@@ -43,6 +42,7 @@ def recovery_factor(rate_pct: ArrayLike, years: int) -> np.ndarray:
 
 
 def fixed_cost(rated_kw: float, settings: CostSettings) -> float:
+    """Return the cost that a site bears whatever its size."""
     if settings.fixed_per_site is not None:
         return settings.fixed_per_site
     return FIXED_TURBINES * rated_kw * settings.turbine_per_kw
@@ -65,7 +65,7 @@ def joining_km(xy: np.ndarray, ground: Ground, settings: CostSettings) -> float:
 
 
 def shortest_tree(xy: np.ndarray) -> np.ndarray:
-    """The pairs of distinct points that the minimum spanning tree joins."""
+    """Return the pairs of points that the minimum spanning tree joins."""
     if len(xy) <= _FEW_POINTS:
         first, second = np.triu_indices(len(xy), 1)
     else:  # The tree lies in the triangulation. Joggling lets points in one line have one.
@@ -89,8 +89,8 @@ def capex(sites: pd.DataFrame, rated_kw: float, settings: CostSettings) -> pd.Da
 
 
 def lcoe(
-    capital: np.ndarray, running: np.ndarray, net_mwh: np.ndarray, rate_pct: ArrayLike, years: int
+    capital: np.ndarray, opex: np.ndarray, net_mwh: np.ndarray, rate_pct: ArrayLike, years: int
 ) -> np.ndarray:
-    """The cost of a megawatt-hour; NaN where there is no energy."""
-    yearly = capital * recovery_factor(rate_pct, years) + running
+    """Return the cost of a megawatt-hour, or NaN where there is no energy."""
+    yearly = capital * recovery_factor(rate_pct, years) + opex
     return yearly / np.where(net_mwh > 0, net_mwh, np.nan)

@@ -1,4 +1,7 @@
-"""What a site's landforms and hazards mean for it, as words that follow `3 of 8 turbines`."""
+"""The words for landforms and hazards in a site's name and reasons.
+
+Each verdict completes a phrase such as "3 of 8 turbines".
+"""
 
 from dataclasses import dataclass
 
@@ -7,16 +10,17 @@ from ...terrain.landforms.forms import Hazard, Landform
 
 @dataclass(frozen=True)
 class FormWords:
-    """A noun for the site's name, and a verdict whose `worth` is above 0 for a strength."""
+    """A noun for the site's name, and a verdict. A `weight` above 0 makes the verdict a
+    strength."""
 
     noun: str
     verdict: str = ""
-    worth: float = 0
+    weight: float = 0
 
 
 @dataclass(frozen=True)
 class HazardWords:
-    """`harm` weighs it against a landform's `worth`."""
+    """A hazard's name, verdict and field check. `harm` is on the scale of a landform's `weight`."""
 
     name: str
     verdict: str

@@ -32,7 +32,7 @@ def draw_samples(facts: pd.DataFrame, settings: RankingSettings) -> Samples:
     island, local = np.random.default_rng(settings.seed).spawn(2)
     spread, draws = settings.spread_pct / 100, settings.draws
     normals = {
-        name: island.standard_normal((draws, 1)) for name in (*CAPITAL_ITEMS, "running", "rate")
+        name: island.standard_normal((draws, 1)) for name in (*CAPITAL_ITEMS, "opex", "rate")
     }
     for item in _LOCAL_ITEMS:
         normals[item] = (normals[item] + local.standard_normal((len(facts), draws)).T) / np.sqrt(2)

@@ -1,6 +1,6 @@
-"""The cheapest way from every cell to the power grid, and to a road.
+"""Cost-distance surfaces: the cheapest route from every cell to the power grid, and to a road.
 
-It depends on no site and no setback, so a rerun that changes those finds it in the cache.
+They depend on no site and no setback, so a rerun that changes those finds them in the cache.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ...layers.grid.grid import Grid
-from ...terrain.arrays.paths import Ways, cheapest_ways
+from ...terrain.arrays.paths import CostSurface, accumulate_cost
 from ..constraints.exclusions import cells_near
 from ..settings.ranking import CostSettings
 from ..topography.ground import Ground
@@ -28,10 +28,12 @@ class RouteKind(StrEnum):
 
 @dataclass(frozen=True)
 class Network:
+    """The features of the grid or the roads, and the least cost of reaching them from each cell."""
+
     kind: RouteKind
     features: np.ndarray
     max_gradient: float
-    ways: Ways
+    surface: CostSurface
 
 
 def cost_distance(
@@ -42,7 +44,10 @@ def cost_distance(
     roads: gpd.GeoDataFrame | None,
     settings: CostSettings,
 ) -> tuple[Network, ...]:
-    """One for each layer that has features. Along an existing road, nothing is avoided."""
+    """Return a network for each layer that has features.
+
+    Routes avoid exclusions, except along an existing road.
+    """
     grid, layers = ground.grid, {RouteKind.GRID: grid_lines, RouteKind.ROAD: roads}
     given = {k: f.geometry.to_numpy() for k, f in layers.items() if f is not None and len(f)}
     if not given:
@@ -62,13 +67,15 @@ def cost_distance(
         ]
         starts, start_costs = map(np.concatenate, zip(*ends, strict=True))
         limit = settings.max_road_gradient_pct / 100 if kind is RouteKind.ROAD else np.inf
-        ways = cheapest_ways(friction, ground.elevation_m, grid.cell_m, limit, starts, start_costs)
-        networks.append(Network(kind, features, limit, ways))
+        surface = accumulate_cost(
+            friction, ground.elevation_m, grid.cell_m, limit, starts, start_costs
+        )
+        networks.append(Network(kind, features, limit, surface))
     return tuple(networks)
 
 
 def _touched(features: np.ndarray, grid: Grid) -> np.ndarray:
-    """Cells that hold a part of a feature."""
+    """Return a mask of the cells that hold a part of a feature."""
     touched = cells_near(features, grid.cell_m / 2, grid)
     x, y = shapely.get_coordinates(features).T
     inside = grid.contains(x, y)
@@ -77,7 +84,7 @@ def _touched(features: np.ndarray, grid: Grid) -> np.ndarray:
 
 
 def _ashore(features: np.ndarray, ground: Ground, is_open: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The shore beside substations at sea, and the cost of the gap from each of its cells."""
+    """Return the shore cells beside substations at sea, and the cost of the gap from each."""
     grid, yards = ground.grid, features[shapely.get_dimensions(features) != 1]
     x, y = shapely.get_coordinates(shapely.point_on_surface(yards)).T
     afloat = yards[~ground.land[grid.cells(x, y)]]
@@ -88,7 +95,7 @@ def _ashore(features: np.ndarray, ground: Ground, is_open: np.ndarray) -> tuple[
 
 
 def _beyond_map(features: np.ndarray, grid: Grid, is_open: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Land on the map's edge, from which a route runs straight on to features that lie outside."""
+    """Return the land cells on the map's edge, and their distance to the features beyond it."""
     rim, cells = is_open.copy(), np.empty(0, int)
     rim[1:-1, 1:-1] = False
     if rim.any():

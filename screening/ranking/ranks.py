@@ -1,4 +1,4 @@
-"""Put the sites in order, and give each its figures, its reasons and the firmness of its rank."""
+"""Rank the sites, and give each its figures, its reasons and the stability of its rank."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +9,7 @@ import pandas as pd
 
 from ...errors import warn
 from ...layers.export.outputs import Outputs
-from ..layout.sites import Layout
-from ..masts.plan import MastPlan
-from ..resource.wind_map import Resource
 from ..settings.project import Project
-from ..topography.terrain import Terrain
 from .costs import CAPITAL_ITEMS, fixed_cost
 from .merit import (
     Basis,
@@ -29,7 +25,7 @@ from .monte_carlo import rank_stability
 from .networks import RouteKind
 from .reasons import explain_sites
 from .routes import Routes
-from .site_facts import PEAK_LOAD_LIMIT_PCT, gather_facts, wind_columns
+from .site_facts import PEAK_LOAD_LIMIT_PCT, SiteStudy, gather_facts, wind_columns
 from .site_names import name_sites
 
 SMALL_TURBINE_KW = 100
@@ -60,7 +56,7 @@ _FIGURES = {
     "suitability": 0,
     "hazard_pct": 0,
 }
-"""The figures of the `sites` layer, in its order, with their decimals."""
+"""The numeric columns of the `sites` layer, in order, each with its number of decimals."""
 _WORDS = ["landform", "hazards", "unreachable", "over_peak_limit"]
 
 _BASES = {
@@ -92,21 +88,17 @@ class Ranking:
         return Outputs(vectors=vectors, summary={"ranking": self.summary})
 
 
-def rank_sites(
-    layout: Layout,
-    yields: pd.DataFrame,
-    masts: MastPlan,
-    routes: Routes,
-    wear: pd.DataFrame,
-    terrain: Terrain,
-    resource: Resource,
-    project: Project,
-) -> Ranking:
-    facts = gather_facts(layout, yields, masts, routes, wear, terrain, resource, project)
+def rank_sites(study: SiteStudy) -> Ranking:
+    """Return the `sites` and `turbines` layers, with every site ranked, named and explained."""
+    facts = gather_facts(study)
+    layout, masts, project = study.layout, study.masts, study.project
+    yields, terrain, resource = study.yields, study.terrain, study.resource
     basis = choose_basis(project, resource.has_speed)
     facts = facts.join(_standing(facts, basis, project))
     given = layout.sites.set_index("site_id")
-    table = facts[["rank", "turbines", *_FIGURES, *_WORDS, *masts.sites, *wear]].round(_FIGURES)
+    table = facts[["rank", "turbines", *_FIGURES, *_WORDS, *masts.sites, *study.wear]].round(
+        _FIGURES
+    )
     table.insert(1, "name", name_sites(given["name"], facts, terrain.ground))
     table = table.join(explain_sites(facts)).sort_values("rank")
     outlines = given.geometry[table.index].to_numpy()
@@ -115,31 +107,29 @@ def rank_sites(
     turbines = layout.turbines.join(
         [yields.drop(columns="sensitivity").assign(**wind), masts.turbines]
     )
-    summary = _describe(facts, basis, routes, project)
+    summary = _describe(facts, basis, study.routes, project)
     _warn_of_doubts(facts, summary["left_out"], project)
     return Ranking(sites, turbines, summary)
 
 
-def site_ranks(
-    layout: Layout,
-    yields: pd.DataFrame,
-    masts: MastPlan,
-    routes: Routes,
-    wear: pd.DataFrame,
-    terrain: Terrain,
-    resource: Resource,
-    project: Project,
-) -> pd.Series:
-    """The rank by `site_id` that `rank_sites` gives, without its draws and words."""
-    facts = gather_facts(layout, yields, masts, routes, wear, terrain, resource, project)
+def site_ranks(study: SiteStudy) -> pd.Series:
+    """Return only the ranks that `rank_sites` gives, by `site_id`, without the Monte
+    Carlo draws."""
+    facts = gather_facts(study)
     merits = merit(
-        facts, choose_basis(project, resource.has_speed), project, Samples.as_estimated()
+        facts,
+        choose_basis(study.project, study.resource.has_speed),
+        study.project,
+        Samples.as_estimated(),
     )
     return pd.Series(ranks_of(merits)[0], facts.index, name="rank")
 
 
 def _standing(facts: pd.DataFrame, basis: Basis, project: Project) -> pd.DataFrame:
-    """The score is the weighted sum or, on any other basis, merit as a share of the best site's."""
+    """Return each site's rank, rank range, score, LCOE and relative return.
+
+    The score is the weighted mean or, on any other basis, the merit as a share of the best site's.
+    """
     estimated = Samples.as_estimated()
     merits = merit(facts, basis, project, estimated)
     best = 1 if basis is Basis.WEIGHTS else np.nan_to_num(merits).max(initial=1e-300)

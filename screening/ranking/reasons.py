@@ -101,8 +101,8 @@ def _wakes(site: Any, peers: Peers) -> Iterator[Remark]:
 def _ground(site: Any, peers: Peers) -> Iterator[Remark]:
     for form, count in site.on_forms.items():
         if form.verdict and (share := count / site.turbines) >= 1 / 3:
-            kind = Strength if form.worth > 0 else Weakness
-            yield kind(f"{_some_of(count, site)} {form.verdict}", abs(form.worth) * share)
+            kind = Strength if form.weight > 0 else Weakness
+            yield kind(f"{_some_of(count, site)} {form.verdict}", abs(form.weight) * share)
     for hazard, count in site.in_hazards.items():
         weight = 2 + hazard.harm * count / site.turbines
         yield Check(hazard.check, 2 + weight)

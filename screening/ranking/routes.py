@@ -1,4 +1,4 @@
-"""Each site's grid connection and access road, by least cost over the terrain."""
+"""Each site's grid connection and access road, as least-cost routes over the terrain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -25,10 +25,10 @@ _SIDES = np.array([(0, 0), (-1, 0), (0, 1), (1, 0), (0, -1)])
 
 @dataclass(frozen=True)
 class Routes:
-    """`links` has a table by `site_id` for each network that was given.
+    """The route lines, and in `links` a table by `site_id` for each network that was given.
 
-    Beside the measures of the lines it holds `level_km`, the length on level ground that would
-    cost the same, and `reached`. Where that is false, `length_km` is the straight distance.
+    Each table holds the lines' measures, `reached`, and `level_km`: the length on level ground that
+    would cost the same. Where `reached` is false, `length_km` is the straight distance.
     """
 
     lines: gpd.GeoDataFrame
@@ -41,7 +41,7 @@ class Routes:
 def link_sites(
     layout: Layout, ground: Ground, land: Land, networks: Sequence[Network], settings: CostSettings
 ) -> Routes:
-    """Join each site to each network, at whichever of its turbines is cheapest."""
+    """Route each site to each network, from whichever of its turbines is cheapest."""
     xy, links, lines = shapely.get_coordinates(layout.turbines.geometry), {}, []
     sites = {site: xy[own] for site, own in layout.turbines.groupby("site_id").indices.items()}
     for network in networks if sites else ():
@@ -70,14 +70,14 @@ class _Router:
     settings: CostSettings
 
     def link(self, turbines: np.ndarray) -> dict[str, Any]:
-        grid, ways = self.ground.grid, self.network.ways
+        grid, surface = self.ground.grid, self.network.surface
         # The cells that seal no-go land reach a little beyond it, where a turbine may stand.
         sealed = self.land.no_go[grid.cells(*turbines.T)].all()
         offsets = grid.cell_m * (_SIDES if sealed else _SIDES[:1])
         cells = grid.cells(*(turbines[:, None] + offsets).reshape(-1, 2).T)
-        best = ways.cost[cells].argmin()
-        if np.isfinite(ways.cost[cells][best]):
-            path = ways.path_from(np.ravel_multi_index(cells, grid.shape)[best])
+        best = surface.cost[cells].argmin()
+        if np.isfinite(surface.cost[cells][best]):
+            path = surface.path_from(np.ravel_multi_index(cells, grid.shape)[best])
             return self._follow(path, turbines[best // len(offsets)])
         points = shapely.points(turbines)
         straight_km = self.features.query_nearest(points, return_distance=True)[1].min() / 1000
@@ -88,7 +88,7 @@ class _Router:
         }
 
     def _follow(self, path: np.ndarray, turbine: np.ndarray) -> dict[str, Any]:
-        """Measure a path, and draw it from the turbine to the network itself."""
+        """Return a path's measures, and its line from the turbine to the network's own geometry."""
         ground, grid = self.ground, self.ground.grid
         cells = np.divmod(path, grid.cols)
         xy = np.column_stack(grid.xy(*cells))

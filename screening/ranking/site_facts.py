@@ -1,6 +1,7 @@
-"""One row of facts for each site, gathered from its turbines, its ground and its routes."""
+"""Gather one row of facts for each site from its turbines, its ground and its routes."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,8 @@ from .networks import RouteKind
 from .routes import Routes
 
 PEAK_LOAD_LIMIT_PCT = 10
-"""Up to this share of its peak load, wind poses few problems to a grid (IRENA 5.1)."""
+"""Wind up to this share of the peak load poses few problems to a grid: IRENA (2015), section 5.1.
+"""
 
 
 _MEANS = [
@@ -29,24 +31,30 @@ _MEANS = [
 _LINK = ["length_km", "level_km", "steep_m", "excluded_m", "reached"]
 
 
-def gather_facts(
-    layout: Layout,
-    yields: pd.DataFrame,
-    masts: MastPlan,
-    routes: Routes,
-    wear: pd.DataFrame,
-    terrain: Terrain,
-    resource: Resource,
-    project: Project,
-) -> pd.DataFrame:
-    """Indexed by `site_id`. Figures of the ground and the wind are means over the turbines."""
+@dataclass(frozen=True)
+class SiteStudy:
+    """The results of the earlier stages, from which the sites are ranked."""
+
+    layout: Layout
+    yields: pd.DataFrame
+    masts: MastPlan
+    routes: Routes
+    wear: pd.DataFrame
+    terrain: Terrain
+    resource: Resource
+    project: Project
+
+
+def gather_facts(study: SiteStudy) -> pd.DataFrame:
+    """Return the facts by `site_id`. Figures of the ground and wind are means over the turbines."""
+    layout, terrain, project = study.layout, study.terrain, study.project
     sites = layout.sites.set_index("site_id")
-    turbines = _turbine_facts(layout, yields, terrain, resource)
+    turbines = _turbine_facts(layout, study.yields, terrain, study.resource)
     by_site = turbines.groupby("site_id")
     x, y = shapely.get_coordinates(shapely.point_on_surface(sites.geometry.array)).T
     facts = pd.DataFrame(sites[["turbines", "capacity_mw", "area_km2"]]).assign(x=x, y=y)
     facts = facts.join([by_site[_MEANS].mean(), by_site[["net_mwh", "p90_mwh"]].sum(min_count=1)])
-    facts = facts.join(masts.sites).join(wear).join(_links(routes, facts.index))
+    facts = facts.join(study.masts.sites).join(study.wear).join(_links(study.routes, facts.index))
     facts = facts.join(_ground_words(turbines, facts.index))
     xy, ground = turbines[["x", "y"]].to_numpy(), terrain.ground
     lengths = {s: joining_km(xy[own], ground, project.costs) for s, own in by_site.indices.items()}
@@ -66,7 +74,7 @@ def gather_facts(
 def wind_columns(
     yields: pd.DataFrame, terrain: Terrain, resource: Resource
 ) -> dict[str, pd.Series]:
-    """The speed, NaN where none was given, and the wind against the mean over the whole area."""
+    """Return each turbine's speed (NaN if none is known), and its ratio to the area's mean."""
     mean_ms = resource.speed_ms.mean(where=terrain.ground.area, dtype=float)
     return {
         "wind_speed_ms": yields.wind_speed_ms * (1 if resource.has_speed else np.nan),
@@ -77,7 +85,7 @@ def wind_columns(
 def _turbine_facts(
     layout: Layout, yields: pd.DataFrame, terrain: Terrain, resource: Resource
 ) -> pd.DataFrame:
-    """`turbine_yield` is the net energy or, with no wind speed, a figure in proportion to it."""
+    """Return each turbine's facts. With no wind speed, `turbine_yield` is only relative AEP."""
     x, y = shapely.get_coordinates(layout.turbines.geometry).T
     cells = terrain.ground.grid.cells(x, y)
     relative = yields.wind_speed_ms ** yields.sensitivity.mean() * (1 - yields.wake_loss_pct / 100)
@@ -99,7 +107,7 @@ def _turbine_facts(
 
 
 def _links(routes: Routes, site_ids: pd.Index) -> pd.DataFrame:
-    """`grid_km`, `road_level_km` and the like, NaN for a network that was not given."""
+    """Return `grid_km`, `road_level_km` and the like. They are NaN for a network with no layer."""
     absent = pd.DataFrame(columns=_LINK)
     parts = [
         routes.links.get(kind, absent)[_LINK].astype(float).reindex(site_ids).add_prefix(f"{kind}_")
@@ -114,7 +122,7 @@ def _links(routes: Routes, site_ids: pd.Index) -> pd.DataFrame:
 
 
 def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
-    """The commonest landform, and for `why` the number of turbines on each form and hazard."""
+    """Return each site's commonest landform, and its turbine counts by landform and hazard."""
     rows = {}
     forms, flags = turbines.landform.to_numpy(), turbines.hazards.to_numpy()
     own = turbines.groupby("site_id").indices
@@ -126,7 +134,7 @@ def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
         )
         nouns: Counter[str] = Counter()
         for words, count in on_forms.items():  # A landform that helps says more of the place.
-            nouns[words.noun] += count * (2 if words.worth > 4 else 1)
+            nouns[words.noun] += count * (2 if words.weight > 4 else 1)
         rows[site_id] = (
             max(nouns, key=nouns.__getitem__),
             "; ".join(words.name for words, _ in in_hazards.most_common()),

@@ -26,7 +26,7 @@ _VOIDS = Classes({0: ("Measured", "#00000000"), 1: ("Filled", "#e7298a")})
 
 @dataclass(frozen=True)
 class Findings:
-    """How the DEM was understood. The areas of voids and low land are those in the boundary."""
+    """How the DEM was interpreted. Voids and low land are counted inside the boundary only."""
 
     sea: str = SeaCode.NONE.value
     voids_filled: int = 0
@@ -37,11 +37,12 @@ class Findings:
 
 @dataclass(frozen=True)
 class Ground:
-    """`land` is all land on the grid, and `area` the part of it to screen. The sea stands at 0.
+    """The heights and slopes on the working grid. The sea stands at 0 m.
 
-    Where land runs off the DEM but not off the grid, it is continued level. That made-up ground
-    is `beyond`: it is land to the wind, but never part of the area. `void` is where the
-    DEM had holes on land. Each is None if there is no such cell.
+    `land` is all the land on the grid, and `area` is the part of it to screen. Where land runs off
+    the DEM but not off the grid, it is continued level. That made-up ground is `beyond`: the wind
+    model treats it as land, but it is never part of the area. `void` marks the DEM's holes on land.
+    `beyond` and `void` are None if they have no cell.
     """
 
     grid: Grid
@@ -134,7 +135,7 @@ def _inside(boundary: Layer, grid: Grid) -> np.ndarray:
 
 
 def _without_open_sea(grid: Grid, land: np.ndarray) -> tuple[Grid, tuple[slice, slice]]:
-    """The part of the grid near land, since a tile round a small island is mostly sea."""
+    """Crop the grid to the land and its surroundings, since a small island's tile is mostly sea."""
     margin = int(np.ceil(SURROUNDINGS_M / grid.cell_m))
     rows, cols = np.flatnonzero(land.any(axis=1)), np.flatnonzero(land.any(axis=0))
     top, bottom = max(int(rows[0]) - margin, 0), min(int(rows[-1]) + 1 + margin, grid.rows)

@@ -1,8 +1,8 @@
-"""Which cell centres lie within a true distance of geometries.
+"""Find the cells whose centres lie within an exact distance of some geometries.
 
 Nothing is rasterised first, so a house smaller than a cell keeps its exact setback, and features
-beyond the grid reach into it. Work is in cell units: x along the columns, y down the rows, and the
-centre of cell (row, col) at (col, row).
+beyond the grid reach into it. The work is in cell units: x runs along the columns, y runs down the
+rows, and the centre of cell (row, col) is at (col, row).
 """
 
 import numpy as np
@@ -23,7 +23,8 @@ def cells_within(
     cell_m: float,
     shape: tuple[int, int],
 ) -> np.ndarray:
-    """True where a cell's centre is inside a geometry or at most `distance_m` from one."""
+    """Return a mask of the cells whose centre is inside a geometry or within
+    `distance_m` of one."""
     parts = _single_parts(np.asarray(geometries, dtype=object))
     is_polygon = shapely.get_type_id(parts) == shapely.GeometryType.POLYGON
     marked, bands = np.zeros(shape, bool), -(-shape[0] // _BAND_ROWS)
@@ -54,7 +55,7 @@ def _single_parts(geometries: np.ndarray) -> np.ndarray:
 
 
 def _segments(points: np.ndarray, path: np.ndarray) -> np.ndarray:
-    """Rows of x0, y0, x1, y1. A path of one point is a segment of no length."""
+    """Return rows of x0, y0, x1, y1. A path of one point gives a segment of zero length."""
     starts = np.flatnonzero(path[1:] == path[:-1])
     alone = np.flatnonzero(np.bincount(path)[path] == 1)
     ends = np.column_stack([np.append(starts, alone), np.append(starts + 1, alone)])
@@ -87,7 +88,7 @@ def _mark_insides(first_band: int, stop_band: int, marked: np.ndarray, edges: np
 def _mark_near(
     first_band: int, stop_band: int, marked: np.ndarray, segments: np.ndarray, reach: float
 ) -> None:
-    """Fill the span that each row cuts from each segment's capsule: two discs and two sides."""
+    """Mark the cells within `reach` of each segment, one row's span at a time."""
     rows, cols = marked.shape
     for band in range(first_band, stop_band):
         top = band * _BAND_ROWS

@@ -1,19 +1,19 @@
-"""Close the narrow gaps in a mask, in a time that hardly grows with their width."""
+"""Morphological closing of a mask, in a time that hardly grows with the width of the gaps."""
 
 import numpy as np
 
 _OCTAGON_SIDE = np.tan(np.pi / 8)
-"""Half a side of a regular octagon, over the distance from its centre to that side."""
+"""Half the side of a regular octagon, divided by the distance from its centre to that side."""
 
 
 def close_gaps(mask: np.ndarray, reach_cells: int) -> np.ndarray:
-    """The mask, with every gap filled that cannot hold an octagon of that reach."""
+    """Return the mask with every gap filled that cannot hold an octagon of radius `reach_cells`."""
     inner = np.s_[reach_cells:-reach_cells, reach_cells:-reach_cells]
-    return ~_swell(~_swell(np.pad(mask, reach_cells), reach_cells), reach_cells)[inner]
+    return ~_dilate(~_dilate(np.pad(mask, reach_cells), reach_cells), reach_cells)[inner]
 
 
-def _swell(mask: np.ndarray, reach_cells: int) -> np.ndarray:
-    """An octagon is the sum of four lines, and a line is reached by steps that double."""
+def _dilate(mask: np.ndarray, reach_cells: int) -> np.ndarray:
+    """Dilate by an octagon, as four dilations by lines. Each line is built by steps that double."""
     slant = min(round(reach_cells * (1 - _OCTAGON_SIDE) / 2), (reach_cells - 1) // 2)
     straight = reach_cells - 2 * slant
     for down, right, length in ((0, 1, straight), (1, 0, straight), (1, 1, slant), (1, -1, slant)):

@@ -15,29 +15,31 @@ from numba import njit
 STEPS = np.array(
     [(down, right) for down in range(-2, 3) for right in range(-2, 3) if np.gcd(down, right) == 1]
 )
-"""Rows and columns to each neighbour: a king's moves and a knight's."""
+"""The row and column offset of each neighbour: a chess king's moves and a knight's."""
 STEEP_PENALTY = 100_000.0
-"""A step over the gradient limit costs this many times the length of hairpins that would keep the
-limit, so it is taken only as a last resort."""
+"""A step above the gradient limit costs this many times the length of the hairpins that would keep
+the limit, so it is taken only as a last resort."""
 
 _LENGTHS = np.hypot(*STEPS.T)
 _HALVES = np.trunc(STEPS / 2).astype(np.int64)
 _BETWEEN = np.column_stack([_HALVES, STEPS - _HALVES])[:, [0, 3, 2, 1]]
-"""Row and column of the two cells between which a step passes; for a straight step, its ends."""
+"""The offsets of the two cells between which each step passes. For a straight step, its ends."""
 _START = len(STEPS)
 _BORDER = 2
 _BUCKETS = 2**15
-"""They form a ring: a cell that is not yet due waits for a later lap."""
+"""The buckets form a ring, so a cell with a much higher cost waits for a later lap."""
 
 
 @dataclass(frozen=True)
-class Ways:
-    """From every cell, the least cost to a start (or infinity), and the first step."""
+class CostSurface:
+    """The least cost from every cell to a start (infinite if there is no path), and the
+    first step."""
 
     cost: np.ndarray
     came_by: np.ndarray
 
     def path_from(self, cell: int) -> np.ndarray:
+        """Return the flat indices of the cells on the cheapest path from `cell` to a start."""
         strides, came_by = (STEPS @ (self.cost.shape[1], 1)).tolist(), self.came_by.ravel()
         cells = [int(cell)]
         while (step := came_by[cells[-1]]) != _START:
@@ -45,15 +47,18 @@ class Ways:
         return np.array(cells)
 
 
-def cheapest_ways(
+def accumulate_cost(
     friction: np.ndarray,
     elevation_m: np.ndarray,
     cell_m: float,
     max_gradient: float,
     starts: np.ndarray,
     start_costs: np.ndarray,
-) -> Ways:
-    """`friction` is the cost of a metre in each cell, 1 or more, or infinite where none may go."""
+) -> CostSurface:
+    """Return the least cost of reaching every cell from the `starts`.
+
+    `friction` is the cost of a metre in each cell: 1 or more, and infinite where no path may go.
+    """
     rows, cols = friction.shape
     wide, inner = cols + 2 * _BORDER, np.s_[_BORDER:-_BORDER, _BORDER:-_BORDER]
     ground = np.full((rows + 2 * _BORDER, wide, 2), np.inf, np.float32)
@@ -66,11 +71,11 @@ def cheapest_ways(
     _search(
         ground.reshape(-1, 2), float(max_gradient), strides, lists, cost.ravel(), came_by.ravel()
     )
-    return Ways(np.multiply(cost[inner], cell_m, dtype=np.float32), came_by[inner].copy())
+    return CostSurface(np.multiply(cost[inner], cell_m, dtype=np.float32), came_by[inner].copy())
 
 
 def step_gradients(elevation_m: np.ndarray, cell_m: float, path: np.ndarray) -> np.ndarray:
-    """The gradient of each step of a path, as the search judges it."""
+    """Return the gradient of each step of a path, measured as the search measures it."""
     heights, cols = elevation_m.ravel(), elevation_m.shape[1]
     down, right = np.diff(np.divmod(path, cols))
     first, last = heights[path[:-1]].astype(float), heights[path[1:]].astype(float)
@@ -93,7 +98,8 @@ def _search(
     cost: np.ndarray,
     came_by: np.ndarray,
 ) -> None:
-    """Spread from the cells that have a cost, cheapest first. Lengths and heights are in cells."""
+    """Spread out from the cells that have a cost, cheapest first. Lengths and heights
+    are in cells."""
     queued, due = 0, 0
     for cell in range(len(cost)):
         if cost[cell] < np.inf:
@@ -140,7 +146,8 @@ def _step_cost(
 
 @njit(cache=True, inline="always")
 def _enlist(lists: np.ndarray, cell: int, cost: float) -> None:
-    """Each row has the next and the previous cell of a bucket. The last rows head the buckets."""
+    """Put a cell in its bucket. Rows of `lists` are doubly linked, and the last rows
+    are the heads."""
     head = len(lists) - _BUCKETS + int(cost) % _BUCKETS
     first = lists[head, 0]
     lists[cell, 0], lists[cell, 1], lists[head, 0] = first, head, cell

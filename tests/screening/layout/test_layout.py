@@ -49,7 +49,8 @@ def test_no_site_yields_less_than_its_greedy_start(tmp_path):
     assert improved["net_mwh"].sum() > greedy["net_mwh"].sum()
 
 
-def test_two_runs_give_the_same_plan(tmp_path):
+def test_two_runs_give_the_same_plan(tmp_path, monkeypatch):
+    monkeypatch.setenv("WINDWARD_CACHE_MB", "0")
     path = random_island(tmp_path, 2)
     first, second = windward.screen(path), windward.screen(path)
     for name in ("sites", "turbines", "masts"):

@@ -7,7 +7,12 @@ from scipy.spatial.distance import pdist
 from benchmarks.validation import iea37_search
 from support.islands import make_grid
 from windward.screening.layout.pair_losses import BEARINGS, WakeFootprint
-from windward.screening.layout.positions import best_cells, make_places, mark, violates_spacing
+from windward.screening.layout.positions import (
+    best_cells,
+    count_conflicts,
+    make_positions,
+    violates_spacing,
+)
 from windward.screening.layout.search import Plot, best_grid, choose_layout
 from windward.screening.layout.spacing import Spacing, close_pairs
 from windward.wind.energy.turbine import generic_turbine
@@ -16,10 +21,10 @@ from windward.wind.energy.wakes import WakeModel
 SPACING = Spacing(400.0, 200.0)
 
 
-def square_of_places(wind_deg, cells=30):
+def square_of_positions(wind_deg, cells=30):
     grid = make_grid((cells, cells), 50)
     rows, cols = np.indices(grid.shape).reshape(2, -1)
-    return make_places(grid, (rows, cols), 1, np.resize(wind_deg, len(rows)), SPACING, 600)
+    return make_positions(grid, (rows, cols), 1, np.resize(wind_deg, len(rows)), SPACING, 600)
 
 
 def easterly_losses():
@@ -29,8 +34,8 @@ def easterly_losses():
     return turbine, WakeFootprint(turbine, WakeModel(), np.array([7.0]), np.ones(1)).under(rose)
 
 
-def plot_of(places):
-    size = len(places.x)
+def plot_of(positions):
+    size = len(positions.x)
     return Plot(np.arange(size), np.ones(size, bool), np.ones(size), easterly_losses()[1])
 
 
@@ -42,16 +47,18 @@ def test_close_pairs_go_by_either_ellipse():
 
 def test_the_compiled_spacing_rule_agrees_with_the_plain_one():
     wind_deg = np.random.default_rng(0).uniform(0, 360, 225)
-    places = square_of_places(wind_deg, 15)
-    plain = {(p.first, p.second) for p in close_pairs(places.x, places.y, wind_deg, SPACING)}
+    positions = square_of_positions(wind_deg, 15)
+    plain = {(p.first, p.second) for p in close_pairs(positions.x, positions.y, wind_deg, SPACING)}
     fast = {
-        pair for pair in itertools.combinations(range(225), 2) if violates_spacing(places, *pair)
+        pair for pair in itertools.combinations(range(225), 2) if violates_spacing(positions, *pair)
     }
-    near = {(p.first, p.second) for p in close_pairs(places.x, places.y, wind_deg, SPACING, -1e-4)}
+    near = {
+        (p.first, p.second) for p in close_pairs(positions.x, positions.y, wind_deg, SPACING, -1e-4)
+    }
     assert plain <= fast <= near
-    clashes = np.zeros(225, np.int32)
-    mark(places, clashes, 20, 1)
-    assert clashes.tolist() == [violates_spacing(places, 20, other) for other in range(225)]
+    conflicts = np.zeros(225, np.int32)
+    count_conflicts(positions, conflicts, 20, 1)
+    assert conflicts.tolist() == [violates_spacing(positions, 20, other) for other in range(225)]
 
 
 def test_each_block_offers_its_best_cell():
@@ -71,29 +78,29 @@ def test_a_pair_loses_what_the_park_model_says():
 
 
 def test_the_best_grid_keeps_the_spacing_or_is_none():
-    places = square_of_places(90.0)
-    grid = best_grid(places, plot_of(places), 16)
+    positions = square_of_positions(90.0)
+    grid = best_grid(positions, plot_of(positions), 16)
     assert len(set(grid)) == 16
-    assert not close_pairs(places.x[grid], places.y[grid], np.full(16, 90.0), SPACING)
-    assert best_grid(places, plot_of(places), 60) is None
+    assert not close_pairs(positions.x[grid], positions.y[grid], np.full(16, 90.0), SPACING)
+    assert best_grid(positions, plot_of(positions), 60) is None
 
 
 def test_the_full_model_has_the_last_word():
-    places, start = square_of_places(90.0), np.array([0, 9, 18])
-    clashes = np.zeros(len(places.x), np.int32)
+    positions, start = square_of_positions(90.0), np.array([0, 9, 18])
+    conflicts = np.zeros(len(positions.x), np.int32)
 
     def likes_the_start(turbines):
         return float(np.array_equal(turbines, start))
 
-    choice = choose_layout(places, plot_of(places), clashes, start, 8, likes_the_start)
+    choice = choose_layout(positions, plot_of(positions), conflicts, start, 8, likes_the_start)
     assert choice.turbines.tolist() == start.tolist()
-    assert not clashes.any()
+    assert not conflicts.any()
 
 
 def test_iea_37_example_layout_gives_its_published_energy():
     rings = [(0, 1), (650, 5), (1300, 10)]
-    places = np.concatenate([r * np.exp(2j * np.pi * np.arange(n) / n) for r, n in rings])
-    xy = np.column_stack([places.real, places.imag])
+    positions = np.concatenate([r * np.exp(2j * np.pi * np.arange(n) / n) for r, n in rings])
+    xy = np.column_stack([positions.real, positions.imag])
     assert iea37_search.energy_gwh(xy) == pytest.approx(366.94157, rel=1e-4)
 
 

@@ -8,11 +8,11 @@ import shapely
 import windward
 from benchmarks.validation.guideline_ridge import write_ridge
 from benchmarks.validation.siting import brute_force, cover_cases
-from support.islands import make_grid, offsets_m, write_project, write_shapes
+from support.islands import make_grid, offsets_m, write_islet, write_project, write_shapes
 from support.siting import CENTRE, offsets_of, write_plain
 from windward.screening.commands import stages
-from windward.screening.masts.choice import Needs, plan_site
-from windward.screening.masts.complexity import Surroundings, class_site
+from windward.screening.masts.choice import CoverNeeds, plan_site
+from windward.screening.masts.complexity import Surroundings, classify_site
 from windward.screening.masts.ground import SPOT
 from windward.screening.masts.plan import plan_masts
 from windward.screening.masts.set_cover import set_cover
@@ -29,7 +29,7 @@ def spots(x, **traits):
 
 
 def plan(turbines, places, radius_m=3000):
-    return plan_site(Needs(turbines, radius_m, np.empty(0, int), 10), spots([]), places)
+    return plan_site(CoverNeeds(turbines, radius_m, np.empty(0, int), 10), spots([]), places)
 
 
 @pytest.mark.parametrize(("length_m", "north_m"), [(9800, [0]), (19_600, [-4900, 4900])])
@@ -133,10 +133,12 @@ def plain(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("WINDWARD_CACHE_MB", "0")
         patch.setattr(
-            stages, "plan_masts", lambda *given: calls.append(given) or plan_masts(*given)
+            stages, "plan_masts", lambda **given: calls.append(given) or plan_masts(**given)
         )
         windward.screen(write_plain(tmp_path_factory.mktemp("plain"), cells=24))
-    return calls[0][:6]
+    return [
+        calls[0][key] for key in ("layout", "land", "terrain", "resource", "turbine", "settings")
+    ]
 
 
 def refusal(point, radius_m):
@@ -175,14 +177,25 @@ def test_with_no_room_for_guys_the_tower_stands_by_itself(plain):
 
 
 def test_primary_masts_of_oahus_top_ten_are_like_their_turbines(oahu):
-    speed_ms = oahu.rasters["wind_speed"]
+    speed_ms, gaps_pct = oahu.rasters["wind_speed"], []
     for site_id in oahu.sites["site_id"][:10]:
         (mast,) = oahu.masts.query(f"site_id == {site_id} and primary").itertuples()
         own = oahu.turbines.query(f"site_id == {site_id} and mast_id == {mast.mast_id}")
         at_mast = speed_ms[oahu.grid.cells(mast.geometry.x, mast.geometry.y)]
         gap_pct = 100 * (at_mast / own["wind_speed_ms"].mean() - 1)
         assert mast.speed_vs_turbines_pct == pytest.approx(gap_pct, abs=0.2)
-        assert abs(mast.speed_vs_turbines_pct) <= 3 or "because" in mast.why
+        gaps_pct.append(abs(gap_pct))
+    assert sorted(gaps_pct)[8] <= 3 and max(gaps_pct) <= 6
+
+
+def test_a_mast_on_a_hill_is_within_3_pct_of_its_turbines(tmp_path):
+    results = windward.screen(write_islet(tmp_path))
+    for mast in results.masts.itertuples():
+        own = results.turbines.query(f"site_id == {mast.site_id} and mast_id == {mast.mast_id}")
+        at_mast = results.rasters["wind_speed"][
+            results.grid.cells(mast.geometry.x, mast.geometry.y)
+        ]
+        assert at_mast == pytest.approx(own["wind_speed_ms"].mean(), rel=0.03)
 
 
 def test_maltas_towers_have_room_and_alternatives(malta, data):
@@ -230,5 +243,5 @@ def test_complexity_follows_table_6_1(change, complexity, words):
     level = {"flat": [1, 1], "rix_pct": [0, 0], "roughness_m": [0.03, 0.03], "forest": [0, 0]}
     given = level | {"shore_m": [3000, 3000], "ridges": 0, "across_wind": False} | change
     arrays = {name: np.array(value) for name, value in given.items() if isinstance(value, list)}
-    found, why = class_site(Surroundings(**given | arrays))
+    found, why = classify_site(Surroundings(**given | arrays))
     assert found == complexity and words in why

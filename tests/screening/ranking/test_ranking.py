@@ -19,6 +19,7 @@ from windward.screening.ranking.merit import ranks_of
 from windward.screening.ranking.monte_carlo import CORRELATION_M, SHARED_VARIANCE, draw_samples
 from windward.screening.ranking.networks import RouteKind
 from windward.screening.ranking.ranks import rank_sites, site_ranks
+from windward.screening.ranking.site_facts import SiteStudy
 from windward.screening.settings.project import Project
 from windward.screening.settings.ranking import CostSettings, RankingSettings
 from windward.terrain.landforms.forms import Hazard, Landform
@@ -71,7 +72,7 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
 
     wear = pd.DataFrame({"corrosion_factor": given.corrosion.astype(float), "wear_flags": ""})
     project = {"area": {"dem": "dem.tif"}, "wind": {"direction_deg": 90}, **tables}
-    return (
+    return SiteStudy(
         Parts(sites=sites, turbines=turbines),
         yields,
         Parts(sites=given[[]].assign(masts=1, complexity="simple"), turbines=each[[]]),
@@ -91,7 +92,7 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
 
 def rank(*places, **options):
     with collect_warnings() as warnings:
-        ranking = rank_sites(*stages(places, **options))
+        ranking = rank_sites(stages(places, **options))
     return Parts(**vars(ranking), warnings=" ".join(warnings), order=ranking.sites.site_id.tolist())
 
 
@@ -249,7 +250,7 @@ def test_a_few_metres_of_road_do_not_outweigh_the_wind():
 
 def test_the_quick_ranks_are_those_of_the_full_ranking():
     places = [Place(speed, grid_km=km) for speed, km in ((7, 0), (8, 9), (7.7, 1), (9, 3))]
-    assert site_ranks(*stages(places)).sort_values().index.tolist() == rank(*places).order
+    assert site_ranks(stages(places)).sort_values().index.tolist() == rank(*places).order
 
 
 def test_equal_sites_share_the_top_three_and_a_far_better_one_keeps_its_rank():

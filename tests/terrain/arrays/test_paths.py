@@ -6,7 +6,7 @@ import pytest
 from scipy.sparse import dok_array
 from scipy.sparse.csgraph import dijkstra
 
-from windward.terrain.arrays.paths import STEEP_PENALTY, cheapest_ways, step_gradients
+from windward.terrain.arrays.paths import STEEP_PENALTY, accumulate_cost, step_gradients
 
 CELL_M = 30
 
@@ -14,7 +14,7 @@ CELL_M = 30
 def search(friction, starts, elevation_m=None, limit=np.inf):
     starts = np.ravel_multi_index(np.transpose(starts), friction.shape)
     elevation_m = np.zeros(friction.shape) if elevation_m is None else elevation_m
-    return cheapest_ways(friction, elevation_m, CELL_M, limit, starts, np.zeros(len(starts)))
+    return accumulate_cost(friction, elevation_m, CELL_M, limit, starts, np.zeros(len(starts)))
 
 
 def obvious_graph(friction, elevation_m, limit):
