@@ -1,9 +1,7 @@
-"""Keeping GDAL to the files named: a stranger's layer must run no code and fetch nothing."""
+"""Files on disk or in an archive, and the check that each holds data and not links to it."""
 
 import os
 import re
-import tempfile
-import threading
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,24 +14,14 @@ from . import limits
 from .files import DAMAGE, archive_members, open_unpacked
 from .limits import size_text
 
-GDAL_OPTIONS = {
-    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
-    # GDAL has no switch for its other requests; curl gives up on this proxy before it connects.
-    "GDAL_HTTP_PROXY": "offline://none",
-    "GDAL_HTTPS_PROXY": "offline://none",
-    "GDAL_VRT_ENABLE_PYTHON": "NO",
-    "GDAL_VRT_ENABLE_RAWRASTERBAND": "NO",
-    "CPL_VSIL_GZIP_WRITE_PROPERTIES": "NO",
-    "CPL_TMPDIR": tempfile.gettempdir(),
-    "SHAPE_RESTORE_SHX": "NO",
-}
 _POINTERS = re.compile(
     rb"<(OGRVRTDataSource|VRTDataset|OGRWFSDataSource|GDALTileIndexDataset|GDAL_WM|WCS_GDAL)"
     rb"|(WFS|WMS|WMT_MS)_Capabilities|gdal_streamed_alg",
     re.IGNORECASE,
 )
+_SIDECARS = (".msk", ".ovr", ".aux.xml")
+_OVERVIEW_LINK = re.compile(rb"OVERVIEW_FILE[^>]*>(?!:::BASE:::[\w .-]+<)", re.IGNORECASE)
 _HEAD_BYTES = 65_536
-_environment = threading.RLock()
 
 
 @dataclass(frozen=True)
@@ -57,7 +45,8 @@ class Member:
 
     @property
     def gdal_name(self) -> str:
-        path = self.path.absolute().as_posix()
+        """The name by which GDAL opens the file. A UNC path keeps its backslashes."""
+        path = str(self.path.absolute())
         if self.inner:
             return f"/vsizip/{{{path}}}/{self.inner}"
         return f"/vsigzip/{path}" if self.path.suffix.lower() == ".gz" else path
@@ -116,6 +105,34 @@ def check_content(member: Member) -> None:
         _check_expansion(member)
 
 
+def check_sidecars(member: Member) -> None:
+    """Refuse a raster whose mask or overview file points at other data, as GDAL would open it."""
+    folder = members(member.path) if member.inner else _files_beside(member.path)
+    own = Path(member.inner or member.path).name
+    for sidecar in folder:
+        name = sidecar.name.name.lower()  # GDAL finds these files in any letter case.
+        if not (name.startswith(f"{own.lower()}.") and name.endswith(_SIDECARS)):
+            continue
+        if sidecar.suffix == ".xml":
+            links = _OVERVIEW_LINK.search(sidecar.read(limits.MAX_XML_BYTES))
+        else:
+            links = _POINTERS.search(sidecar.head().partition(b"\0")[0])
+        if links:
+            raise InputError(
+                f"{sidecar} points at other files or a server. Delete it, and {own} is read alone."
+            )
+
+
+def _files_beside(path: Path) -> list[Member]:
+    """List the files whose names begin with this file's name, in any letter case."""
+    start = f"{path.name.lower()}."
+    try:
+        names = [name for name in os.listdir(path.parent) if name.lower().startswith(start)]
+    except OSError:  # A folder that cannot be listed may still let its files be opened.
+        names = [path.name + case for ending in _SIDECARS for case in (ending, ending.upper())]
+    return [Member(file) for file in map(path.with_name, names) if file.is_file()]
+
+
 def _check_expansion(member: Member) -> None:
     with member.open() as stream:
         while stream.read(1 << 24):
@@ -124,14 +141,3 @@ def _check_expansion(member: Member) -> None:
                     f"{member} expands beyond {size_text(limits.MAX_TEXT_BYTES)}, the limit for "
                     "a .gz file. If you trust it, unpack it first."
                 )
-
-
-@contextmanager
-def no_proxy_exceptions() -> Iterator[None]:
-    """Hide `no_proxy`, by which curl would go round the dead end in `GDAL_OPTIONS`."""
-    with _environment:
-        hidden = {key: os.environ.pop(key) for key in ("no_proxy", "NO_PROXY") if key in os.environ}
-        try:
-            yield
-        finally:
-            os.environ.update(hidden)

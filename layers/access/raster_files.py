@@ -1,7 +1,6 @@
 """Finding the rasters behind a path, and opening them safely."""
 
 import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,15 +10,16 @@ import numpy as np
 import rasterio
 from affine import Affine
 from pyproj import CRS
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.errors import RasterioError
 
 from ...errors import InputError
 from ..grid.crs import Bounds, check_range, layer_crs, parse_crs
 from . import limits
 from .checksums import matching_files
 from .files import archive_members, nested_archive_hint, require_file
+from .gdal_guard import guarded_gdal
 from .limits import size_text
-from .offline import GDAL_OPTIONS, Member, check_content, members, no_proxy_exceptions
+from .offline import Member, check_content, check_sidecars, members
 from .xml_files import read_xml
 
 RASTER_SUFFIXES = frozenset({
@@ -31,7 +31,6 @@ _DRIVERS = [
     "GSAG", "GSBG", "GS7BG", "SAGA", "RST", "netCDF", "JP2OpenJPEG", "XYZ", "AIG", "GPKG", "PNG",
 ]  # fmt: skip
 _VRT_KINDS = {"vrtwarpeddataset", "vrtwarpedrasterband", "vrtsourcedrasterband"}
-_CACHE_BYTES = 128 << 20
 
 
 @dataclass(frozen=True)
@@ -77,9 +76,8 @@ def open_raster(file: Member) -> Iterator[rasterio.DatasetReader]:
     name = file.gdal_name
     try:
         with (
-            no_proxy_exceptions(),
-            rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GTIFF_REPORT_COMPD_CS=True, **GDAL_OPTIONS),
-            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
+            rasterio.Env(),
+            guarded_gdal(),
             rasterio.DatasetReader(
                 name if name.startswith("/vsi") else Path(name), drivers
             ) as data,
@@ -131,6 +129,7 @@ def _vet(file: Member, vetted: list[Member], depth: int = 0) -> None:
             _vet(source, vetted, depth + 1)
     else:
         check_content(file)
+    check_sidecars(file)
     with open_raster(file) as data:
         sizes = zip(data.block_shapes, data.dtypes, strict=True)
         block_bytes = sum(

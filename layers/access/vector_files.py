@@ -1,10 +1,8 @@
 """Finding the layers in a vector file, and reading their features as they are stored."""
 
 import gc
-import sqlite3
-import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -21,7 +19,9 @@ from ..grid.crs import Bounds
 from . import limits
 from .conditions import bad_condition, check_names
 from .files import archive_members, nested_archive_hint, require_file
-from .offline import GDAL_OPTIONS, Member, check_content, members, no_proxy_exceptions
+from .gdal_guard import guarded_gdal
+from .offline import Member, check_content, members
+from .paths import is_plain, query_database
 from .xml_files import read_xml
 
 _JSON = frozenset({".geojson", ".json", ".geojsonl", ".geojsons"})
@@ -192,7 +192,7 @@ def holds_only_tiles(path: Path) -> bool:
     """Whether the file is a GeoPackage of rasters."""
     if path.suffix.lower() != ".gpkg" or not path.is_file():
         return False
-    kinds = {kind for (kind,) in _query(path, "SELECT data_type FROM gpkg_contents")}
+    kinds = {kind for (kind,) in query_database(path, "SELECT data_type FROM gpkg_contents")}
     return "features" not in kinds and bool(kinds & {"tiles", "2d-gridded-coverage"})
 
 
@@ -203,7 +203,7 @@ def _vet(file: Member) -> None:
     if file.suffix == ".shp" and file.inner is None and file.path.suffix.lower() == ".shp":
         _check_shapefile(file)
     if file.suffix in _DATABASES and file.inner is None:
-        made = _query(file.path, "SELECT sql FROM sqlite_master WHERE rootpage = 0")
+        made = query_database(file.path, "SELECT sql FROM sqlite_master WHERE rootpage = 0")
         if any("virtualogr" in str(sql).lower() for (sql,) in made):
             raise InputError(f"{file} links to other data. Export its layers to a new GeoPackage.")
 
@@ -230,37 +230,18 @@ def _gml_layers(file: Member) -> list[tuple[str, str]]:
             found.append((info["layer_name"], info["geometry_type"]))
 
 
-def _query(path: Path, sql: str) -> list[tuple[Any, ...]]:
-    """Rows from a database that is left untouched; none if it is not a readable one."""
-    try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?immutable=1", uri=True)) as db:
-            return db.execute(sql).fetchmany(100_000)
-    except sqlite3.Error:
-        return []
-
-
 @contextmanager
 def _gdal(file: Member) -> Iterator[tuple[str, dict[str, str]]]:
     """The name and options to open a file by, with GDAL kept offline and its errors made ours."""
     name = file.gdal_name
-    if not name.startswith("/vsi") and set(name) & set("!;?\t\r\n"):
-        name = f"/vsisubfile/0,{name}"  # pyogrio would take a bare path with these for a URL
-    with no_proxy_exceptions(), warnings.catch_warnings(action="ignore"):
-        before = {key: pyogrio.get_gdal_config_option(key) for key in GDAL_OPTIONS}
-        pyogrio.set_gdal_config_options(GDAL_OPTIONS)
-        try:
+    if not name.startswith("/vsi") and not is_plain(file.path):
+        name = f"/vsisubfile/0,{name}"  # This means the whole file, and pyogrio leaves it alone.
+    try:
+        with guarded_gdal():
             yield name, _OPEN_OPTIONS.get(file.suffix, {})
-        except (
-            DataSourceError,
-            DataLayerError,
-            ValueError,
-            IndexError,
-            NotImplementedError,
-        ) as error:
-            reason = str(error).partition(";")[0][:300]
-            raise InputError(
-                f"{file} is not a readable vector layer ({reason}). "
-                "Download it again, or export it from QGIS as a GeoPackage."
-            ) from error
-        finally:
-            pyogrio.set_gdal_config_options(before)
+    except (DataSourceError, DataLayerError, ValueError, IndexError, NotImplementedError) as error:
+        reason = str(error).partition(";")[0][:300]
+        raise InputError(
+            f"{file} is not a readable vector layer ({reason}). "
+            "Download it again, or export it from QGIS as a GeoPackage."
+        ) from error

@@ -4,9 +4,8 @@ Entries are tied to their place and never to a rank. A file that holds one is ne
 """
 
 import errno
-import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -19,6 +18,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from ...errors import InputError
+from ..access.paths import plain_path, query_database
 
 VERDICTS = "mast_verdicts"
 REFUSED_RADIUS_M = 200.0
@@ -164,41 +164,43 @@ def blank_form(name: str, crs: CRS) -> gpd.GeoDataFrame:
 
 def create_field_file(path: Path, places: gpd.GeoDataFrame) -> None:
     """Write a new file: the forms, and a blank verdict for each planned `place`."""
-    for name, form in FORMS.items():
-        # Version 1.2 opens without a warning in older QGIS and QField.
-        options = {"geometry_type": form.geometry, "dataset_options": {"VERSION": "1.2"}}
-        with _writing(path):
-            pyogrio.write_dataframe(blank_form(name, places.crs), path, name, "GPKG", **options)
+    with _writing(path) as plain:
+        for name, form in FORMS.items():
+            # Version 1.2 opens without a warning in older QGIS and QField.
+            options = {"geometry_type": form.geometry, "dataset_options": {"VERSION": "1.2"}}
+            pyogrio.write_dataframe(blank_form(name, places.crs), plain, name, "GPKG", **options)
     add_places(path, places)
 
 
 def add_places(path: Path, places: gpd.GeoDataFrame) -> None:
     """Append, in one transaction, a blank verdict for each `place` that has none."""
-    with _writing(path):
-        listed = pyogrio.read_dataframe(path, layer=VERDICTS, columns=["place"])
+    with _writing(path) as plain:
+        listed = pyogrio.read_dataframe(plain, layer=VERDICTS, columns=["place"])
         new = places.loc[~places.place.isin(listed.place), ["place", "geometry"]]
         if len(new):
-            pyogrio.write_dataframe(new.to_crs(listed.crs), path, VERDICTS, "GPKG", append=True)
+            pyogrio.write_dataframe(new.to_crs(listed.crs), plain, VERDICTS, "GPKG", append=True)
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def _writing(path: Path) -> Iterator[Path]:
     try:
-        yield
+        with plain_path(path, write=True) as plain:
+            yield plain
     except (DataSourceError, DataLayerError) as error:
         raise OSError(errno.EIO, f"{path.name} could not be written ({error})") from error
 
 
 def forms_crs(path: Path) -> CRS:
-    """The CRS that a file's forms were made in."""
-    with _reading(path):
-        return CRS(pyogrio.read_info(path, layer=VERDICTS)["crs"])
+    """Return the CRS in which a file's forms were made."""
+    with _reading(path) as plain:
+        return CRS(pyogrio.read_info(plain, layer=VERDICTS)["crs"])
 
 
 @contextmanager
-def _reading(path: Path) -> Iterator[None]:
+def _reading(path: Path) -> Iterator[Path]:
     try:
-        yield
+        with plain_path(path) as plain:
+            yield plain
     except (DataSourceError, DataLayerError, CRSError) as error:
         raise InputError(
             f"{path} cannot be read as field data ({error}). Copy it from the device again."
@@ -206,15 +208,8 @@ def _reading(path: Path) -> Iterator[None]:
 
 
 def is_field_file(path: Path) -> bool:
-    """Whether a file is a GeoPackage with our forms, whatever it is called."""
-    try:
-        with closing(
-            sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro&immutable=1", uri=True)
-        ) as db:
-            query = "SELECT 1 FROM gpkg_contents WHERE table_name = ?"
-            return db.execute(query, [VERDICTS]).fetchone() is not None
-    except sqlite3.Error:
-        return False
+    """Return whether a file is a GeoPackage with our forms, whatever it is called."""
+    return bool(query_database(path, "SELECT 1 FROM gpkg_contents WHERE table_name = ?", VERDICTS))
 
 
 def read_entries(path: Path, crs: CRS) -> dict[str, gpd.GeoDataFrame]:
@@ -222,10 +217,10 @@ def read_entries(path: Path, crs: CRS) -> dict[str, gpd.GeoDataFrame]:
 
     Planned places that nobody has judged are left out. A form or column that was removed is empty.
     """
-    with _reading(path):
-        present = set(pyogrio.list_layers(path)[:, 0]) & set(FORMS)
+    with _reading(path) as plain:
+        present = set(pyogrio.list_layers(plain)[:, 0]) & set(FORMS)
         frames = {
-            name: pyogrio.read_dataframe(path, layer=name, force_2d=True, fid_as_index=True)
+            name: pyogrio.read_dataframe(plain, layer=name, force_2d=True, fid_as_index=True)
             for name in present
         }
     if not frames:

@@ -4,9 +4,12 @@ Files are written under `.windward/new`, then swapped in by renaming. A journal 
 was cut short be undone, and `.windward/files.json` lists which job wrote which file.
 """
 
+import ctypes
 import json
 import os
 import shutil
+import sys
+import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -19,7 +22,12 @@ from ...errors import InputError
 _STATE = ".windward"
 _REGISTER = f"{_STATE}/files.json"
 _DERIVED = ("-wal", "-shm", "-journal", ".aux.xml", ".ovr")
-"""What SQLite and GDAL keep beside a file. Left in place, it would corrupt the file's successor."""
+"""The files that SQLite and GDAL keep beside a file. They would corrupt its replacement."""
+_RETRY_PAUSES_S = (0.05, 0.2, 0.5, 1.0)
+_SHARING_VIOLATION = 32
+_LONGEST_NAME = 255
+_LONGEST_INNER_PATH = 60
+"""The characters that a result's name adds to its folder's path, while it is being written."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +41,20 @@ class Destination:
 
     def check(self, names: Collection[str]) -> None:
         """Refuse if saving these files would cost the user one of theirs."""
-        nearest = next(path for path in (self.folder, *self.folder.parents) if path.exists())
-        if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        _check_length(self.folder)
+        folders = (self.folder, *self.folder.parents)
+        nearest = next(filter(os.path.exists, folders), folders[-1])
+        if not os.path.isdir(nearest) or not os.access(nearest, os.W_OK):
             raise InputError(f"{nearest} is not a folder that can be written to. Choose another.")
         recover(self.folder)
-        self._check(names, _read_register(self.folder))
+        register = _read_register(self.folder)
+        self._check(names, register)
+        for name in (name for name, job in register.items() if job == self.job):
+            if _is_held_open(self.folder / name):
+                raise InputError(
+                    f"{self.folder / name} is open in another program, such as QGIS or Excel, and "
+                    "cannot be replaced. Close it there, or choose another output folder."
+                )
 
     def is_free(self, names: Collection[str]) -> bool:
         """Whether these files can be saved without overwriting another's."""
@@ -63,8 +80,10 @@ class Destination:
                 finally:
                     _undo(self.folder)
         except OSError as error:
+            which = f" ({Path(error.filename).name})" if isinstance(error.filename, str) else ""
+            reason = str(error.strerror or error).rstrip(".") + which
             raise InputError(
-                f"Could not save into {self.folder}: {error.strerror or error}. Earlier results "
+                f"Could not save into {self.folder}: {reason}. Earlier results "
                 "there are unchanged. Free some disk space, close any program that has the "
                 "results open, or choose another folder."
             ) from error
@@ -163,4 +182,41 @@ def _files_under(folder: Path) -> list[str]:
 
 def _move(name: str, source: Path, target: Path) -> None:
     (target / name).parent.mkdir(parents=True, exist_ok=True)
+    # On Windows, a virus scanner or a sync client holds a new file open for a moment.
+    for pause_s in _RETRY_PAUSES_S:
+        with suppress(PermissionError):
+            (source / name).replace(target / name)
+            return
+        time.sleep(pause_s)
     (source / name).replace(target / name)
+
+
+def _is_held_open(path: Path) -> bool:
+    """Return whether another program keeps a file from being replaced, as happens on Windows."""
+    for pause_s in _RETRY_PAUSES_S:
+        try:
+            os.rename(path, path)
+        except OSError as error:
+            if getattr(error, "winerror", None) == _SHARING_VIOLATION:
+                time.sleep(pause_s)
+                continue
+        return False
+    return True
+
+
+def _check_length(folder: Path) -> None:
+    """Refuse a folder whose files would have longer paths than the system allows."""
+    allowed = _longest_path() - _LONGEST_INNER_PATH
+    path = folder.absolute()
+    if len(str(path)) > allowed or max(map(len, path.parts)) > _LONGEST_NAME:
+        raise InputError(
+            f"The path of {folder} is too long for this system, which allows {allowed} characters "
+            f"for a folder of results and {_LONGEST_NAME} for one name. Choose a shorter one."
+        )
+
+
+def _longest_path() -> int:
+    if sys.platform == "win32":
+        is_enabled = getattr(ctypes.WinDLL("ntdll"), "RtlAreLongPathsEnabled", lambda: 0)
+        return 32_000 if is_enabled() & 0xFF else 259
+    return os.pathconf("/", "PC_PATH_MAX") - 1

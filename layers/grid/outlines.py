@@ -1,12 +1,15 @@
 """From cells to polygons."""
 
 from itertools import chain
+from typing import Any
 
 import numpy as np
+import rasterio
 import shapely
 from affine import Affine
 from rasterio.features import shapes
 
+from ...errors import ignore_library_warnings
 from .grid import Grid
 
 
@@ -19,7 +22,7 @@ def outline_classes(classes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.nda
     window = np.s_[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1]
     values = classes[window].astype(np.uint8 if classes.dtype in (bool, np.uint8) else np.int32)
     transform = grid.transform * Affine.translation(cols[0], rows[0])
-    found = list(shapes(values, mask=wanted[window], transform=transform))
+    found = _trace_patches(values, wanted[window], transform)
     rings = [ring for polygon, _ in found for ring in polygon["coordinates"]]
     points = np.fromiter(chain.from_iterable(chain.from_iterable(rings)), float).reshape(-1, 2)
     ring_starts = np.cumsum([0, *map(len, rings)])
@@ -28,6 +31,22 @@ def outline_classes(classes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.nda
         shapely.GeometryType.POLYGON, points, (ring_starts, polygon_starts)
     )
     return polygons, np.array([value for _, value in found], int)
+
+
+def _trace_patches(values: np.ndarray, wanted: np.ndarray, transform: Affine) -> list[Any]:
+    # Given arrays, rasterio swaps the process's warning filters, which is unsafe in threads.
+    def in_memory(cells: np.ndarray) -> Any:
+        rows, cols = cells.shape
+        dataset = rasterio.open("cells", "w+", "MEM", cols, rows, 1, None, transform, cells.dtype)
+        dataset.write(cells, 1)
+        return dataset
+
+    with (
+        ignore_library_warnings(r".*identity"),
+        in_memory(values) as source,
+        in_memory(wanted.astype(np.uint8)) as mask,
+    ):
+        return list(shapes(rasterio.band(source, 1), rasterio.band(mask, 1), transform=transform))
 
 
 def outline(mask: np.ndarray, grid: Grid) -> np.ndarray:

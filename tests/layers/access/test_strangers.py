@@ -179,8 +179,10 @@ from pathlib import Path
 resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 from windward.errors import InputError
-from windward.layers.vectors import read_vector
-from windward.screening.ground import AreaSettings, Layer, read_ground
+from windward.layers.vector.vectors import read_vector
+from windward.screening.settings.area import AreaSettings
+from windward.screening.settings.base import Layer
+from windward.screening.topography.ground import read_ground
 
 def attempt(name, read):
     try:
@@ -231,3 +233,12 @@ def test_what_expands_without_end_is_refused_under_a_cap_of_2_gb(tmp_path):
     assert len(messages) == 2 + len(list(tmp_path.glob("*_*")))
     assert [name for name, message in messages.items() if "limit" not in message] == []
     assert "area.cell_m" in messages["0.01"]
+
+
+@pytest.mark.parametrize("sidecar", ["dem.tif.msk", "DEM.TIF.OVR", "dem.tif.aux.xml"])
+def test_a_raster_s_sidecar_cannot_stand_for_a_map_server(tmp_path, url, sidecar):
+    service = f'<GDAL_WMS><Service name="TMS"><ServerUrl>{url}</ServerUrl></Service></GDAL_WMS>'
+    overviews = f'<PAMDataset><MDI key="OVERVIEW_FILE">WMS:{url}</MDI></PAMDataset>'
+    (tmp_path / sidecar).write_text(overviews if sidecar.endswith("xml") else service)
+    with pytest.raises(InputError, match="points at other files or a server"):
+        ground_of(plain_dem(tmp_path))

@@ -1,6 +1,7 @@
 import errno
 import itertools
 import os
+import pathlib
 import subprocess
 import sys
 import threading
@@ -14,7 +15,7 @@ NAMES = ("summary.json", "results.gpkg", "rasters/slope.tif")
 
 KILLED = """
 import os, pathlib, sys
-from windward.layers.saving import Destination
+from windward.layers.export.saving import Destination
 
 moves, rename = iter(range(int(sys.argv[2]))), pathlib.Path.replace
 
@@ -116,3 +117,36 @@ def test_a_failed_first_run_leaves_no_folder(tmp_path):
     with pytest.raises(ZeroDivisionError), Destination(tmp_path / "out", "screen").saving():
         raise ZeroDivisionError
     assert not (tmp_path / "out").exists()
+
+
+def test_a_file_that_a_virus_scanner_holds_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    save(tmp_path, "first")
+    rename, refusals = pathlib.Path.replace, [PermissionError(errno.EACCES, "In use")] * 2
+
+    def scanned(source, target):
+        if source.name == "results.gpkg" and refusals:
+            raise refusals.pop()
+        return rename(source, target)
+
+    monkeypatch.setattr(pathlib.Path, "replace", scanned)
+    save(tmp_path, "second")
+    assert content(tmp_path) == dict.fromkeys(NAMES, "second")
+
+
+def test_a_result_that_is_open_elsewhere_is_named_before_the_work(tmp_path, monkeypatch):
+    save(tmp_path, "first")
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
+
+    def as_on_windows(source, target):
+        if source.name == "results.gpkg":
+            error = PermissionError(errno.EACCES, "In use")
+            error.winerror = 32
+            raise error
+
+    if sys.platform != "win32":
+        monkeypatch.setattr(os, "rename", as_on_windows)
+    with (
+        (tmp_path / "results.gpkg").open(),
+        pytest.raises(InputError, match=r"results\.gpkg is open in another program"),
+    ):
+        Destination(tmp_path, "screen").check(NAMES)
