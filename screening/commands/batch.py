@@ -7,6 +7,7 @@ same paths as the client does.
 import json
 import os
 import re
+import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
@@ -23,7 +24,7 @@ import xxhash
 
 from ...errors import InputError, collect_warnings, warn
 from ...fingerprint import __version__
-from ...layers.export.geopackage import write_geopackage
+from ...layers.export.geopackage import read_geopackage, write_geopackage
 from ...layers.export.saving import Destination, recover
 from ...layers.tables.tables import write_csv
 from ..pipeline.job import Progress
@@ -79,13 +80,25 @@ def run_batch(
     entries, frames = [], []
     for island in islands:
         entry = {"project": str(island.project), "folder": island.folder.name, **outcomes[island]}
-        if entry["status"] == "failed":
+        if "traceback" in entry:
+            warn(
+                f"Windward failed on {island.project} ({entry['error']}), which is not in the "
+                "ranking. The fault is not in your input; summary.json has the traceback."
+            )
+        elif entry["status"] == "failed":
             warn(f"{island.project} failed, and is not in the ranking: {entry['error']}")
         else:
             frames.append(_sites_of(island))
         entries.append(entry)
     if not frames:
-        raise InputError("No project could be screened. The first said: " + entries[0]["error"])
+        for entry in entries:
+            if "traceback" in entry:
+                error = RuntimeError(f"no project could be screened; {entry['error']}")
+                error.add_note(f"While screening {entry['project']}:\n{entry['traceback']}")
+                raise error
+        raise InputError(
+            "No project could be screened. The first error was: " + entries[0]["error"]
+        )
     sites = _rank_together(frames)
     summary = {
         "format": FORMAT,
@@ -127,8 +140,14 @@ def _run_one(screen: Screen, overrides: Overrides, island: Island) -> dict[str, 
     except InputError as error:
         return {"status": "failed", "error": str(error)}
     except Exception as error:
-        return {"status": "failed", "error": f"{type(error).__name__}: {error}"}
+        return _fault(error)
     return {"status": "done"}
+
+
+def _fault(error: Exception) -> dict[str, str]:
+    """Describe a failure that bad input does not explain, with the traceback for a bug report."""
+    trace = "".join(traceback.format_exception(error))
+    return {"status": "failed", "error": f"{type(error).__name__}: {error}", "traceback": trace}
 
 
 def _saved_summary(island: Island) -> dict[str, Any]:
@@ -162,16 +181,36 @@ def _run_all(
                 f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, or "
                 "leave `--scheduler` out."
             ) from error
-        keys = [f"screen-{uuid4().hex}" for _ in islands]
-        by_key = dict(zip(keys, islands, strict=True))
-        futures = client.map(run, islands, key=keys)
-        for future in distributed.as_completed(futures, loop=client.loop):
-            try:
-                outcome = future.result()
-            except Exception as error:  # Dask has already tried it on other workers.
-                outcome = {"status": "failed", "error": f"{type(error).__name__}: {error}"}
-            yield by_key[future.key], outcome
-            future.release()
+        # When a worker dies, Dask blames every project that was queued on it. Those that it gives
+        # up on are therefore run once more, each with no other beside it.
+        suspects = []
+        for island, future in _submit(client, run, islands):
+            if len(islands) > 1 and future.status == "error":
+                suspects.append(island)  # `run` itself raises nothing.
+            else:
+                yield island, _outcome(future)
+        for suspect in suspects:
+            for island, future in _submit(client, run, [suspect]):
+                yield island, _outcome(future)
+
+
+def _submit(
+    client: Any, run: Callable[[Island], dict[str, str]], islands: list[Island]
+) -> Iterator[tuple[Island, Any]]:
+    """Run the islands on the cluster, and yield each with its Dask future as it ends."""
+    from distributed import as_completed
+
+    by_key = {f"screen-{uuid4().hex}": island for island in islands}
+    for future in as_completed(client.map(run, islands, key=list(by_key)), loop=client.loop):
+        yield by_key[future.key], future
+        future.release()
+
+
+def _outcome(future: Any) -> dict[str, str]:
+    try:
+        return future.result()
+    except Exception as error:
+        return _fault(error)
 
 
 def _local_cluster(jobs: int) -> Any:
@@ -193,7 +232,7 @@ def _local_cluster(jobs: int) -> Any:
 
 def _sites_of(island: Island) -> gpd.GeoDataFrame:
     summary = _saved_summary(island)
-    sites = gpd.read_file(island.folder / "results.gpkg", layer="sites").to_crs(4326)
+    sites = read_geopackage(island.folder / "results.gpkg", "sites")["sites"].to_crs(4326)
     sites = sites.rename(columns={"rank": "project_rank"})
     sites.insert(0, "project_name", summary["name"])
     sites.insert(1, "folder", island.folder.name)

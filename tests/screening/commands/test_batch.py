@@ -1,12 +1,15 @@
 import json
 import time
 
+import dask
 import distributed
 import pandas as pd
+import pytest
 
 import windward
 from support.commands import invoke
 from support.islands import write_islet
+from windward.screening.commands import batch as batch_module
 
 
 def islands(folder, speeds_ms):
@@ -68,3 +71,32 @@ def test_a_worker_killed_in_mid_run_costs_no_island(tmp_path):
     for project in projects:
         own = batch.sites[batch.sites.project_name == project.parent.name]
         assert list(own.net_mwh) == list(windward.screen(project).sites.net_mwh)
+
+
+def test_a_project_that_kills_the_only_worker_fails_alone():
+    def run(name):
+        import os
+        import time
+
+        time.sleep(0.2)  # The next project is queued on the worker meanwhile.
+        return os._exit(1) if name == "killer" else {"status": "done"}
+
+    on_loopback = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=1, threads_per_worker=1, **on_loopback) as cluster,
+    ):
+        outcomes = dict(batch_module._run_all(run, ["killer", "sound"], cluster.scheduler_address))
+    assert outcomes["sound"] == {"status": "done"}
+    assert "KilledWorker" in outcomes["killer"]["error"]
+
+
+def test_a_fault_of_ours_keeps_its_traceback_and_is_not_called_bad_input(tmp_path, monkeypatch):
+    def faulty_screen(project, out):
+        return 1 / 0
+
+    monkeypatch.setattr(batch_module, "find_spec", lambda name: None)
+    projects = islands(tmp_path, [7])
+    with pytest.raises(RuntimeError, match="ZeroDivisionError") as raised:
+        batch_module.run_batch(faulty_screen, None, projects, tmp_path / "out", None, (), None)
+    assert "in faulty_screen" in raised.value.__notes__[0]
