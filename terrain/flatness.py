@@ -1,12 +1,17 @@
 """The flat test of the PNL siting handbook (chapter 3 and Figure 4)."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntFlag
 
 import numpy as np
 
-from .arrays.compass import GridRose, bearing, step
+from ..wind.climate.rose import SECTORS
+from .arrays.compass import bearing, step
+from .arrays.lattice import Lattice
 from .arrays.resampling import block_mean, block_min, repeat_blocks
+from .arrays.roses import RoseField
 from .arrays.surface import Surface, views_toward, widening_steps_m
 from .arrays.tiles import map_tiles
 
@@ -35,7 +40,7 @@ class Flatness:
 
 
 def judge_flatness(
-    surface: Surface, rose: GridRose, radius_m: float, noise_m: float, negligible_pct: float
+    surface: Surface, roses: RoseField, radius_m: float, noise_m: float, negligible_pct: float
 ) -> Flatness:
     """Flat ground is within 61 m of the site's height, and its largest difference is under 3 %."""
     factor = surface.cells(_BLOCK_M)
@@ -43,10 +48,14 @@ def judge_flatness(
     reach = max(int(radius_m / block_m), 1)
     rows, cols = np.mgrid[-reach : reach + 1, -reach : reach + 1]
     disc = np.hypot(rows, cols) <= max(radius_m / block_m, 1)
-    matters = rose.sectors_that_matter(negligible_pct)[rose.sector_of(bearing(rows, cols))]
-    upwind = disc & (matters | (np.hypot(rows, cols) < 2))
+    # Each sector is one bit. The blocks next to the site have all bits, so they always count.
+    sector_bits = np.where(np.hypot(rows, cols) < 2, -1, 1 << roses.sector_of(bearing(rows, cols)))
+    matters = roses.sectors_that_matter(negligible_pct)
+    node_bits = ((1 << np.arange(SECTORS)) @ matters).astype(np.int16)
+    cells = Lattice(surface.dem_m.shape, surface.factor)
+    wanted_bits = node_bits[roses.nearest_node(cells.centres(0)[:, None], cells.centres(1))]
 
-    def failures(z: np.ndarray) -> tuple[np.ndarray, ...]:
+    def failures(z: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, ...]:
         mean_m, tops_m, hollows_m = (
             block_mean(z, factor),
             -block_min(-z, factor),
@@ -55,8 +64,8 @@ def judge_flatness(
         steep_m = _steep_fall_m(mean_m, block_m, radius_m)
         layers = np.stack([tops_m, -hollows_m, mean_m, -mean_m, steep_m])
         flags = []
-        for footprint in (disc, upwind):
-            top_m, depth_m, high_m, low_m, steepest_m = highest_within(layers, footprint)
+        views = _highest_around(layers, sector_bits * disc, wanted[::factor, ::factor])
+        for top_m, depth_m, high_m, low_m, steepest_m in views:
             relief_m = high_m + low_m
             too_steep = (steepest_m >= _MOST_OF_RELIEF * relief_m) & (relief_m > noise_m)
             top_m, depth_m, too_steep = (
@@ -69,31 +78,52 @@ def judge_flatness(
         return tuple(flags)
 
     overlap = (2 * reach + 4) * factor
-    strict, rose_aware = map_tiles(failures, [surface.height_m], surface.land, overlap, factor)
+    arrays = surface.height_m, wanted_bits
+    strict, rose_aware = map_tiles(failures, arrays, surface.land, overlap, factor)
     # Looking at less ground can only excuse a site.
     return Flatness(surface.spread(strict), surface.spread(rose_aware * (strict > 0)))
 
 
-def highest_within(values: np.ndarray, footprint: np.ndarray) -> np.ndarray:
-    """The maximum of each layer of (layers, rows, cols) under a centred footprint of any shape.
+def highest_within(values: np.ndarray, footprints: Sequence[np.ndarray]) -> np.ndarray:
+    """Return the maximum of a grid under each of several centred footprints of one size.
 
-    Each run of the footprint is covered by two windows of a power-of-two length, so the cost
+    Each run of a footprint is covered by two windows of a power-of-two length, so the cost
     grows with the footprint's height and not with its area.
     """
-    reach, (height, width) = len(footprint) // 2, values.shape[1:]
-    change = np.diff(np.pad(footprint, ((0, 0), (1, 1))).astype(np.int8))
-    (rows, starts), (_, stops) = np.nonzero(change > 0), np.nonzero(change < 0)
-    powers = np.log2(stops - starts).astype(int)
-    highest = np.full_like(values, -np.inf)
-    for layer, best in zip(values, highest, strict=True):
-        windows = np.pad(layer, reach, mode="edge")
-        for power in range(powers.max() + 1):
-            length, now = 2**power, powers == power
-            for row, start, stop in zip(rows[now], starts[now], stops[now], strict=True):
-                for col in {start, stop - length}:
-                    np.maximum(best, windows[row : row + height, col : col + width], out=best)
-            windows = np.maximum(windows[:, :-length], windows[:, length:])
+    (height, width), windows = values.shape, [np.pad(values, len(footprints[0]) // 2, mode="edge")]
+    highest = np.full((len(footprints), height, width), -np.inf, values.dtype)
+    for footprint, best in zip(footprints, highest, strict=True):
+        change = np.diff(footprint.astype(np.int8), prepend=0, append=0)
+        (rows, starts), (_, stops) = np.nonzero(change > 0), np.nonzero(change < 0)
+        for row, start, stop in zip(rows, starts, stops, strict=True):
+            power = int(stop - start).bit_length() - 1
+            while len(windows) <= power:
+                half = 2 ** (len(windows) - 1)
+                windows.append(np.maximum(windows[-1][:, :-half], windows[-1][:, half:]))
+            for col in {start, stop - 2**power}:
+                np.maximum(best, windows[power][row : row + height, col : col + width], out=best)
     return highest
+
+
+def _highest_around(layers: np.ndarray, footprint: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """Return each layer's maximum under the whole footprint, and under each cell's own sectors.
+
+    `footprint` and `wanted` hold one bit for each sector. Sectors that the same cells want are
+    searched together, so a uniform rose needs only two searches.
+    """
+    patterns = np.unique(wanted)
+    groups: dict[bytes, int] = defaultdict(int)
+    for sector in range(SECTORS):
+        groups[(patterns >> sector & 1).tobytes()] |= 1 << sector
+    parts = [footprint & bits > 0 for bits in groups.values()]
+    hidden = np.array([np.where(wanted & bits, 0, np.float32(np.inf)) for bits in groups.values()])
+    views = np.empty((2, *layers.shape), layers.dtype)
+    for n, layer in enumerate(layers):
+        highest = highest_within(layer, parts)
+        views[0, n] = highest.max(axis=0)
+        highest -= hidden
+        views[1, n] = highest.max(axis=0)
+    return views
 
 
 def _steep_fall_m(z: np.ndarray, cell_m: float, reach_m: float) -> np.ndarray:

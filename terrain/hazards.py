@@ -1,9 +1,10 @@
 """Where the terrain makes the air, or the ground, unsafe for a turbine (PNL 4 and 7)."""
 
 import numpy as np
+from numba import njit
 
-from .arrays.compass import GridRose
-from .arrays.surface import Surface, grown, views_toward, widening_steps_m
+from .arrays.roses import RoseField
+from .arrays.surface import Surface, grown, widening_steps_m
 from .landforms.classify import Landforms
 from .landforms.forms import SEPARATION_PCT, Hazard, Landform, Scales, any_of
 
@@ -17,12 +18,12 @@ _SUNKEN_M = 3.0
 
 
 def flag_hazards(
-    forms: Landforms, rose: GridRose, scales: Scales, flood_catchment_km2: float
+    forms: Landforms, roses: RoseField, scales: Scales, flood_catchment_km2: float
 ) -> np.ndarray:
     """`Hazard` flags on the DEM's grid."""
     surface, cells = forms.surface, forms.cells
     behind_top = cells.graded | any_of(cells.form, *_LEES)
-    shadowed = surface.spread(_in_shadow(surface, rose.principal_deg, scales))
+    shadowed = surface.spread(_in_shadow(surface, roses, scales))
     level = surface.spread(grown(surface.slope < _POOLING_SLOPE, 1))
     sunken = surface.exposure_m(scales.search_m) < -_SUNKEN_M
     found = {
@@ -40,12 +41,33 @@ def flag_hazards(
     return flags * surface.dem_land
 
 
-def _in_shadow(surface: Surface, from_deg: float, scales: Scales) -> np.ndarray:
-    """Below a line that sinks at 30 % from higher ground upwind, which the flow cannot follow."""
-    z = surface.height_m
-    distances = widening_steps_m(surface.cell_m, 3 * scales.search_m, 1.25)[1:] / surface.cell_m
+def _in_shadow(surface: Surface, roses: RoseField, scales: Scales) -> np.ndarray:
+    """Return the land that lies below a line falling at 30 % from higher ground upwind.
+
+    The flow cannot follow a steeper fall. Each cell looks into its own prevailing wind.
+    """
+    z, cells = surface.height_m, np.flatnonzero(surface.land)
+    distances_m = widening_steps_m(surface.cell_m, 3 * scales.search_m, 1.25)[1:]
+    upwind = surface.roses_at(roses, surface.points(cells)).upwind
+    falls_m = (distances_m * SEPARATION_PCT / 100).astype(np.float32)
     line_m = z.copy()
-    for cells, upwind_m in zip(distances, views_toward(z, from_deg, distances), strict=True):
-        sunk_m = np.float32(cells * surface.cell_m * SEPARATION_PCT / 100)
-        np.maximum(line_m, upwind_m - sunk_m, out=line_m)
+    _raise_shadow_line(z, cells, upwind, distances_m / surface.cell_m, falls_m, line_m)
     return line_m > z + scales.min_height_m
+
+
+@njit(cache=True, nogil=True)
+def _raise_shadow_line(
+    z: np.ndarray,
+    cells: np.ndarray,
+    upwind: np.ndarray,
+    distances: np.ndarray,
+    falls_m: np.ndarray,
+    line_m: np.ndarray,
+) -> None:
+    rows, cols = z.shape
+    for n in range(len(cells)):
+        row, col = divmod(cells[n], cols)
+        for m in range(len(distances)):
+            up_row = min(max(row + int(np.rint(distances[m] * upwind[n, 0])), 0), rows - 1)
+            up_col = min(max(col + int(np.rint(distances[m] * upwind[n, 1])), 0), cols - 1)
+            line_m[row, col] = max(line_m[row, col], z[up_row, up_col] - falls_m[m])

@@ -13,7 +13,8 @@ from pyproj import Transformer
 from scipy import ndimage
 
 import windward
-from windward.terrain.arrays.compass import GridRose, unit
+from windward.terrain.arrays.compass import unit
+from windward.terrain.arrays.roses import RoseField
 from windward.terrain.landforms.classify import find_landforms
 from windward.terrain.landforms.forms import Grade, Landform, Scales, grade_of
 from windward.terrain.ruggedness import rix_pct
@@ -198,8 +199,8 @@ def _read_ridge_pct(slope_pct: float, bearing_deg: float, cell_m: float, noise_m
     upwind_m = east * np.sin(np.radians(bearing_deg)) - south * np.cos(np.radians(bearing_deg))
     height_m = 50 + slope_pct / 100 * np.clip(400 - np.abs(upwind_m), 0, None)
     height_m += np.random.default_rng(0).normal(0, noise_m, height_m.shape)
-    rose = GridRose.of(from_direction(bearing_deg))
-    cells = find_landforms(height_m, height_m > 0, cell_m, rose, Scales()).cells
+    roses = RoseField.uniform(from_direction(bearing_deg), height_m.shape)
+    cells = find_landforms(height_m, height_m > 0, cell_m, roses, Scales()).cells
     middle = (round(2000 / cell_m),) * 2
     return float(cells.slope_pct[middle]) if cells.graded[middle] else np.nan
 

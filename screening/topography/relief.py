@@ -1,6 +1,6 @@
 """The stage that reads the shape of the ground: flatness, landforms, grades, hazards and RIX."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -9,8 +9,8 @@ import shapely
 
 from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
 from ...layers.grid.grid import Grid
-from ...terrain.arrays.compass import GridRose
 from ...terrain.arrays.lines import Features
+from ...terrain.arrays.roses import RoseField, as_rose_field
 from ...terrain.flatness import judge_flatness
 from ...terrain.hazards import flag_hazards
 from ...terrain.landforms.classify import find_landforms
@@ -33,7 +33,7 @@ class Relief:
     windward_slope_pct: np.ndarray
     """That of the ridge, hill or pass that the cell is part of; otherwise NaN."""
     facing: np.ndarray
-    """From 0 to 1: how squarely, over the whole rose, the wind meets the cell's landform."""
+    """From 0 to 1: how squarely, over the whole roses, the wind meets the cell's landform."""
     concavity: np.ndarray
     """1 on crests and cliffs that are concave to the wind, -1 on convex ones, otherwise 0."""
     hazards: np.ndarray
@@ -45,8 +45,10 @@ class Relief:
     rix_pct: np.ndarray
     exposure: np.ndarray
     """Metres above the mean of the surrounding ground."""
+    roses: RoseField
+    """The local roses that set windward and lee."""
     wind_deg: float
-    """The true bearing that sets windward and lee."""
+    """The true bearing of the prevailing wind, averaged over the area."""
     ridges: gpd.GeoDataFrame
     cliffs: gpd.GeoDataFrame
     passes: gpd.GeoDataFrame
@@ -74,10 +76,10 @@ class Relief:
         return Outputs(rasters, found, {"terrain": self.summary})
 
 
-def read_relief(ground: Ground, climate: Climate, settings: TerrainSettings) -> Relief:
+def read_relief(ground: Ground, roses: RoseField | Climate, settings: TerrainSettings) -> Relief:
     """Windward and lee are those of the direction that carries most energy."""
     grid = ground.grid
-    rose = GridRose.of(climate, grid.convergence_deg)
+    roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
     scales = Scales(
         settings.landform_search_m,
         settings.min_height_m,
@@ -85,9 +87,13 @@ def read_relief(ground: Ground, climate: Climate, settings: TerrainSettings) -> 
         settings.cliff_slope_pct,
         settings.shore_m,
     )
-    forms = find_landforms(ground.elevation_m, ground.land, grid.cell_m, rose, scales)
+    forms = find_landforms(ground.elevation_m, ground.land, grid.cell_m, roses, scales)
     flatness = judge_flatness(
-        forms.surface, rose, settings.flat_radius_m, settings.noise_m, settings.negligible_power_pct
+        forms.surface,
+        roses,
+        settings.flat_radius_m,
+        settings.noise_m,
+        settings.negligible_power_pct,
     )
     flat, flat_rose = (
         (flags == 0) & ground.land for flags in (flatness.strict, flatness.rose_aware)
@@ -110,13 +116,14 @@ def read_relief(ground: Ground, climate: Climate, settings: TerrainSettings) -> 
         windward_slope_pct=forms.cells.slope_pct,
         facing=forms.cells.facing,
         concavity=forms.cells.concavity,
-        hazards=flag_hazards(forms, rose, scales, settings.flood_catchment_km2),
+        hazards=flag_hazards(forms, roses, scales, settings.flood_catchment_km2),
         flat_failure=flatness.strict,
         flat=flat,
         flat_rose=flat_rose,
         rix_pct=ruggedness_pct,
         exposure=forms.surface.interpolate(forms.surface.exposure_m(scales.search_m)),
-        wind_deg=climate.direction_deg,
+        roses=replace(roses),  # The copy leaves out the cached properties.
+        wind_deg=roses.mean_direction_deg(ground.area),
         ridges=_layer(forms.ridges, "ridge_id", grid),
         cliffs=_layer(forms.cliffs, "cliff_id", grid),
         passes=_layer(forms.passes, "pass_id", grid),

@@ -9,8 +9,8 @@ import shapely
 
 from ...errors import warn
 from ...layers.export.outputs import Outputs, Ramp, Raster
-from ...terrain.arrays.compass import GridRose
 from ...terrain.arrays.distance import cells_within
+from ...terrain.arrays.roses import RoseField, as_rose_field
 from ...terrain.obstacles.wake_field import nearby_top_m, trace_wakes
 from ...terrain.obstacles.wake_kernels import Sites
 from ...terrain.obstacles.wake_tables import NEARBY_CLEARANCE_M
@@ -70,7 +70,7 @@ def cast_wakes(
     obstacles: gpd.GeoDataFrame,
     ground: Ground,
     cover: Cover,
-    climate: Climate,
+    roses: RoseField | Climate,
     turbine: TurbineSettings,
     settings: TerrainSettings,
 ) -> Shelter:
@@ -83,9 +83,9 @@ def cast_wakes(
     sites = Sites(
         ground.elevation_m, ground.land, cover.forest, grid.cell_m, turbine.hub_m, radius_m
     )
-    rose = GridRose.of(climate, grid.convergence_deg)
+    roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
     wakes = trace_wakes(
-        blocks, sites, rose, settings.negligible_power_pct, settings.wake_length_heights
+        blocks, sites, roses, settings.negligible_power_pct, settings.wake_length_heights
     )
     top_m = nearby_top_m(blocks, sites) if settings.clearance == "nearby" else wakes.zone_top_m
     if settings.clearance == "tallest":

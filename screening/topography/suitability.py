@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
-from ...terrain.arrays.compass import GridRose
+from ...terrain.arrays.roses import RoseField, as_rose_field
 from ...terrain.landforms.forms import TOO_STEEP_PCT, Grade, Hazard, Landform, any_of, grade_of
 from ...terrain.roughness.lengths import WATER_M, upwind_roughness_m
 from ...wind.climate.climate import Climate
@@ -140,7 +140,7 @@ def judge_suitability(
     cover: Cover,
     relief: Relief,
     shelter: Shelter,
-    climate: Climate,
+    roses: RoseField | Climate,
     turbine: TurbineSettings,
     settings: TerrainSettings,
 ) -> Suitability:
@@ -160,9 +160,9 @@ def judge_suitability(
     # A separation bubble lies behind a crest, which is flagged for it but stands clear of it.
     hazards = relief.hazards[land]
     hazards[any_of(landform, *_TOPS)] &= np.uint8(~Hazard.LEE_SEPARATION)
-    rose = GridRose.of(climate, grid.convergence_deg)
+    roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
     reach_m = _FETCH_HUB_HEIGHTS * turbine.hub_m
-    upwind_m = upwind_roughness_m(cover.roughness_m, grid.cell_m, rose, reach_m)[land]
+    upwind_m = upwind_roughness_m(cover.roughness_m, grid.cell_m, roses, reach_m)[land]
     rough = np.clip(np.log(upwind_m / WATER_M) / np.float32(np.log(_ROUGHEST_M / WATER_M)), 0, 1)
     waked = np.maximum(shelter.loss_pct[land] / 100, shelter.disturbed[land])
     factors = {

@@ -98,7 +98,8 @@ def _roughness(fetch: Fetch, relief: Relief, cell: Cell) -> list[str]:
     if cover.displacement_m[cell] >= 1:
         sentence += f", and the canopy lifts the wind by {cover.displacement_m[cell]:.0f} m"
     sentences = [f"{sentence}."]
-    upwind = fetch.upwind_of(*cell, relief.wind_deg)
+    (grid_deg,) = relief.roses.at(*cell).direction_deg
+    upwind = fetch.upwind_of(*cell, grid_deg + relief.roses.convergence_deg)
     if upwind.layer != RotorLayer.SETTLED:
         change = "smoother" if upwind.beyond_m < cover.roughness_m[cell] else "rougher"
         effect = {

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from .compass import GridRose, bearing, dot
+from .compass import bearing, dot
 
 _TANGENT_POINTS = 3
 _BEND_POINTS, _LEAST_BEND_M = 10, 20.0
@@ -108,11 +108,13 @@ class Lines:
         bend_m = dot(chord - self.points, self.normals) * dot(self.normals, upwind)
         return (np.sign(bend_m) * (np.abs(bend_m) >= _LEAST_BEND_M)).astype(np.int8)
 
-    def features(self, rose: GridRose, concavity: np.ndarray, **columns: np.ndarray) -> Features:
+    def features(
+        self, upwind: np.ndarray, concavity: np.ndarray, **columns: np.ndarray
+    ) -> Features:
         """The lines with their length, their lie to the wind, and other columns."""
         doubled = np.radians(2 * bearing(*self.normals.T))
         normal_deg = np.degrees(np.arctan2(self.mean(np.sin(doubled)), self.mean(np.cos(doubled))))
-        across = np.abs(dot(self.normals, rose.upwind)).clip(0, 1)
+        across = np.abs(dot(self.normals, upwind)).clip(0, 1)
         bend = np.rint(self.mean(concavity)).astype(int)
         forked = ~np.isnan(self.forks[:, 0])
         points = np.insert(self.points, self.starts[forked], self.forks[forked], axis=0)

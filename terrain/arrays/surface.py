@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from .compass import step
 from .resampling import block_mean, enlarge, repeat_blocks, sample_rays
+from .roses import LocalRoses, RoseField
 
 LANDFORM_CELL_M = 60.0
 """Finer DEMs are averaged to about this, so that landforms do not change with the cell size."""
@@ -81,6 +82,10 @@ class Surface:
     def points(self, cells: np.ndarray) -> np.ndarray:
         """The centres of the cells with these flat indices, as (n, 2)."""
         return np.column_stack(np.divmod(cells, self.shape[1])) * self.cell_m + self._origin_m
+
+    def roses_at(self, roses: RoseField, points: np.ndarray) -> LocalRoses:
+        """Return the local wind rose at each of n points."""
+        return roses.at(*(points.T / self.dem_cell_m))
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         return ((points >= 0) & (points < np.array(self.shape) * self.cell_m)).all(axis=1)

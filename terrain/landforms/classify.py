@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays.compass import GridRose
 from ..arrays.lines import Features
+from ..arrays.roses import RoseField
 from ..arrays.surface import Surface, grown
 from .basins import Drainage, find_basins, trace_drainage
 from .cliffs import FACING, divide_cliffs, find_cliffs
@@ -33,53 +33,53 @@ class Landforms:
 
 
 def find_landforms(
-    elevation_m: np.ndarray, land: np.ndarray, cell_m: float, rose: GridRose, scales: Scales
+    elevation_m: np.ndarray, land: np.ndarray, cell_m: float, roses: RoseField, scales: Scales
 ) -> Landforms:
     surface = Surface.of(elevation_m, land, cell_m)
     forms = FormMap.blank(surface.shape)
-    open_ground = divide_open_ground(surface, rose, scales)
+    open_ground = divide_open_ground(surface, roses, scales)
     forms.paint(open_ground)
-    ridges = _paint_high_ground(forms, surface, rose, scales)
+    ridges = _paint_high_ground(forms, surface, roses, scales)
     # The wind that rounds an island's corner does not wait at the foot of a ridge.
     corners = open_ground.only(np.asarray(open_ground.form) == Landform.ISLAND_CORNER)
     forms.paint(corners.only(forms.form.ravel()[corners.cells] == Landform.RIDGE_FOOT))
 
     floors, drainage = find_floors(surface, scales), trace_drainage(surface)
-    for hollow in (divide_valleys(surface, floors, rose), find_basins(surface, drainage, scales)):
+    for hollow in (divide_valleys(surface, floors, roses), find_basins(surface, drainage, scales)):
         forms.paint(hollow.only(~forms.graded.ravel()[hollow.cells]))
-    passes = find_passes(surface, floors, rose, scales)
-    for patch in divide_passes(surface, passes, rose):
+    passes = find_passes(surface, floors, roses, scales)
+    for patch in divide_passes(surface, passes):
         forms.paint(patch)
 
     forms = forms.resampled(surface.spread, land)
-    cliffs = find_cliffs(surface, scales)
-    patch, turbulent = divide_cliffs(surface, cliffs, rose)
+    cliffs = find_cliffs(surface, roses, scales)
+    patch, turbulent = divide_cliffs(surface, cliffs)
     # A crest gives way only to a cliff that faces the wind, and keeps its grade even then.
     kept = ~forms.graded.ravel()[patch.cells] | (np.asarray(patch.facing) >= FACING)
     kept &= ~forms.graded.ravel()[patch.cells] | (patch.form != Landform.CLIFF_BASE)
     forms.reclass(patch.only(kept))
     turbulence = np.zeros(land.shape, bool)
     turbulence.ravel()[patch.cells] = turbulent
-    features = ridges, cliffs.features(rose), passes.features(rose)
+    features = ridges, cliffs.features(), passes.features()
     return Landforms(forms, turbulence, *features, surface, drainage)
 
 
 def _paint_high_ground(
-    forms: FormMap, surface: Surface, rose: GridRose, scales: Scales
+    forms: FormMap, surface: Surface, roses: RoseField, scales: Scales
 ) -> Features:
     """Hills, then the ridges that are not a hill's own spine, then flat tops."""
     flat_tops = find_flat_tops(surface, scales)
     marks = mark_crests(surface, surface.land & ~grown(flat_tops, 1), scales)
-    crests = trace_crests(surface, marks, rose, scales)
+    crests = trace_crests(surface, marks, roses, scales)
     is_ridge = np.ones(len(crests.lines.forks), bool)
     tops = []
     for hill in find_hills(surface, marks, crests, scales):
-        patch = divide_hill(hill, surface, crests, rose, scales)
+        patch = divide_hill(hill, surface, crests, roses, scales)
         forms.paint(patch.only(~forms.graded.ravel()[patch.cells]))
         tops.append(patch.only(np.asarray(patch.graded)))
         is_ridge[hill.lines] = False
-    ridges, line = divide_ridges(surface, crests, rose)
+    ridges, line = divide_ridges(surface, crests)
     for patch in (ridges.only(is_ridge[line]), *tops):
         forms.paint(patch)
     forms.paint(Patch(np.flatnonzero(flat_tops), Landform.FLAT_TOP))
-    return ridge_features(crests, is_ridge, rose)
+    return ridge_features(crests, is_ridge)

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays.compass import GridRose, dot
+from ..arrays.compass import dot
 from ..arrays.lines import Features, Lines, neighbours, trace_lines
+from ..arrays.roses import LocalRoses, RoseField
 from ..arrays.surface import Surface, grown
 from ..dem.morphometry import convexity
 from .forms import Landform, Patch, Scales
@@ -17,7 +18,7 @@ CAUTION_M = 30.0
 BASE_HEIGHTS = 2.0
 """Ours: the swirl at the base reaches as far as that in front of a building."""
 FACING = 0.4
-"""The least `GridRose.head_on` of a cliff with a best band: a steady wind within about 65°."""
+"""The least `LocalRoses.head_on` of a cliff with a best band: a steady wind within about 65°."""
 _LEAST_CONVEXITY = 0.005
 """Per metre of height: half of what smoothing leaves of a sheer step."""
 _JUST_BEHIND_M, _WELL_BEHIND_M = np.array([-180.0, -60.0]), np.array([-240.0, -120.0])
@@ -37,19 +38,20 @@ class Cliffs:
     height_m: np.ndarray
     face_m: np.ndarray
     """From the edge out to the toe."""
+    roses: LocalRoses
 
-    def features(self, rose: GridRose) -> Features:
-        lines = self.lines
+    def features(self) -> Features:
+        lines, roses = self.lines, self.roses
         return lines.features(
-            rose,
-            lines.concavity(rose.upwind),
+            roses.upwind,
+            lines.concavity(roses.upwind),
             height_m=lines.median(self.height_m),
             slope_pct=lines.median(100 * self.height_m / self.face_m),
-            windward_pct=100 * lines.mean(rose.head_on(self.outward) >= FACING),
+            windward_pct=100 * lines.mean(roses.head_on(self.outward) >= FACING),
         )
 
 
-def find_cliffs(surface: Surface, scales: Scales) -> Cliffs:
+def find_cliffs(surface: Surface, roses: RoseField, scales: Scales) -> Cliffs:
     cells = _brows(surface, scales)
     brows, outward = surface.points(cells), surface.downhill(cells)
     edge_m, face_m, height_m = _measure_faces(surface, brows, outward, scales)
@@ -68,10 +70,11 @@ def find_cliffs(surface: Surface, scales: Scales) -> Cliffs:
     span_m = 2 * np.maximum.reduceat(radius_m, lines.starts) + surface.cell_m
     kept = (span_m >= SHORTEST_HEIGHTS * lines.median(height_m[n]))[lines.number]
     lines, n = lines.only(kept), n[kept]
-    return Cliffs(lines, outward[n], lines.smooth(height_m[n], 1), lines.smooth(face_m[n], 1))
+    height_m, face_m = lines.smooth(height_m[n], 1), lines.smooth(face_m[n], 1)
+    return Cliffs(lines, outward[n], height_m, face_m, surface.roses_at(roses, lines.points))
 
 
-def divide_cliffs(surface: Surface, cliffs: Cliffs, rose: GridRose) -> tuple[Patch, np.ndarray]:
+def divide_cliffs(surface: Surface, cliffs: Cliffs) -> tuple[Patch, np.ndarray]:
     """The band, face and base as cells of the original DEM, and which of them are turbulent."""
     if not len(cliffs.height_m):
         return Patch.empty(), np.zeros(0, bool)
@@ -80,7 +83,7 @@ def divide_cliffs(surface: Surface, cliffs: Cliffs, rose: GridRose) -> tuple[Pat
     offset_m = points - cliffs.lines.points[owner]
     out_m, height_m = dot(offset_m, cliffs.outward[owner]), cliffs.height_m[owner]
     aside_m = np.sqrt(np.maximum(dot(offset_m, offset_m) - out_m**2, 0))
-    facing = rose.head_on(cliffs.outward)[owner]
+    facing = cliffs.roses.head_on(cliffs.outward)[owner]
     windward, toe_m = facing >= FACING, cliffs.face_m[owner]
     near, far = BAND_HEIGHTS
     form = np.select(
@@ -94,7 +97,7 @@ def divide_cliffs(surface: Surface, cliffs: Cliffs, rose: GridRose) -> tuple[Pat
         [0, Landform.CLIFF_BASE, Landform.CLIFF_FACE, Landform.CLIFF_BAND],
     )
     band = form == Landform.CLIFF_BAND
-    concavity = cliffs.lines.concavity(rose.upwind)[owner] * band
+    concavity = cliffs.lines.concavity(cliffs.roses.upwind)[owner] * band
     turbulent = ~band | (height_m > CAUTION_M)
     return Patch(cells, form, facing, concavity=concavity).only(form > 0), turbulent[form > 0]
 

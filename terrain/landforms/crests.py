@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from ..arrays.compass import GridRose, dot
+from ..arrays.compass import dot
 from ..arrays.lines import Lines, neighbours, trace_lines
+from ..arrays.roses import LocalRoses, RoseField
 from ..arrays.surface import Surface, grown
 from .forms import Scales
 from .profiles import (
@@ -44,6 +45,7 @@ class Crests:
     slope_pct: np.ndarray
     """The windward slope: across the crest or, where that lies along the wind, along the wind."""
     along_wind: np.ndarray
+    roses: LocalRoses
 
     @property
     def height_m(self) -> np.ndarray:
@@ -64,7 +66,7 @@ def mark_crests(surface: Surface, wanted: np.ndarray, scales: Scales) -> np.ndar
     return marks
 
 
-def trace_crests(surface: Surface, marks: np.ndarray, rose: GridRose, scales: Scales) -> Crests:
+def trace_crests(surface: Surface, marks: np.ndarray, roses: RoseField, scales: Scales) -> Crests:
     lines = _centred(_join(surface, marks), surface).without_doubles(_APART_M)
     sides = [measure_flanks(surface, lines.points, s * lines.normals, scales) for s in (1, -1)]
     fall_m = lines.smooth(np.column_stack([side.fall_m for side in sides]), 1)
@@ -72,7 +74,8 @@ def trace_crests(surface: Surface, marks: np.ndarray, rose: GridRose, scales: Sc
     kept = (lines.median((fall_m / run_m).max(axis=1)) >= LEAST_SLOPE)[lines.number]
     lines, fall_m, run_m = lines.only(kept), fall_m[kept], run_m[kept]
     top_m = surface.along(surface.height_m, lines.points, lines.normals, np.zeros(1))[:, 0]
-    toward_wind = dot(lines.normals, rose.upwind)
+    local = surface.roses_at(roses, lines.points)
+    toward_wind = dot(lines.normals, local.upwind)
     along_wind = lines.smooth(np.abs(toward_wind), 2) < np.sin(np.radians(ALONG_WIND_DEG))
 
     def slope_toward(direction: np.ndarray, flank_m: np.ndarray) -> np.ndarray:
@@ -81,11 +84,11 @@ def trace_crests(surface: Surface, marks: np.ndarray, rose: GridRose, scales: Sc
 
     slope_pct = np.select(
         [along_wind, toward_wind > 0],
-        [slope_toward(rose.upwind, fall_m.max(axis=1)), slope_toward(lines.normals, fall_m[:, 0])],
+        [slope_toward(local.upwind, fall_m.max(axis=1)), slope_toward(lines.normals, fall_m[:, 0])],
         slope_toward(-lines.normals, fall_m[:, 1]),
     )
     relief_m = np.minimum(*(side.deepest_m for side in sides))[kept]
-    return Crests(lines, top_m, fall_m, run_m, relief_m, slope_pct, along_wind)
+    return Crests(lines, top_m, fall_m, run_m, relief_m, slope_pct, along_wind, local)
 
 
 def summit_shift_m(surface: Surface, points: np.ndarray, toward: np.ndarray) -> np.ndarray:

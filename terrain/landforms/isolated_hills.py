@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
 
-from ..arrays.compass import GridRose, angle_between, bearing, unit
+from ..arrays.compass import angle_between, bearing, unit
+from ..arrays.roses import RoseField
 from ..arrays.surface import Surface
 from .crests import Crests, summit_shift_m
 from .forms import MOUNTAIN_M, Landform, Part, Patch, Scales
@@ -65,7 +66,7 @@ def find_hills(surface: Surface, marks: np.ndarray, crests: Crests, scales: Scal
 
 
 def divide_hill(
-    hill: Hill, surface: Surface, crests: Crests, rose: GridRose, scales: Scales
+    hill: Hill, surface: Surface, crests: Crests, roses: RoseField, scales: Scales
 ) -> Patch:
     cells = surface.cells_round(hill.summit, hill.run_m.max() + surface.cell_m).ravel()
     offset_m = surface.points(cells) - hill.summit
@@ -82,18 +83,20 @@ def divide_hill(
         spine = spine[:1]
     distance_m, nearest = KDTree(spine).query(surface.points(cells))
     offset_m = surface.points(cells) - spine[nearest]
-    off_wind_deg = angle_between(bearing(*offset_m.T), rose.principal_deg)
+    # The wind at the top decides which side is the lee. The spine's first point is the summit.
+    local = surface.roses_at(roses, spine)
+    off_wind_deg = angle_between(bearing(*offset_m.T), local.direction_deg[nearest])
     top = is_top(distance_m, share, surface.cell_m)
     part = np.select(
         [top, off_wind_deg > LEE_DEG, share < UPPER_SHARE, off_wind_deg >= WINDWARD_DEG],
         [Part.TOP, Part.LEE, Part.FOOT, Part.SIDE],
         Part.WINDWARD,
     )
-    fan = unit(rose.principal_deg + _FAN_DEG)
+    fan = unit(local.direction_deg[0] + _FAN_DEG)
     heights_m = surface.dem_along(hill.summit, fan, grade_distances_m(scales)).mean(axis=0)
     (slope_pct,) = crest_slope_pct(heights_m[None], np.array([hill.top_m - hill.height_m]), scales)
     form = Landform.MOUNTAIN_TOP if hill.height_m > MOUNTAIN_M else Landform.HILL_TOP
-    facing = np.where(part <= Part.SIDE, 1, rose.share_facing(offset_m))
+    facing = np.where(part <= Part.SIDE, 1, local[nearest].share_facing(offset_m))
     return Patch(cells, form + part, facing, slope_pct, graded=top)
 
 

@@ -5,7 +5,8 @@ Shores and corners are favoured in the trade winds (IRENA 3.3-3.4; WMO 4.1).
 
 import numpy as np
 
-from ..arrays.compass import GridRose, dot
+from ..arrays.compass import dot
+from ..arrays.roses import LocalRoses, RoseField
 from ..arrays.surface import Surface, views_toward
 from ..flatness import MAX_GRADE
 from .forms import Landform, Patch, Scales
@@ -16,24 +17,26 @@ _CORNER_M, _CORNER_SEA_SHARE = 2500.0, 0.55
 """The same for a corner. A straight coast has half sea about it, and less inland."""
 _CORNER_FROM_WIND_DEG = (40.0, 140.0)
 _LEE_COSINE = -0.25
+_LEAST_POWER_SHARE = 0.005
 
 
-def divide_open_ground(surface: Surface, rose: GridRose, scales: Scales) -> Patch:
+def divide_open_ground(surface: Surface, roses: RoseField, scales: Scales) -> Patch:
     """A class for all the land, which other forms then cover."""
     cells = np.flatnonzero(surface.land)
     downhill, sloping = surface.downhill(cells), surface.slope.ravel()[cells] >= MAX_GRADE
-    lee = sloping & (dot(downhill, rose.upwind) < _LEE_COSINE)
-    onshore = _onshore_share(surface, rose, scales.shore_m).ravel()[cells]
+    local = surface.roses_at(roses, surface.points(cells))
+    lee = sloping & (dot(downhill, local.upwind) < _LEE_COSINE)
+    onshore = _onshore_share(surface, roses, scales.shore_m).ravel()[cells]
     form = np.select(
-        [_at_corner(surface, cells, rose), lee, onshore >= 0.5, sloping],
+        [_at_corner(surface, cells, local), lee, onshore >= 0.5, sloping],
         [Landform.ISLAND_CORNER, Landform.LEE_SLOPE, Landform.WINDWARD_SHORE, Landform.OPEN_SLOPE],
         Landform.PLAIN,
     )
-    facing = np.where(form == Landform.WINDWARD_SHORE, onshore, rose.share_facing(downhill))
+    facing = np.where(form == Landform.WINDWARD_SHORE, onshore, local.share_facing(downhill))
     return Patch(cells, form, facing)
 
 
-def _onshore_share(surface: Surface, rose: GridRose, shore_m: float) -> np.ndarray:
+def _onshore_share(surface: Surface, roses: RoseField, shore_m: float) -> np.ndarray:
     """The share of the wind's energy that has left the open sea within `shore_m`."""
     share = np.zeros(surface.shape, np.float32)
     if surface.land.all():
@@ -42,23 +45,24 @@ def _onshore_share(surface: Surface, rose: GridRose, shore_m: float) -> np.ndarr
     # The shore itself lies a little short of where that share is reached.
     open_sea = ~surface.land & (offshore | (surface.blurred(offshore, _OPEN_WATER_M) >= 0.25))
     distances = np.linspace(0, shore_m / surface.cell_m, 17)[1:]
-    for from_deg, power in zip(*rose.directions(1), strict=True):
-        if power > 0.005:
+    for sector, from_deg in enumerate(roses.bearings_deg()):
+        if roses.power_share[sector].max() > _LEAST_POWER_SHARE:
+            power = roses.share_on_blocks(sector, surface.factor)
             reached = np.zeros(surface.shape, bool)
             for sea in views_toward(open_sea, from_deg, distances):
                 reached |= sea
-            share += np.float32(power) * reached
+            share += power * (reached & (power > _LEAST_POWER_SHARE))
     return share
 
 
-def _at_corner(surface: Surface, cells: np.ndarray, rose: GridRose) -> np.ndarray:
+def _at_corner(surface: Surface, cells: np.ndarray, roses: LocalRoses) -> np.ndarray:
     """Land that juts into the sea across the wind, where the wind must turn round it."""
     sea = surface.blurred(~surface.land, _CORNER_M)
     jutting = np.flatnonzero(sea.ravel()[cells] >= _CORNER_SEA_SHARE)
     points, sides_m = surface.points(cells[jutting]), np.array([-0.5, 0.5]) * _CORNER_M
     ahead, aside = (
         np.diff(surface.along(sea, points, toward, sides_m))[:, 0]
-        for toward in (rose.upwind, rose.crosswind)
+        for toward in (roses[jutting].upwind, roses[jutting].crosswind)
     )
     from_wind_deg = np.degrees(np.arctan2(np.abs(aside), ahead))
     least_deg, most_deg = _CORNER_FROM_WIND_DEG

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..arrays.compass import GridRose, bearing, dot, unit
+from ..arrays.compass import bearing, dot, unit
 from ..arrays.lines import Features
+from ..arrays.roses import LocalRoses, RoseField
 from ..arrays.surface import Surface, grown, widening_steps_m
 from .crests import summit_shift_m
 from .forms import Landform, Patch, Scales
@@ -35,33 +36,33 @@ class Passes:
     depth_m: np.ndarray
     width_m: np.ndarray
     slope_pct: np.ndarray
+    roses: LocalRoses
 
-    def wind_angle_deg(self, rose: GridRose) -> np.ndarray:
-        return np.degrees(np.arccos(dot(self.upwind, rose.upwind).clip(0, 1)))
+    def wind_angle_deg(self) -> np.ndarray:
+        return np.degrees(np.arccos(dot(self.upwind, self.roses.upwind).clip(0, 1)))
 
-    def are_open(self, rose: GridRose) -> np.ndarray:
-        return (self.wind_angle_deg(rose) <= OPEN_DEG) & (
-            self.depth_m < CANYON_SLOPE * self.width_m
-        )
+    def are_open(self) -> np.ndarray:
+        return (self.wind_angle_deg() <= OPEN_DEG) & (self.depth_m < CANYON_SLOPE * self.width_m)
 
-    def features(self, rose: GridRose) -> Features:
+    def features(self) -> Features:
         columns = {
             "height_m": self.depth_m,
             "elevation_m": self.elevation_m,
             "width_m": self.width_m,
             "slope_pct": self.slope_pct,
             "axis_deg": bearing(*self.upwind.T) % 180,
-            "wind_angle_deg": self.wind_angle_deg(rose),
-            "open": self.are_open(rose),
+            "wind_angle_deg": self.wind_angle_deg(),
+            "open": self.are_open(),
         }
         return Features(shapely.points(self.points), columns)
 
 
-def find_passes(surface: Surface, floors: Floors, rose: GridRose, scales: Scales) -> Passes:
+def find_passes(surface: Surface, floors: Floors, roses: RoseField, scales: Scales) -> Passes:
     n = _middles(surface, floors, np.flatnonzero(_opens_both_ways(surface, floors, scales)))
     points, axis = surface.points(floors.cells[n]), floors.axis[n]
     points += summit_shift_m(surface, points, axis)
-    upwind = np.where(dot(axis, rose.upwind)[:, None] < 0, -axis, axis)
+    local = surface.roses_at(roses, points)
+    upwind = np.where(dot(axis, local.upwind)[:, None] < 0, -axis, axis)
     heights_m = np.mean(
         [
             surface.dem_along(points, unit(bearing(*upwind.T) + turn), grade_distances_m(scales))
@@ -72,12 +73,15 @@ def find_passes(surface: Surface, floors: Floors, rose: GridRose, scales: Scales
     fall_m = measure_flanks(surface, points, upwind, scales).fall_m
     elevation_m = surface.dem_along(points, upwind, np.zeros(1))[:, 0]
     slope_pct = crest_slope_pct(heights_m, elevation_m - fall_m, scales)
-    return Passes(points, upwind, elevation_m, floors.depth_m[n], floors.width_m[n], slope_pct)
+    return Passes(
+        points, upwind, elevation_m, floors.depth_m[n], floors.width_m[n], slope_pct, local
+    )
 
 
-def divide_passes(surface: Surface, passes: Passes, rose: GridRose) -> list[Patch]:
-    forms = np.where(passes.are_open(rose), Landform.PASS_OPEN, Landform.PASS_SHELTERED)
-    gain = rose.share_along(passes.upwind, OPEN_DEG) * np.minimum(passes.depth_m / HIGH_SIDES_M, 1)
+def divide_passes(surface: Surface, passes: Passes) -> list[Patch]:
+    forms = np.where(passes.are_open(), Landform.PASS_OPEN, Landform.PASS_SHELTERED)
+    gain = passes.roses.share_along(passes.upwind, OPEN_DEG)
+    gain = gain * np.minimum(passes.depth_m / HIGH_SIDES_M, 1)
     patches = []
     for n, radius_m in enumerate(np.clip(passes.width_m / 4, *_RADIUS_M)):
         cells = surface.cells_round(passes.points[n], radius_m).ravel()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays.compass import GridRose, dot
+from ..arrays.compass import dot
 from ..arrays.lines import Features
 from ..arrays.surface import Surface
 from .crests import Crests
@@ -43,12 +43,15 @@ def is_top(distance_m: np.ndarray, height_share: np.ndarray, cell_m: float) -> n
     return rounded | (distance_m <= max(_TOP_M, 0.75 * cell_m))
 
 
-def divide_ridges(surface: Surface, crests: Crests, rose: GridRose) -> tuple[Patch, np.ndarray]:
+def divide_ridges(surface: Surface, crests: Crests) -> tuple[Patch, np.ndarray]:
     """The cells of all ridges, and the line that each belongs to."""
     if not len(crests.top_m):
         return Patch.empty(), np.zeros(0, int)
     at = _place_cells(surface, crests)
-    upwind, aside = dot(at.outward, rose.upwind), np.abs(dot(at.outward, rose.crosswind))
+    # The wind at the crest decides which side is the lee, whatever it then does on the slopes.
+    roses = crests.roses
+    upwind = dot(at.outward, roses.upwind[at.owner])
+    aside = np.abs(dot(at.outward, roses.crosswind[at.owner]))
     round_the_end = at.past_tip & (np.abs(upwind) < aside)
     along_wind = crests.along_wind[at.owner] & ~at.past_tip
     part = np.select(
@@ -65,19 +68,19 @@ def divide_ridges(surface: Surface, crests: Crests, rose: GridRose) -> tuple[Pat
     form = kind[at.owner] + part
     form[along_wind & (form == Landform.RIDGE_WINDWARD)] = Landform.RIDGE_FLANK
     form[along_wind & (form == Landform.MOUNTAIN_WINDWARD)] = Landform.MOUNTAIN_FLANK
-    squareness = rose.squareness(crests.lines.normals)[at.owner]
-    facing = np.where(part <= Part.SIDE, squareness, rose.share_facing(at.outward))
-    concavity = _concavity(crests, rose)[at.owner] * (part == Part.TOP)
+    squareness = roses.squareness(crests.lines.normals)[at.owner]
+    facing = np.where(part <= Part.SIDE, squareness, roses[at.owner].share_facing(at.outward))
+    concavity = _concavity(crests)[at.owner] * (part == Part.TOP)
     graded = at.on_top & (part <= Part.SIDE)
     patch = Patch(at.cells, form, facing, crests.slope_pct[at.owner], concavity, graded)
     return patch, crests.lines.number[at.owner]
 
 
-def ridge_features(crests: Crests, kept_lines: np.ndarray, rose: GridRose) -> Features:
+def ridge_features(crests: Crests, kept_lines: np.ndarray) -> Features:
     lines = crests.lines
     features = lines.features(
-        rose,
-        _concavity(crests, rose),
+        crests.roses.upwind,
+        _concavity(crests),
         form=np.where(lines.mean(_is_mountain(crests)) > 0.5, "mountain", "ridge"),
         height_m=lines.median(crests.height_m),
         elevation_m=lines.median(crests.top_m),
@@ -116,8 +119,8 @@ def _is_mountain(crests: Crests) -> np.ndarray:
     return crests.lines.smooth(crests.relief_m, 8) > MOUNTAIN_M
 
 
-def _concavity(crests: Crests, rose: GridRose) -> np.ndarray:
-    return crests.lines.concavity(rose.upwind) * ~crests.along_wind
+def _concavity(crests: Crests) -> np.ndarray:
+    return crests.lines.concavity(crests.roses.upwind) * ~crests.along_wind
 
 
 def _end_shares(crests: Crests, surface: Surface) -> np.ndarray:

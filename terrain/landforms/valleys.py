@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from ..arrays.compass import GridRose, bearing, dot, unit
+from ..arrays.compass import bearing, dot, unit
+from ..arrays.roses import RoseField
 from ..arrays.surface import Surface, widening_steps_m
 from ..arrays.threads import in_threads
 from .forms import Landform, Patch, Scales
@@ -74,8 +75,9 @@ def find_floors(surface: Surface, scales: Scales) -> Floors:
     return Floors(cells[floor], depth_m, width_m, above_m, unit(bearing(south, east) / 2 + 90))
 
 
-def divide_valleys(surface: Surface, floors: Floors, rose: GridRose) -> Patch:
-    aligned = np.abs(dot(floors.axis, rose.upwind)) >= np.cos(np.radians(ALIGNED_DEG))
+def divide_valleys(surface: Surface, floors: Floors, roses: RoseField) -> Patch:
+    local = surface.roses_at(roses, surface.points(floors.cells))
+    aligned = np.abs(dot(floors.axis, local.upwind)) >= np.cos(np.radians(ALIGNED_DEG))
     n = np.flatnonzero(aligned)
     points, width_m = surface.points(floors.cells[n]), floors.on_grid(floors.width_m, surface)
     distances_m = np.linspace(0, LONG_M, 9)[1:]
@@ -101,7 +103,7 @@ def divide_valleys(surface: Surface, floors: Floors, rose: GridRose) -> Patch:
         [Landform.VALLEY_SHELTERED, Landform.VALLEY_FUNNEL],
         Landform.VALLEY_CHANNEL,
     )
-    return Patch(floors.cells, form, rose.share_along(floors.axis, ALIGNED_DEG))
+    return Patch(floors.cells, form, local.share_along(floors.axis, ALIGNED_DEG))
 
 
 @njit(cache=True, nogil=True)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...wind.climate.rose import SECTORS
-from ..arrays.compass import GridRose, step
+from ..arrays.compass import step
+from ..arrays.roses import RoseField
 from . import wake_tables
 from .wake_kernels import Facing, Sites, cast_blocks, raise_nearby
 from .wake_tables import ObstacleKind
@@ -36,7 +37,7 @@ class WakeField:
 def trace_wakes(
     blocks: np.ndarray,
     sites: Sites,
-    rose: GridRose,
+    roses: RoseField,
     negligible_pct: float = 5.0,
     zone_heights: float = 20.0,
 ) -> WakeField:
@@ -44,20 +45,24 @@ def trace_wakes(
     sites, shape = _uniform(sites), sites.land.shape
     power, turbulence, zone_top_m, tallest_m = (np.zeros(shape, np.float32) for _ in range(4))
     strongest, touched = np.zeros((power.size, 3), np.float32), np.empty(power.size, np.int64)
-    matters, slowed = rose.sectors_that_matter(negligible_pct), _SectorLosses(power.size)
-    for n, (from_deg, share) in enumerate(
-        zip(*rose.directions(DIRECTIONS_PER_SECTOR), strict=True)
-    ):
+    matters, slowed = roses.sectors_that_matter(negligible_pct), _SectorLosses(power.size)
+    shares = roses.power_share.reshape(SECTORS, -1) / DIRECTIONS_PER_SECTOR
+    cell_node = roses.nearest_node(np.arange(shape[0])[:, None], np.arange(shape[1])).ravel()
+    block_node = roses.nearest_node(blocks["y"] / sites.cell_m, blocks["x"] / sites.cell_m)
+    for n, from_deg in enumerate(roses.bearings_deg(DIRECTIONS_PER_SECTOR)):
         sector = n // DIRECTIONS_PER_SECTOR
-        if share == 0 or not len(blocks):
+        blown = shares[sector, block_node] > 0
+        if not blown.any():
             continue
+        casting = blocks if blown.all() else blocks[blown]
         wind_y, wind_x = map(float, step(from_deg + 180))
-        facing = _face(blocks, sites, wind_x, wind_y, zone_heights if matters[sector] else -np.inf)
+        zones = np.where(matters[sector, block_node[blown]], zone_heights, -np.inf)
+        facing = _face(casting, sites, wind_x, wind_y, zones)
         results = strongest, touched, zone_top_m, tallest_m
         cells = touched[
-            : cast_blocks(blocks, facing, wake_tables.WAKES, sites, wind_x, wind_y, *results)
+            : cast_blocks(casting, facing, wake_tables.WAKES, sites, wind_x, wind_y, *results)
         ]
-        losses_pct = strongest[cells]
+        losses_pct, share = strongest[cells], shares[sector, cell_node[cells]]
         strongest[cells] = 0
         slowed.add(cells, sector, losses_pct[:, 0] / DIRECTIONS_PER_SECTOR)
         power.ravel()[cells] += share * losses_pct[:, 1]
@@ -110,7 +115,7 @@ def _most_lift_m(blocks: np.ndarray) -> np.ndarray:
 
 
 def _face(
-    blocks: np.ndarray, sites: Sites, wind_x: float, wind_y: float, zone_heights: float
+    blocks: np.ndarray, sites: Sites, wind_x: float, wind_y: float, zone_heights: np.ndarray
 ) -> Facing:
     kind, height_m = blocks["kind"], blocks["height"]
     cos = np.abs(wind_x * blocks["axis_x"] + wind_y * blocks["axis_y"])

@@ -1,12 +1,12 @@
 """What lies upwind of each cell: the last change of roughness, and the shore (PNL 3.2)."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 from numba import njit
 
 from ...wind.climate.profile import NEW_LAYER_TOP, OLD_LAYER_BASE, boundary_layer_m
-from ..arrays.downwind import Sweep
 
 _TABLE_REACH = np.geomspace(1e-2, 1e10, 400)
 
@@ -20,6 +20,33 @@ class RotorLayer(IntEnum):
     OLD = 3
 
 
+@dataclass(frozen=True)
+class _Sweep:
+    """Seen through `turn`, the wind moves `drift` columns and `stride` cell lengths each row."""
+
+    transposed: bool
+    flipped: bool
+    drift: float
+    stride: float
+
+    @classmethod
+    def of_wind(cls, from_deg: float) -> "_Sweep":
+        """For wind from a grid bearing."""
+        angle = np.radians(from_deg)
+        south, east = float(np.cos(angle)), float(-np.sin(angle))
+        transposed = abs(east) > abs(south)
+        down, across = (east, south) if transposed else (south, east)
+        return cls(transposed, down < 0, round(across / abs(down), 12), 1 / abs(down))
+
+    def turn(self, values: np.ndarray) -> np.ndarray:
+        values = values.T if self.transposed else values
+        return np.ascontiguousarray(values[::-1] if self.flipped else values)
+
+    def turn_back(self, values: np.ndarray) -> np.ndarray:
+        values = values[::-1] if self.flipped else values
+        return np.ascontiguousarray(values.T if self.transposed else values)
+
+
 def trace_upwind(
     roughness_m: np.ndarray, land: np.ndarray, cell_m: float, from_deg: float, least_ratio: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -28,7 +55,7 @@ def trace_upwind(
     A change counts where the roughness has grown or shrunk by `least_ratio` since the last one.
     Distances are infinite where the map holds no change, or no sea, upwind.
     """
-    sweep = Sweep.of_wind(from_deg)
+    sweep = _Sweep.of_wind(from_deg)
     cover = sweep.turn(roughness_m.astype(np.float32, copy=False))
     traced = _sweep(cover, sweep.turn(land), sweep.drift, sweep.stride * cell_m, float(least_ratio))
     fetch_m, beyond_m, shore_m = map(sweep.turn_back, traced)

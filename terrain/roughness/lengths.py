@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays.compass import GridRose
 from ..arrays.resampling import block_mean, enlarge
+from ..arrays.roses import RoseField
 from ..arrays.surface import views_toward
 
 WATER_M = 0.0002
@@ -118,14 +118,15 @@ LEGENDS: Mapping[str, Legend] = {
 
 
 def upwind_roughness_m(
-    roughness_m: np.ndarray, cell_m: float, rose: GridRose, reach_m: float
+    roughness_m: np.ndarray, cell_m: float, roses: RoseField, reach_m: float
 ) -> np.ndarray:
     """The geometric mean of the roughness within `reach_m` upwind, weighted by energy."""
     factor = max(round(reach_m / _UPWIND_STEPS / cell_m), 1)
     logs = block_mean(np.log(roughness_m), factor)
     distances = np.linspace(0, reach_m / (factor * cell_m), _UPWIND_STEPS)
     mean = np.zeros_like(logs)
-    for from_deg, share in zip(*rose.directions(1), strict=True):
-        if share > 0:
-            mean += np.float32(share / _UPWIND_STEPS) * sum(views_toward(logs, from_deg, distances))
+    for sector, from_deg in enumerate(roses.bearings_deg()):
+        if roses.power_share[sector].any():
+            share = roses.share_on_blocks(sector, factor)
+            mean += share / _UPWIND_STEPS * sum(views_toward(logs, from_deg, distances))
     return enlarge(np.exp(mean), factor, roughness_m.shape)

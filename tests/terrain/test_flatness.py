@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from support.islands import make_grid, offsets_m
-from windward.terrain.arrays.compass import GridRose
+from windward.terrain.arrays.roses import RoseField
 from windward.terrain.arrays.surface import Surface
 from windward.terrain.flatness import FlatFailure, highest_within, judge_flatness
 from windward.wind.climate.climate import from_direction, from_weibulls
@@ -17,7 +17,7 @@ WESTERLY = from_direction(270)
 def failures(height_m, climate=WESTERLY, land=None):
     land = np.ones(EAST_M.shape, bool) if land is None else land
     surface = Surface.of(height_m + np.zeros(land.shape), land, 50)
-    flatness = judge_flatness(surface, GridRose.of(climate), 4000, 10, 5)
+    flatness = judge_flatness(surface, RoseField.uniform(climate, land.shape), 4000, 10, 5)
     return flatness.strict[SITE], flatness.rose_aware[SITE]
 
 
@@ -62,6 +62,6 @@ def test_the_sea_stands_at_0_m():
 
 def test_the_fast_maximum_agrees_with_scipy():
     random = np.random.default_rng(0)
-    values, footprint = random.random((2, 30, 41)), random.random((13, 13)) > 0.25
-    slow = [ndimage.maximum_filter(layer, footprint=footprint, mode="nearest") for layer in values]
-    np.testing.assert_array_equal(highest_within(values, footprint), slow)
+    values, footprints = random.random((30, 41)), random.random((2, 13, 13)) > 0.25
+    slow = [ndimage.maximum_filter(values, footprint=each, mode="nearest") for each in footprints]
+    np.testing.assert_array_equal(highest_within(values, list(footprints)), slow)
