@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         screen,
         survey,
     )
+    from .layers.export.summary import Summary
     from .screening.pipeline.results import Results, open_results
     from .screening.settings.project import Project
     from .screening.settings.project_file import load_project
@@ -36,6 +37,7 @@ __all__ = [
     "InputError",
     "Project",
     "Results",
+    "Summary",
     "WindwardWarning",
     "assess",
     "batch",
@@ -55,6 +57,7 @@ __all__ = [
 _OUTSIDE_API = {
     "Project": ".screening.settings.project",
     "Results": ".screening.pipeline.results",
+    "Summary": ".layers.export.summary",
     "load_project": ".screening.settings.project_file",
     "open_results": ".screening.pipeline.results",
 }

@@ -88,7 +88,8 @@ class Study:
         """The table that lacks what no run can do without, and what to tell the user."""
         if not self.get(("area", "dem")):
             return "area", tr("Choose the island's elevation model (DEM).")
-        if self.get(("wind", "record")) is None and self.get(("wind", "direction_deg")) is None:
+        winds = (("wind", "record"), ("wind", "direction_deg"), ("wind", "offshore", "record"))
+        if all(self.get(path) is None for path in winds):
             return "wind", tr("Say where the wind mostly comes from, or choose a wind record.")
         return None
 

@@ -1,10 +1,9 @@
-"""What a job gives back, in memory or from a saved folder."""
+"""The results of a job, held in memory or opened from a saved folder."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -14,13 +13,14 @@ from ...errors import InputError
 from ...layers.export.geopackage import read_geopackage
 from ...layers.export.geotiff import read_geotiff
 from ...layers.export.saving import recover
+from ...layers.export.summary import GridSummary, Summary
 from ...layers.grid.grid import Grid
 
 FORMAT = 1
 
 
 class Rasters(Mapping[str, np.ndarray]):
-    """Arrays by name, each made when it is asked for."""
+    """A mapping of names to arrays, each of which is loaded when it is asked for."""
 
     def __init__(self, names: Iterable[str], load: Callable[[str], np.ndarray]) -> None:
         self._names, self._load = tuple(names), load
@@ -42,13 +42,37 @@ class Rasters(Mapping[str, np.ndarray]):
 
 @dataclass(frozen=True)
 class Results:
-    """The content of `summary.json`, `results.gpkg` and `rasters/`.
+    """The results of `screen`, `classify_terrain`, `resource` or `assess`.
 
-    Off the land, rasters of real numbers hold NaN and rasters of classes their type's largest
-    value. `folder` is None when nothing was saved.
+    Attributes
+    ----------
+    summary
+        The content of `summary.json`: totals, warnings, settings and checksums.
+    grid
+        The working grid of the rasters, with its `crs`, `transform`, `shape` and `cell_m`.
+    layers
+        Every layer of `results.gpkg` by name, as a GeoDataFrame in the grid's CRS.
+    rasters
+        Every raster by name, as an array that is loaded on request. Off the land, a raster of
+        real numbers holds NaN, and a raster of classes holds the largest value of its type.
+    folder
+        The folder that the results are saved in, or None if they were not saved.
+
+    Raises
+    ------
+    KeyError
+        If you ask for a layer that the job does not make, such as the `sites` of `resource`.
+
+    Examples
+    --------
+    >>> results = windward.screen("island/project.toml")
+    >>> bool(results.sites["turbines"].sum() == len(results.turbines))
+    True
+    >>> results.rasters["wind_speed"].shape == results.grid.shape
+    True
     """
 
-    summary: dict[str, Any] = field(repr=False)
+    summary: Summary = field(repr=False)
     grid: Grid = field(repr=False)
     layers: Mapping[str, gpd.GeoDataFrame] = field(repr=False)
     rasters: Mapping[str, np.ndarray] = field(repr=False)
@@ -61,10 +85,12 @@ class Results:
 
     @property
     def turbines(self) -> gpd.GeoDataFrame:
+        """The position, wind and AEP of each turbine."""
         return self.layers["turbines"]
 
     @property
     def masts(self) -> gpd.GeoDataFrame:
+        """The measurement masts proposed for each site."""
         return self.layers["masts"]
 
     @property
@@ -78,8 +104,8 @@ class Results:
         return self.layers["points"]
 
 
-def describe_grid(grid: Grid) -> dict[str, Any]:
-    """The working grid's entry in the summary."""
+def describe_grid(grid: Grid) -> GridSummary:
+    """Return the working grid's entry in the summary."""
     authority = grid.crs.to_authority(min_confidence=100)
     return {
         "crs": ":".join(authority) if authority else grid.crs.to_wkt(),
@@ -94,16 +120,37 @@ def describe_grid(grid: Grid) -> dict[str, Any]:
 
 
 def open_results(folder: str | Path) -> Results:
-    """Open the saved results of `screen`, `terrain`, `resource` or `assess`."""
+    """Open the saved results of `screen`, `classify_terrain`, `resource` or `assess`.
+
+    Parameters
+    ----------
+    folder
+        The folder that the job saved into, or any file at its top level.
+
+    Returns
+    -------
+    Results
+        The summary and the layers. Each raster is read when it is asked for.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no results, or results in the format of a later version.
+
+    Examples
+    --------
+    >>> windward.open_results("results").summary["command"]
+    'screen'
+    """
     folder = Path(folder).absolute()
     folder = folder.parent if folder.is_file() else folder
     recover(folder)
     try:
-        summary = json.loads((folder / "summary.json").read_text("utf-8"))
+        summary: Summary = json.loads((folder / "summary.json").read_text("utf-8"))
         if summary["format"] > FORMAT:
             raise InputError(f"{folder} was saved by a later Windward. Upgrade to open it.")
         saved = summary["grid"]
-        place = (saved[key] for key in ("west", "north", "cell_m", "rows", "cols"))
+        place = saved["west"], saved["north"], saved["cell_m"], saved["rows"], saved["cols"]
         grid, names = Grid(CRS(saved["crs"]), *place), list(summary["rasters"])
         layers = read_geopackage(folder / "results.gpkg") if summary["layers"] else {}
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -14,6 +14,7 @@ from ...layers.access.checksums import checksum, input_files
 from ...layers.access.raster_files import find_tiles, open_raster
 from ...layers.export.geotiff import describe_raster, saved_bands
 from ...layers.export.outputs import Outputs
+from ...layers.export.summary import Summary
 from ..settings.base import Settings
 from ..settings.project import Project
 from ..settings.project_file import named_paths, settings_in
@@ -31,7 +32,7 @@ def gather(
 ) -> Results:
     """Return the results as a script sees them, with the same values that are saved."""
     land = ground.mapped_land
-    summary = {
+    summary: Summary = {
         "format": FORMAT,
         "command": command,
         "name": project.name,
