@@ -31,7 +31,37 @@ def screen(
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Results:
-    """Find, lay out and rank the sites. With `out`, save them with a map and a report."""
+    """Find the sites for a wind farm, lay out their turbines and masts, and rank them.
+
+    Parameters
+    ----------
+    project
+        A project file, the folder that holds `project.toml`, or a `Project`.
+    out
+        The folder to save the tables, layers, map and report into. By default, nothing is saved.
+    overrides
+        Keys to change for this run, as `{"sites.min_mw": 5}` or `["sites.min_mw=5"]`.
+    progress
+        A function that is called with the name of each step and the fraction done.
+
+    Returns
+    -------
+    Results
+        The `sites`, best first, with their `turbines` and `masts`. If no site qualifies, `sites`
+        is empty and `summary["no_sites_reason"]` says why. Every figure is an estimate.
+
+    Raises
+    ------
+    InputError
+        If a setting or an input is unusable, or if saving would overwrite a file of yours.
+
+    Examples
+    --------
+    >>> results = windward.screen("island/project.toml", overrides={"sites.max_mw": 6})
+    >>> best = results.sites.iloc[0]
+    >>> int(best["rank"]), bool(best["capacity_mw"] <= 6)
+    (1, True)
+    """
     from .screening.commands.stages import screen_island
 
     return _run("screen", screen_island, project, out, overrides, progress)
@@ -44,7 +74,31 @@ def classify_terrain(
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Results:
-    """Map flatness, landforms, roughness, obstacle wakes and suitability."""
+    """Map flatness, landforms, roughness, obstacle wakes and suitability for turbines.
+
+    This is the command `windward terrain`. `windward.terrain(...)` is an alias.
+
+    Parameters
+    ----------
+    project, out, overrides, progress
+        As for `screen`.
+
+    Returns
+    -------
+    Results
+        Rasters such as `landform`, `rix` and `suitability`, and any ridges, cliffs and passes.
+
+    Raises
+    ------
+    InputError
+        If a setting or an input is unusable, or if saving would overwrite a file of yours.
+
+    Examples
+    --------
+    >>> terrain = windward.classify_terrain("island/project.toml")
+    >>> terrain.summary["rasters"]["rix"]["unit"]
+    '%'
+    """
     from .screening.commands.stages import map_terrain
 
     return _run("terrain", map_terrain, project, out, overrides, progress)
@@ -57,7 +111,29 @@ def resource(
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Results:
-    """Map the wind at hub height. With `out`, also export it as `.wrg` and `.tab`."""
+    """Map the wind at hub height. With `out`, also export it as WAsP `.wrg` and `.tab` files.
+
+    Parameters
+    ----------
+    project, out, overrides, progress
+        As for `screen`.
+
+    Returns
+    -------
+    Results
+        Rasters such as `wind_speed` (m/s), `wind_uncertainty` (%) and `speedup`.
+
+    Raises
+    ------
+    InputError
+        If a setting or an input is unusable, or if saving would overwrite a file of yours.
+
+    Examples
+    --------
+    >>> wind = windward.resource("island/project.toml")
+    >>> len(wind.rasters["speedup"])  # one band for each sector
+    12
+    """
     from .screening.commands.stages import map_resource
 
     return _run("resource", map_resource, project, out, overrides, progress)
@@ -73,7 +149,36 @@ def assess(
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Results:
-    """Judge your own points as one layout. `crs` and `layer` say what their file leaves open."""
+    """Judge your own turbine positions: their wind, their AEP and the rules that they break.
+
+    Parameters
+    ----------
+    project, out, overrides, progress
+        As for `screen`.
+    points
+        A point layer, or a table with coordinates. The points count as one farm, or as one farm
+        for each value of a column `site_id`.
+    crs
+        The CRS of the points, such as `"EPSG:4326"`, if their file states none.
+    layer
+        The layer to read, if the file holds several.
+
+    Returns
+    -------
+    Results
+        `points` holds your columns, and ours such as `net_mwh`, `eligible` and `reasons`.
+
+    Raises
+    ------
+    InputError
+        If a setting or an input is unusable, or if saving would overwrite a file of yours.
+
+    Examples
+    --------
+    >>> judged = windward.assess("island/project.toml", "island/my_turbines.gpkg")
+    >>> judged.points["eligible"].tolist()  # the second is too near a house
+    [True, False]
+    """
     from .screening.commands.assess import assess_points
 
     path = Path(points).absolute()
@@ -87,14 +192,63 @@ def demo(
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Results:
-    """Write a synthetic island into `out`, and screen it into the same folder."""
+    """Write a synthetic island with every kind of layer, and screen it.
+
+    Parameters
+    ----------
+    out
+        The folder for the island's files, its `project.toml` and the results.
+    overrides, progress
+        As for `screen`.
+
+    Returns
+    -------
+    Results
+        The screening, as from `screen`.
+
+    Raises
+    ------
+    InputError
+        If the demo would overwrite a file of yours in `out`.
+
+    Examples
+    --------
+    >>> windward.demo("demo", overrides={"area.cell_m": 150}).summary["synthetic"]
+    True
+    """
     from .screening.demo import make_demo
 
     return screen(make_demo(Path(out)), out, overrides=overrides, progress=progress)
 
 
 def init(folder: str | Path, out: str | Path | None = None, *, layers: Sequence[str] = ()) -> Path:
-    """Draft a commented project file from a folder's files, or from `layers`; give its path."""
+    """Recognise downloaded files, and draft a commented project file from them.
+
+    Parameters
+    ----------
+    folder
+        The folder of downloads. It must hold an elevation model, unless `layers` names one.
+    out
+        The file to write. By default, it is `project.toml` in `folder`.
+    layers
+        Files to use in place of the folder's, each as `PATH` or `PATH|layername=NAME`.
+
+    Returns
+    -------
+    Path
+        The project file. Each guess in it is marked, and each missing input gives a warning.
+
+    Raises
+    ------
+    InputError
+        If there is no elevation model, or if `out` exists.
+
+    Examples
+    --------
+    >>> draft = windward.init("island", "island/draft.toml")
+    >>> windward.load_project(draft).area.dem.name
+    'dem.tif'
+    """
     from .screening.draft.project import draft_project
 
     return draft_project(Path(folder).absolute(), Path(out).absolute() if out else None, layers)
@@ -107,7 +261,34 @@ def survey(
     paper: Literal["a4", "letter"] = "a4",
     progress: Progress | None = None,
 ) -> Path:
-    """Write the field pack for the best sites of a saved screening, and give its folder."""
+    """Write the field pack for the best sites: a PDF dossier, GPS files and field forms.
+
+    Parameters
+    ----------
+    results
+        The folder that `screen` saved into, or the `Results` that it returned.
+    top
+        How many of the best sites to cover.
+    paper
+        The paper size of the dossier.
+    progress
+        A function that is called with the name of each step and the fraction done.
+
+    Returns
+    -------
+    Path
+        The folder `survey` inside the results. Forms that have been filled in are kept.
+
+    Raises
+    ------
+    InputError
+        If the results were not saved, or are not those of `screen`.
+
+    Examples
+    --------
+    >>> (windward.survey("results", top=1) / "dossier.pdf").is_file()
+    True
+    """
     from .report.field_pack.survey import write_survey
     from .screening.pipeline.results import Results, open_results
 
@@ -127,7 +308,41 @@ def measure(
     reference: str | Path | None = None,
     overrides: Overrides = (),
 ) -> Measurement:
-    """Check and summarise a wind record; against a `reference`, correct it to the long term."""
+    """Check and summarise a wind record, and correct it to the long term (MCP).
+
+    Parameters
+    ----------
+    record
+        A time series of wind readings from a mast, a weather station or a reanalysis.
+    out
+        The folder to save the report, the flags and the cleaned series into. By default, nothing is saved.
+    height_m
+        The anemometer's height, if the file states none, or the one to use among several.
+    metadata
+        The mast's description in the IEA Task 43 data model.
+    bad_periods
+        A table of periods to leave out, with `start`, `stop` and optionally `sensor`.
+    reference
+        A longer record that overlaps this one. Without it, no MCP is done.
+    overrides
+        Further keys for reading the record, such as `{"speed_unit": "knots"}`.
+
+    Returns
+    -------
+    Measurement
+        Its `summary`, the logged `data`, their `flags`, the cleaned `series` and the `folder`.
+
+    Raises
+    ------
+    InputError
+        If a file is unreadable or ambiguous, or if saving would overwrite a file of yours.
+
+    Examples
+    --------
+    >>> checked = windward.measure("mast.csv", height_m=40)
+    >>> round(checked.summary["sensors"][0]["raw_mean_ms"], 1)
+    7.0
+    """
     from .layers.export.saving import Destination
     from .report.measurement.report import write_measurement
     from .screening.commands.measure import measure_record
@@ -162,7 +377,37 @@ def batch(
     overrides: Overrides = (),
     progress: Progress | None = None,
 ) -> Batch:
-    """Screen many islands or scenarios, each into a folder of `out`, and rank all together."""
+    """Screen many islands or scenarios, and rank all their sites together.
+
+    Dask starts new processes, so a script must call this under `if __name__ == "__main__":`.
+
+    Parameters
+    ----------
+    projects
+        The project files. One that has not changed since its last run is not screened again.
+    out
+        The folder for the joint ranking, with a folder inside it for each project.
+    scheduler
+        The address of a Dask scheduler. By default, this computer's cores are used.
+    overrides, progress
+        As for `screen`. The overrides apply to every project.
+
+    Returns
+    -------
+    Batch
+        The `sites` of all projects in WGS 84, a `summary` of how each ended, and the `folder`.
+
+    Raises
+    ------
+    InputError
+        If no project could be screened. One failure among several gives only a warning.
+
+    Examples
+    --------
+    >>> joint = windward.batch(["island/project.toml"], "all-islands")
+    >>> joint.summary["failed"], joint.sites["folder"].iloc[0]
+    (0, 'island')
+    """
     from .report.qgis_styles.styles import vector_qml
     from .screening.commands.batch import run_batch
 
@@ -173,11 +418,27 @@ def batch(
     )
 
 
-def doctor() -> dict[str, Any]:
-    """Try the installation. `ok` says whether it works, and `checks` what was found."""
+def doctor(*, quick: bool = False) -> dict[str, Any]:
+    """Check that this installation works. A failed check is reported, and raises no error.
+
+    Parameters
+    ----------
+    quick
+        Whether to skip the trial screening, which takes some seconds.
+
+    Returns
+    -------
+    dict
+        `ok` is the verdict, `checks` lists the findings, and `report` is text for a bug report.
+
+    Examples
+    --------
+    >>> windward.doctor(quick=True)["ok"]
+    True
+    """
     from .screening.pipeline.environment import check_environment
 
-    return check_environment()
+    return check_environment(quick)
 
 
 def _run(
@@ -189,7 +450,7 @@ def _run(
     progress: Progress | None,
     also_reads: Sequence[Path] = (),
 ) -> Results:
-    """Check the project and the folder, do the work, and save it whole."""
+    """Validate the project and the output folder, run the job, and save all its files or none."""
     from .report.publish import claim_folder, publish
     from .screening.pipeline.job import Job
     from .screening.pipeline.summary import files_read, gather

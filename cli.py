@@ -4,16 +4,22 @@ import atexit
 import gc
 import io
 import sys
+import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from . import __version__, api
-from .console import Console, ProgressStyle, print_sensors, print_sites
-
-if TYPE_CHECKING:
-    from .screening.pipeline.results import Results
+from .console import (
+    Console,
+    ProgressStyle,
+    print_measurement,
+    print_points,
+    print_rasters,
+    print_screening,
+    print_sites,
+)
 
 app = typer.Typer(
     help="Wind-site screening for islands. Start with `windward demo`.",
@@ -63,7 +69,7 @@ def demo(
     """Make a synthetic island with every kind of layer, and screen it."""
     with Console(as_json, progress).running() as console:
         results = api.demo(out, overrides=overrides or (), progress=console.progress)
-        console.finish(results.summary, results.folder, lambda: _print_screening(results))
+        console.finish(results.summary, results.folder, lambda: print_screening(results))
 
 
 @app.command()
@@ -71,7 +77,7 @@ def init(
     folder: Annotated[Path, typer.Argument(help="The folder that holds your downloads.")],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Where to save the draft; FOLDER/project.toml if unset."),
+        typer.Option(metavar="FILE", help="The file to write. By default, FOLDER/project.toml."),
     ] = None,
     layers: Annotated[
         list[str] | None,
@@ -102,7 +108,7 @@ def screen(
     """Find, lay out and rank the sites, with a map and a report."""
     with Console(as_json, progress).running() as console:
         results = api.screen(project, out, overrides=overrides or (), progress=console.progress)
-        console.finish(results.summary, results.folder, lambda: _print_screening(results))
+        console.finish(results.summary, results.folder, lambda: print_screening(results))
 
 
 @app.command()
@@ -118,7 +124,7 @@ def terrain(
         results = api.classify_terrain(
             project, out, overrides=overrides or (), progress=console.progress
         )
-        console.finish(results.summary, results.folder, lambda: _print_rasters(results))
+        console.finish(results.summary, results.folder, lambda: print_rasters(results))
 
 
 @app.command()
@@ -132,7 +138,7 @@ def resource(
     """Map the wind at hub height."""
     with Console(as_json, progress).running() as console:
         results = api.resource(project, out, overrides=overrides or (), progress=console.progress)
-        console.finish(results.summary, results.folder, lambda: _print_rasters(results))
+        console.finish(results.summary, results.folder, lambda: print_rasters(results))
 
 
 @app.command()
@@ -141,16 +147,16 @@ def assess(
     points: Annotated[Path, typer.Argument(help="A point layer, or a table with coordinates.")],
     out: Out,
     crs: Annotated[
-        str | None, typer.Option(help="The CRS of the points, where their file states none.")
+        str | None, typer.Option(help="The CRS of the points, if their file states none.")
     ] = None,
     layer: Annotated[
-        str | None, typer.Option(help="Which layer of the file, where it holds several.")
+        str | None, typer.Option(help="The layer to read, if the file holds several.")
     ] = None,
     overrides: Set = None,
     as_json: Json = False,
     progress: Progress = ProgressStyle.AUTO,
 ) -> None:
-    """Judge your own points or layout, into points.csv."""
+    """Judge your own turbine positions, and write the verdicts to points.csv."""
     with Console(as_json, progress).running() as console:
         results = api.assess(
             project,
@@ -161,7 +167,7 @@ def assess(
             overrides=overrides or (),
             progress=console.progress,
         )
-        console.finish(results.summary, results.folder, lambda: _print_points(results))
+        console.finish(results.summary, results.folder, lambda: print_points(results))
 
 
 @app.command()
@@ -216,7 +222,7 @@ def measure(
             reference=reference,
             overrides=overrides or (),
         )
-        console.finish(found.summary, found.folder, lambda: print_sensors(found.summary["sensors"]))
+        console.finish(found.summary, found.folder, lambda: print_measurement(found.summary))
 
 
 @app.command()
@@ -225,7 +231,9 @@ def batch(
     out: Out,
     scheduler: Annotated[
         str | None,
-        typer.Option(metavar="ADDRESS", help="A Dask scheduler; a local cluster if unset."),
+        typer.Option(
+            metavar="ADDRESS", help="A Dask scheduler. By default, this computer is used."
+        ),
     ] = None,
     overrides: Set = None,
     as_json: Json = False,
@@ -236,56 +244,46 @@ def batch(
         ranking = api.batch(
             projects, out, scheduler=scheduler, overrides=overrides or (), progress=console.progress
         )
-        sites = ranking.sites.drop(columns="score")  # It holds only within one project.
+        # A score and a place on the shortlist have meaning only within one project.
+        sites = ranking.sites.drop(columns=["score", "shortlisted"], errors="ignore")
         console.finish(ranking.summary, ranking.folder, lambda: print_sites(sites))
 
 
 @app.command()
-def doctor(as_json: Json = False, progress: Progress = ProgressStyle.AUTO) -> None:
-    """Say whether this installation works."""
+def doctor(
+    quick: Annotated[bool, typer.Option("--quick", help="Skip the trial screening.")] = False,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Check that this installation works."""
     with Console(as_json, progress).running() as console:
-        found = api.doctor()
-        lines = [
-            f"Windward {found['version']} on {found['python']}",
-            *(
-                f"{'ok' if c['ok'] else 'FAILED':7}{c['name']}: {c['detail']}"
-                for c in found["checks"]
-            ),
-        ]
-        console.finish(found, None, lambda: print("\n".join(lines)))
+        if not quick:
+            console.progress("Checking the installation", 0)
+        found = api.doctor(quick=quick)
+        advice = "The lines above hold no private paths, so you can paste them into a bug report."
+        console.finish(found, None, lambda: print(f"{found['report']}\n\n{advice}"))
     raise typer.Exit(0 if found["ok"] else 1)
 
 
-def _print_screening(results: "Results") -> None:
-    summary = results.summary
-    print(
-        f"{summary['name']}: {summary['eligible_km2']:,.1f} of {summary['land_km2']:,.1f} km² "
-        "of land is eligible."
-    )
-    if results.sites.empty:
-        print(summary["no_sites_reason"])
-    else:
-        print_sites(results.sites)
+@app.command(hidden=True)
+def preview(
+    record: Path, out: Out, overrides: Set = None, progress: Progress = ProgressStyle.AUTO
+) -> None:
+    """Save how a wind record would be read, for the plugin's preview."""
+    from .screening.measurement.preview import write_preview
 
-
-def _print_rasters(results: "Results") -> None:
-    for name, raster in results.summary["rasters"].items():
-        print(f"rasters/{name}.tif: {raster['title']}")
-
-
-def _print_points(results: "Results") -> None:
-    points = results.points
-    print(f"{len(points):,} points judged; `reasons` in points.csv gives the account of each.")
-    if crowded := int(points["spacing_ok"].eq(False).sum()):
-        print(f"{crowded:,} stand too close to another.")
+    with Console(False, progress).running() as console:
+        console.finish({}, write_preview(record, out, overrides or ()), lambda: None)
 
 
 def main() -> None:
-    """The console script."""
+    """Run the `windward` command."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    # Searching the libraries' objects for garbage, in the run and at its end, would take seconds.
+    # rasterio hides this warning itself, but its filter can race with another thread's.
+    warnings.filterwarnings("ignore", "Dataset has no geotransform")
+    # Garbage collection over the libraries' many objects would add seconds to a run and its exit.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     app(prog_name="windward")

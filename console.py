@@ -11,9 +11,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from .errors import InputError, collect_warnings
+
+if TYPE_CHECKING:
+    from .screening.pipeline.results import Results
 
 TOP_SITES = 10
 _SITE_COLUMNS = {
@@ -27,6 +30,13 @@ _SITE_COLUMNS = {
     "lcoe": ("Cost/MWh", ",.0f"),
     "score": ("Score", ".0f"),
     "complexity": ("Terrain", ""),
+    "note": ("Note", ""),
+}
+_READ_COLUMNS = {
+    "what": ("Read", ""),
+    "value": ("As", ""),
+    "why": ("Why", ""),
+    "key": ("To change it", ""),
 }
 _SENSOR_COLUMNS = {
     "name": ("Sensor", ""),
@@ -40,6 +50,8 @@ _SENSOR_COLUMNS = {
 
 
 class ProgressStyle(StrEnum):
+    """The values of `--progress`."""
+
     AUTO = "auto"
     JSON = "json"
     NONE = "none"
@@ -47,7 +59,7 @@ class ProgressStyle(StrEnum):
 
 @dataclass
 class Console:
-    """Results go to standard output and all else to standard error, but for JSON events."""
+    """Send results and JSON events to standard output, and everything else to standard error."""
 
     as_json: bool
     style: ProgressStyle
@@ -56,7 +68,7 @@ class Console:
 
     @contextmanager
     def running(self) -> Iterator[Self]:
-        """Turn what goes wrong into a message and an exit status."""
+        """Print the warnings of the block, and turn any error into a message and an exit status."""
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             with collect_warnings() as warnings:
@@ -72,7 +84,7 @@ class Console:
         except KeyboardInterrupt:
             self._tell("error", "Cancelled. Earlier results are unchanged.")
             sys.exit(130)
-        except BrokenPipeError:  # The reader has gone, as `head` does.
+        except BrokenPipeError:  # The reader of the pipe, such as `head`, has closed it.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             sys.exit(141)
         except MemoryError:
@@ -90,6 +102,7 @@ class Console:
             _emit(event="done", **self._done)
 
     def progress(self, stage: str, fraction: float) -> None:
+        """Show the current step as a JSON event, a line of text or a progress bar."""
         if self.style is ProgressStyle.JSON:
             _emit(event="progress", stage=stage, fraction=round(fraction, 3))
         elif self.style is ProgressStyle.AUTO and not sys.stderr.isatty():
@@ -101,6 +114,7 @@ class Console:
     def finish(
         self, summary: Mapping[str, Any], out: Path | None, for_people: Callable[[], None]
     ) -> None:
+        """Print the outcome as JSON if that was asked for, or else by calling `for_people`."""
         self._stop_bar()
         if self.style is ProgressStyle.JSON:
             self._done = {"out": out and str(out)} | ({"summary": summary} if self.as_json else {})
@@ -122,21 +136,73 @@ class Console:
             self._bar.stop()
 
 
+def print_screening(results: "Results") -> None:
+    """Print the eligible area, the shortlist, and how far the estimates can be trusted."""
+    summary = results.summary
+    _print_reading(summary["wind"].get("read", ()))
+    print(
+        f"{summary['name']}: {summary['eligible_km2']:,.1f} of {summary['land_km2']:,.1f} km² "
+        "of land is eligible."
+    )
+    if (unknown_km2 := summary.get("unknown_km2", 0)) >= 0.05:
+        print(f"The exclusion layers do not cover {unknown_km2:,.1f} km² of the land.")
+    if results.sites.empty:
+        print(summary["no_sites_reason"])
+    else:
+        print_sites(results.sites)
+    if confidence := summary.get("confidence"):
+        print(confidence)
+
+
 def print_sites(sites: Any) -> None:
-    """The best sites of a frame in rank order, as a table."""
-    top = sites.head(TOP_SITES).to_dict("records")
-    caption = f"The best {len(top)} of {len(sites):,} sites. All figures are estimates."
-    _print_table(top, _SITE_COLUMNS, caption)
+    """Print the shortlist of a table of ranked sites or, if it has none, the best ten."""
+    has_shortlist = "shortlisted" in sites and sites["shortlisted"].any()
+    top = sites[sites["shortlisted"].astype(bool)] if has_shortlist else sites.head(TOP_SITES)
+    rows = [row | {"note": _site_note(row)} for row in top.to_dict("records")]
+    lead = "The shortlist holds" if has_shortlist else "These are the best"
+    caption = f"{lead} {len(rows)} of the {len(sites):,} sites. All figures are estimates."
+    _print_table(rows, _SITE_COLUMNS, caption)
 
 
-def print_sensors(sensors: Sequence[Mapping[str, Any]]) -> None:
-    _print_table(sensors, _SENSOR_COLUMNS, "report.html has the checks and the plots.")
+def print_rasters(results: "Results") -> None:
+    """Print the file name and title of each raster."""
+    summary = results.summary
+    _print_reading(summary["wind"].get("read", ()))
+    for name, raster in summary["rasters"].items():
+        print(f"rasters/{name}.tif: {raster['title']}")
+    if confidence := summary.get("confidence"):
+        print(confidence)
+
+
+def print_points(results: "Results") -> None:
+    """Print how many points were judged, and how many break the spacing rule."""
+    points = results.points
+    print(f"{len(points):,} points judged. In points.csv, the column `reasons` explains each.")
+    if crowded := int(points["spacing_ok"].eq(False).sum()):
+        print(f"{crowded:,} stand too close to another.")
+
+
+def print_measurement(summary: Mapping[str, Any]) -> None:
+    """Print how a wind record was read, and then the figures of each anemometer."""
+    _print_reading(summary.get("read", ()))
+    _print_table(summary["sensors"], _SENSOR_COLUMNS, "report.html has the checks and the plots.")
+
+
+def _print_reading(rows: Sequence[Mapping[str, Any]]) -> None:
+    if rows:
+        _print_table(rows, _READ_COLUMNS, "Correct a line with --set KEY=VALUE.")
+
+
+def _site_note(site: Mapping[str, Any]) -> str | None:
+    flags = {"unmapped": "unmapped land", "unreachable": f"no route: {site.get('unreachable')}"}
+    raised = [text for key, text in flags.items() if _known(site.get(key)) and site[key]]
+    return "; ".join(raised) or None
 
 
 def _print_table(
     rows: Sequence[Mapping[str, Any]], looks: Mapping[str, tuple[str, str]], caption: str
 ) -> None:
-    """`looks` gives each key its heading and number format. Empty columns are left out."""
+    """Print a table without its empty columns. `looks` has each heading and number format."""
     from rich import box
     from rich.console import Console as RichConsole
     from rich.table import Table
@@ -147,7 +213,7 @@ def _print_table(
     for heading, number in looks.values():
         table.add_column(heading, justify="right" if number else "left")
     for row in rows:
-        cells = (format(row[k], n) if _known(row[k]) else "-" for k, (_, n) in looks.items())
+        cells = (format(row[k], n) if _known(row.get(k)) else "-" for k, (_, n) in looks.items())
         table.add_row(*map(Text, cells))
     RichConsole(width=None if sys.stdout.isatty() else 120).print(table)
 

@@ -1,4 +1,4 @@
-"""Write what is derived from the settings and the command line, so that each is declared once.
+"""Generate the files that describe the settings and the commands, which are declared only once.
 
     python scripts/make_reference.py
 
@@ -42,9 +42,9 @@ direction_deg = 60
   clockwise from true north.
 - A *layer* is a path, or a table of `path` with optional `layer`, `where` and `crs`:
   `boundary = { path = "admin.gpkg", layer = "islands" }`.
-- An unknown key is an error that suggests the near one.
-- `--set KEY=VALUE` overrides a key for one run, and `--set KEY=` removes it. An item of a list goes
-  by its name or its number from 0: `--set exclusions.parks.setback_m=300`.
+- An unknown key is an error that suggests the nearest known key.
+- `--set KEY=VALUE` overrides a key for one run, and `--set KEY=` removes it. Address an item of a
+  list by its name or its number from 0: `--set exclusions.parks.setback_m=300`.
 - `plugin/study/schema.json` holds the same as JSON Schema, under `project`.
 """
 
@@ -52,10 +52,12 @@ Schema = dict[str, Any]
 
 
 def commands() -> Schema:
-    """Each command's help and parameters."""
+    """Describe the help and the parameters of each public command."""
     group: Any = get_command(cli.app)
     described = {}
     for name, command in group.commands.items():
+        if command.hidden:
+            continue
         hints = get_type_hints(getattr(cli, name))
         parameters = [_parameter(parameter, hints[parameter.name]) for parameter in command.params]
         described[name] = {"help": command.help, "parameters": parameters}
@@ -78,6 +80,7 @@ def _parameter(parameter: Any, hint: Any) -> Schema:
 
 
 def reference_page(schema: Schema) -> str:
+    """Write the project file's JSON Schema as Markdown, with one table for each TOML table."""
     tables = {name: _table(entry, schema) for name, entry in schema["properties"].items()}
     top = {name: schema["properties"][name] for name, table in tables.items() if not table}
     sections = [INTRODUCTION, "## Top level\n", *_rows({"properties": top}, schema)]
@@ -85,7 +88,10 @@ def reference_page(schema: Schema) -> str:
         if table:
             is_list = schema["properties"][name].get("type") == "array"
             heading = f"[[{name}]]" if is_list else f"[{name}]"
-            sections += [f"\n## `{heading}`\n", _one_line(table["description"]) + "\n"]
+            sections += [
+                f"\n## `{heading}`\n",
+                _one_line(table["description"].partition("\n\n")[0]) + "\n",
+            ]
             sections += _rows(table, schema)
     return "\n".join(sections) + "\n"
 
@@ -134,7 +140,9 @@ def _one_line(text: str) -> str:
 
 
 def derived_files() -> dict[Path, str]:
+    """Return the text that each generated file should hold."""
     schema = Project.model_json_schema()
+    schema["description"] = schema["description"].partition("\n\n")[0]
     both = {"project": schema, "commands": commands()}
     return {
         ROOT / "plugin" / "study" / "schema.json": json.dumps(both, indent=1, default=str) + "\n",

@@ -60,6 +60,7 @@ class WindSummary(TypedDict, total=False):
     blocking: bool
     basis: str
     temperature_c: float
+    read: list[dict[str, Any]]
 
 
 class SiteRose(TypedDict):

@@ -24,7 +24,7 @@ from ..ui.messages import tr
 
 Values = dict[str, Any]
 
-_FOR_THE_SHELL = ("as_json", "progress")
+_FOR_THE_SHELL = ("as_json", "progress", "quick")
 _FOLDERS = ("folder", "results")
 _ADVANCED = ("overrides", "scheduler", "crs")
 

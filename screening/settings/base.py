@@ -1,4 +1,4 @@
-"""What all tables share: strictness, paths and the keys of a layer."""
+"""The parts that all tables of the project file share: validation, paths and layer keys."""
 
 import re
 from pathlib import Path
@@ -16,7 +16,7 @@ class Settings(BaseModel):
 
 
 def resolve_path(value: Any, info: ValidationInfo) -> Any:
-    """Make a path absolute, from the project file's folder, whichever slashes it was typed with."""
+    """Resolve a path from the project file's folder. Both kinds of slash are accepted."""
     if not isinstance(value, str | Path):
         return value
     text = str(value).strip().replace("\\", "/")
@@ -29,9 +29,9 @@ def resolve_path(value: Any, info: ValidationInfo) -> Any:
 
 
 InputPath = Annotated[Path, BeforeValidator(resolve_path)]
-"""A file that the run reads. Its existence is checked, and its checksum recorded, by this type."""
+"""A file that the run reads. The run checks that it exists, and records its checksum."""
 
-# A form needs to know what to offer for a path: put one of these in the key's `Field`.
+# Put one of these in a path's `Field`, to tell the QGIS forms which kind of layer to offer.
 RASTER: dict[str, Any] = {"input": "raster"}
 VECTOR: dict[str, Any] = {"input": "vector"}
 RASTER_OR_VECTOR: dict[str, Any] = {"input": "layer"}
@@ -44,11 +44,11 @@ class Layer(Settings):
     path: InputPath = Field(json_schema_extra=VECTOR)
     """The file, relative to the project file."""
     layer: str | None = None
-    """Which layer, where the file holds several."""
+    """The layer to read, if the file holds several."""
     where: str | None = None
     """An SQL condition that picks features, such as `landuse = 'military'`."""
     crs: str | None = None
-    """The layer's CRS, such as `EPSG:4326`, where the file states none or a wrong one."""
+    """The layer's CRS, such as `EPSG:4326`, if the file states none or a wrong one."""
 
 
 def layer_from_path(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""From `project.toml` and overrides to a validated `Project`."""
+"""Read `project.toml`, apply overrides, and validate the result as a `Project`."""
 
 import difflib
 import re
@@ -15,14 +15,39 @@ from ...layers.tables.tables import read_text
 from .project import Project
 
 Overrides = Mapping[str, Any] | Iterable[str]
-"""`{"sites.min_mw": 5}`, or `["sites.min_mw=5"]` as on the command line."""
+"""Keys to change: `{"sites.min_mw": 5}`, or `["sites.min_mw=5"]` as on the command line."""
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = tuple[int | str, ...]
 
 
 def load_project(source: str | Path | Project, overrides: Overrides = ()) -> Project:
-    """Read and validate a project file. Paths in it, and in overrides, start from its folder."""
+    """Read and validate a project file.
+
+    Parameters
+    ----------
+    source
+        A project file, the folder that holds `project.toml`, or a `Project`.
+    overrides
+        Keys to change, as `{"sites.min_mw": 5}` or `["sites.min_mw=5"]`.
+        A value of None removes a key. Relative paths start from the project file's folder.
+
+    Returns
+    -------
+    Project
+        The settings, frozen, with defaults filled in and every path absolute.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or not TOML, or has invalid keys. The message lists every problem.
+
+    Examples
+    --------
+    >>> project = windward.load_project("island", {"exclusions.houses.setback_m": 500})
+    >>> project.exclusions[0].setback_m
+    500.0
+    """
     if isinstance(source, Project):
         table = source.model_dump(exclude_unset=True, mode="json")
         return validated(Project, table, overrides, "The project", Path.cwd())
@@ -36,14 +61,16 @@ def load_project(source: str | Path | Project, overrides: Overrides = ()) -> Pro
         )
     table = {"name": path.resolve().parent.name, **_parse(path)}
     if isinstance(table.get("format"), int) and table["format"] > 1:
-        raise InputError(f"{path} has format {table['format']}, from a later Windward. Upgrade.")
+        raise InputError(
+            f"{path} has format {table['format']}, which needs a later Windward. Upgrade Windward."
+        )
     return validated(Project, table, overrides, str(path), path.parent)
 
 
 def validated(
     model: type[Model], table: dict[str, Any], overrides: Overrides, origin: str, folder: Path
 ) -> Model:
-    """Settings from a table and its overrides, or one error that lists all that is wrong."""
+    """Validate a table with its overrides, or raise one error that lists every problem."""
     pairs = overrides.items() if isinstance(overrides, Mapping) else map(_split, overrides)
     for key, value in pairs:
         _override(table, key, value)
@@ -57,6 +84,8 @@ def validated(
 
 
 class Setting(NamedTuple):
+    """One dotted key with its value, whether the user gave it, and its help text."""
+
     key: str
     value: Any
     given: bool
@@ -64,7 +93,7 @@ class Setting(NamedTuple):
 
 
 def settings_in(settings: BaseModel, prefix: str = "") -> Iterator[Setting]:
-    """Every value in the settings under its dotted key, and whether the user gave it."""
+    """Yield every value in the settings, including those of nested tables."""
     for name, value in settings:
         if isinstance(value, BaseModel):
             yield from settings_in(value, f"{prefix}{name}.")
@@ -77,7 +106,7 @@ def settings_in(settings: BaseModel, prefix: str = "") -> Iterator[Setting]:
 
 
 def named_paths(settings: BaseModel) -> list[tuple[str, Path]]:
-    """Each path in the settings, with its key."""
+    """List each path in the settings, with its dotted key."""
     return [
         (key, item)
         for key, value, *_ in settings_in(settings)
@@ -87,7 +116,7 @@ def named_paths(settings: BaseModel) -> list[tuple[str, Path]]:
 
 
 def missing_files(settings: BaseModel) -> dict[Path, str]:
-    """A message for each path that names no file."""
+    """Return an error message for each path that names no file."""
     return {
         path: f"{path} does not exist. Correct `{key}`; paths start from the project file's folder."
         for key, path in reversed(named_paths(settings))
@@ -113,7 +142,7 @@ def _parse(path: Path) -> dict[str, Any]:
 
 
 def _keep_backslashes(quoted: re.Match[str]) -> str:
-    """In a Windows path, `\\t` is a separator and a t, not a tab. Real escapes stay escapes."""
+    """Double the backslashes of a Windows path, so that TOML does not read `\\t` as a tab."""
     return re.sub(
         r"\\(\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})?",
         lambda escape: escape[0] if escape[1] else "\\\\",
@@ -132,7 +161,7 @@ def _split(assignment: str) -> tuple[str, Any]:
 
 
 def _override(table: dict[str, Any], key: str, value: Any) -> None:
-    """Set a dotted key, or remove it with None. A list's item goes by its index or its name."""
+    """Set a dotted key, or remove it with None. Address a list's item by index or name."""
     *parents, last = key.split(".")
     here: Any = table
     for part in parents:
@@ -161,7 +190,7 @@ def _item_index(items: list[Any], part: str, key: str) -> int:
 
 
 def _place(table: Any, location: Location, kind: str) -> Location:
-    """A fault's location without the labels that pydantic adds for the members of a union."""
+    """Return an error's location without the labels that pydantic adds for members of a union."""
     place = []
     for part in location:
         if (isinstance(table, dict) and part in table) or (
@@ -208,7 +237,7 @@ def _keys(annotation: Any) -> Iterator[tuple[str, ...]]:
 def _missing_despite(
     places: Iterable[Location], model: type[BaseModel], table: dict[str, Any], folder: Path
 ) -> list[str]:
-    """The missing files that the rest of the table names, so that one message tells all."""
+    """List the missing files that the valid keys name, to report them with the invalid keys."""
     try:
         for place in places:
             _override(table, ".".join(map(str, place)), None)

@@ -143,9 +143,10 @@ def test_a_fault_of_ours_exits_1(islet, tmp_path, monkeypatch):
 
 
 def test_doctor_names_a_broken_package(monkeypatch):
-    assert json.loads(invoke("doctor", "--json").stdout)["ok"]
+    found = json.loads(invoke("doctor", "--json").stdout)
+    assert found["ok"] and "screening" in [check["name"] for check in found["checks"]]
     monkeypatch.setitem(sys.modules, "richdem", None)
-    run = invoke("doctor")
+    run = invoke("doctor", "--quick")
     assert run.exit_code == 1
     assert "Cannot import richdem" in run.stdout
 

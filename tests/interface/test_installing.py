@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -34,12 +35,12 @@ def clone(tmp_path_factory):
     return folder
 
 
-def assert_demo_runs(requirement, folder, demo):
-    """In a new environment, which gets nothing but what the package declares."""
+def assert_demo_runs(requirement, folder, demo, *options):
+    """Install into a new environment, which gets only what the package declares."""
     uv = sys.executable, "-m", "uv"
     run(*uv, "venv", "--python", sys.executable, folder / "env")
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(*uv, "pip", "install", "--python", programs / "python", requirement)
+    run(*uv, "pip", "install", "--python", programs / "python", requirement, *options)
     lend_compiled_kernels(next((folder / "env").rglob("site-packages")) / "windward")
     summary = json.loads(run(programs / "windward", "demo", "--json", cwd=folder))
     assert summary["synthetic"]
@@ -58,5 +59,7 @@ def test_a_wheel(clone, tmp_path, demo):
     assert_demo_runs(wheel, tmp_path, demo)
 
 
-def test_a_git_url(clone, tmp_path, demo):
-    assert_demo_runs(f"git+{clone.as_uri()}", tmp_path, demo)
+def test_a_git_url_with_the_lowest_versions_that_are_declared(clone, tmp_path, demo):
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    lowest = "--resolution=lowest-direct", "--only-binary=:all:", "--no-binary=windward"
+    assert_demo_runs(f"git+{clone.as_uri()}", tmp_path, demo, *lowest, *needs)

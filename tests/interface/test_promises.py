@@ -133,4 +133,6 @@ def test_cliffs_passes_and_evidence_keep_their_names(demo_with_evidence):
 
 
 def test_doctor_keeps_its_keys():
-    assert lost(RELEASED["doctor"], {"summary.json": dotted_keys(windward.doctor())}) == {}
+    assert (
+        lost(RELEASED["doctor"], {"summary.json": dotted_keys(windward.doctor(quick=True))}) == {}
+    )

@@ -1,8 +1,7 @@
-"""The source stays in small folders, and every way of shipping it takes all of it."""
+"""The source stays in small folders, and the fingerprint and the plugin zip take all of it."""
 
 import runpy
 import shutil
-import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -18,12 +17,6 @@ def test_no_folder_holds_much_more_than_a_dozen_modules():
     files = [*(ROOT / name for name in source_files()), *(ROOT / "plugin").rglob("*.py")]
     counts = Counter(f.parent for f in files if f.suffix == ".py" and not f.name.startswith("__"))
     assert {folder: count for folder, count in counts.items() if count > MOST_MODULES} == {}
-
-
-def test_the_wheel_is_told_of_every_package():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    folders = {Path("windward", name).parent for name in source_files() if name.endswith(".py")}
-    assert {".".join(folder.parts) for folder in folders} == set(listed)
 
 
 def test_the_plugin_zip_takes_every_engine_file():
