@@ -75,3 +75,7 @@ class TerrainSettings(Settings):
     clearance: Literal["wakes", "tallest", "nearby"] = "wakes"
     """What the rotor must clear: the disturbed zones (`wakes`), 3 times the tallest obstacle upwind
     (`tallest`), or only all obstacles within 152 m by 7.6 m (`nearby`)."""
+    max_disturbed_pct: float = Field(5, ge=0, le=50)
+    """With `clearance = "wakes"`, no turbine stands where this share of its rotor's disc, weighted
+    by wind energy, is in the disturbed air of obstacles or forest. A smaller share only costs speed
+    and adds turbulence. With 0, the rotor must clear that air wholly."""

@@ -11,9 +11,10 @@ from ...errors import warn
 from ...layers.export.outputs import Outputs, Ramp, Raster
 from ...terrain.arrays.distance import cells_within
 from ...terrain.arrays.roses import RoseField, as_rose_field
-from ...terrain.obstacles.wake_field import nearby_top_m, trace_wakes
+from ...terrain.obstacles.wake_field import canopy_zone_pct, nearby_top_m, trace_wakes
 from ...terrain.obstacles.wake_kernels import Sites
 from ...terrain.obstacles.wake_tables import NEARBY_CLEARANCE_M
+from ...terrain.roughness.lengths import DISPLACEMENT_PER_CANOPY
 from ...wind.climate.climate import Climate
 from ..settings.energy import TurbineSettings
 from ..settings.terrain import TerrainSettings
@@ -25,7 +26,7 @@ from .zones import outline_zones
 __all__ = ["Shelter", "cast_wakes", "read_obstacles"]
 
 _KEEPS_OUT = {
-    1: "No masts; the rotor is above the zone",
+    1: "No masts; the rotor is mostly or wholly above the zone",
     2: "No masts or turbines",
     3: "No turbines; the rotor is too near the canopy",
 }
@@ -38,8 +39,12 @@ class Shelter:
     loss_pct: np.ndarray
     turbulence_pct: np.ndarray
     clear_hub_m: np.ndarray
+    disturbance: np.ndarray
+    """From 0, where the rotor is clear of disturbed air, to 1, where no turbine may stand."""
     disturbed: np.ndarray
+    """The cells where no turbine may stand."""
     mast_disturbed: np.ndarray
+    """The cells where no mast may stand."""
     hub_m: float
     waked: np.ndarray
     """The flat indices of the cells whose rotor loses speed, in rising order."""
@@ -81,7 +86,7 @@ def cast_wakes(
     edges = forest_blocks(cover.forest, cover.canopy_m, grid.cell_m, ground.elevation_m)
     blocks = np.concatenate([mapped, edges])
     sites = Sites(
-        ground.elevation_m, ground.land, cover.forest, grid.cell_m, turbine.hub_m, radius_m
+        ground.elevation_m, ground.land, cover.canopy_m, grid.cell_m, turbine.hub_m, radius_m
     )
     roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
     wakes = trace_wakes(
@@ -96,7 +101,15 @@ def cast_wakes(
     built_on = cells_within(footprints, 0, grid.west, grid.north, grid.cell_m, grid.shape)
     clear_hub_m = np.where(top_m > 0, top_m + np.float32(radius_m), top_m)
     too_low = clear_hub_m > turbine.hub_m + 0.01
-    disturbed = (too_low | built_on) & ground.land
+    if settings.clearance == "wakes" and settings.max_disturbed_pct:
+        in_zone_pct = np.maximum(wakes.in_zone_pct, canopy_zone_pct(sites))
+        disturbance = np.minimum(in_zone_pct / settings.max_disturbed_pct, 1) * too_low
+        # Below the displacement height, the blades are in the trees even if these are overrated.
+        disturbance[turbine.hub_m - radius_m < DISPLACEMENT_PER_CANOPY * cover.canopy_m] = 1
+    else:
+        disturbance = too_low.astype(np.float32)
+    disturbance[built_on] = 1
+    disturbed = (disturbance >= 1) & ground.land
     mast_disturbed = ((wakes.zone_top_m > 0) | built_on | (too_low & ~cover.forest)) & ground.land
     summary = {
         "count": len(obstacles),
@@ -104,11 +117,12 @@ def cast_wakes(
         "no_turbine_km2": round(float((disturbed & ground.area).sum()) * grid.cell_km2, 3),
         "no_mast_km2": round(float((mast_disturbed & ground.area).sum()) * grid.cell_km2, 3),
     }
-    _warn_of_lost_land(clear_hub_m[too_low & ground.area], ground, turbine.hub_m)
+    _warn_of_lost_land(clear_hub_m[disturbed & too_low & ground.area], ground, turbine.hub_m)
     return Shelter(
         wakes.power_loss_pct,
         wakes.turbulence_pct,
         clear_hub_m,
+        disturbance.astype(np.float16),
         disturbed,
         mast_disturbed,
         turbine.hub_m,
@@ -123,10 +137,10 @@ def cast_wakes(
 def _warn_of_lost_land(needed_hub_m: np.ndarray, ground: Ground, hub_m: float) -> None:
     if len(needed_hub_m) > 0.02 * ground.area.sum():
         warn(
-            f"On {len(needed_hub_m) * ground.grid.cell_km2:,.1f} km² the rotor would dip into the "
-            f"disturbed air of obstacles or forest, so no turbine stands there. A hub of "
-            f"{np.ceil(np.percentile(needed_hub_m, 90)):.0f} m in place of {hub_m:g} m would clear "
-            "nine tenths of it; see also `terrain.clearance`."
+            f"On {len(needed_hub_m) * ground.grid.cell_km2:,.1f} km² too much of the rotor would "
+            "be in the disturbed air of obstacles or forest, so no turbine stands there. A hub of "
+            f"{np.ceil(np.percentile(needed_hub_m, 90)):.0f} m in place of {hub_m:g} m would wholly "
+            "clear nine tenths of it. See also `terrain.max_disturbed_pct` and `terrain.clearance`."
         )
 
 

@@ -164,7 +164,7 @@ def judge_suitability(
     reach_m = _FETCH_HUB_HEIGHTS * turbine.hub_m
     upwind_m = upwind_roughness_m(cover.roughness_m, grid.cell_m, roses, reach_m)[land]
     rough = np.clip(np.log(upwind_m / WATER_M) / np.float32(np.log(_ROUGHEST_M / WATER_M)), 0, 1)
-    waked = np.maximum(shelter.loss_pct[land] / 100, shelter.disturbed[land])
+    waked = np.maximum(shelter.loss_pct[land] / 100, shelter.disturbance[land])
     factors = {
         Reason.HAZARD: _hazard_table().take(hazards),
         Reason.OBSTACLES: 1 - OBSTACLE_WEIGHT * waked,

@@ -87,6 +87,12 @@ def _obstacles(shelter: Shelter, cell: Cell) -> list[str]:
         )
     elif shelter.disturbed[cell]:
         sentences.append("An obstacle stands here.")
+    elif shelter.clear_hub_m[cell] > shelter.hub_m + 0.01:
+        sentences.append(
+            "The lowest part of the rotor may dip into the disturbed air of obstacles or trees. "
+            f"Check their height: by the map, a hub of {np.ceil(shelter.clear_hub_m[cell]):.0f} m "
+            "would clear it."
+        )
     elif shelter.mast_disturbed[cell]:
         sentences.append("The rotor clears the obstacles' disturbed air, but a mast would not.")
     return sentences

@@ -7,15 +7,19 @@ slower air. Different directions add, each by its share.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from ...wind.climate.rose import SECTORS
 from ..arrays.compass import step
 from ..arrays.roses import RoseField
 from . import wake_tables
-from .wake_kernels import Facing, Sites, cast_blocks, raise_nearby
+from .wake_kernels import IN_ZONE, Facing, Sites, cast_blocks, disc_share_below, raise_nearby
 from .wake_tables import ObstacleKind
 
 DIRECTIONS_PER_SECTOR = 5
+_CANOPY_SIGMA_M = 300.0
+"""The deviation of the Gaussian mean over the canopy: 20 heights of a typical forest."""
+_DISC_LEVELS = np.linspace(-1, 1, 201)
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,8 @@ class WakeField:
 
     power_loss_pct: np.ndarray
     turbulence_pct: np.ndarray
+    in_zone_pct: np.ndarray
+    """The share of the rotor's disc that is inside a disturbed zone, weighted by wind energy."""
     zone_top_m: np.ndarray
     """The top of the highest disturbed zone, in any wind that matters."""
     tallest_upwind_m: np.ndarray
@@ -43,8 +49,10 @@ def trace_wakes(
 ) -> WakeField:
     """Each block marks only the cells of its own wake, so the cost is linear in the blocks."""
     sites, shape = _uniform(sites), sites.land.shape
-    power, turbulence, zone_top_m, tallest_m = (np.zeros(shape, np.float32) for _ in range(4))
-    strongest, touched = np.zeros((power.size, 3), np.float32), np.empty(power.size, np.int64)
+    power, turbulence, in_zone, zone_top_m, tallest_m = (
+        np.zeros(shape, np.float32) for _ in range(5)
+    )
+    strongest, touched = np.zeros((power.size, 4), np.float32), np.empty(power.size, np.int64)
     matters, slowed = roses.sectors_that_matter(negligible_pct), _SectorLosses(power.size)
     shares = roses.power_share.reshape(SECTORS, -1) / DIRECTIONS_PER_SECTOR
     cell_node = roses.nearest_node(np.arange(shape[0])[:, None], np.arange(shape[1])).ravel()
@@ -64,10 +72,12 @@ def trace_wakes(
         ]
         losses_pct, share = strongest[cells], shares[sector, cell_node[cells]]
         strongest[cells] = 0
-        slowed.add(cells, sector, losses_pct[:, 0] / DIRECTIONS_PER_SECTOR)
+        slower = losses_pct[:, 1] > 0
+        slowed.add(cells[slower], sector, losses_pct[slower, 0] / DIRECTIONS_PER_SECTOR)
         power.ravel()[cells] += share * losses_pct[:, 1]
         turbulence.ravel()[cells] += share * losses_pct[:, 2]
-    return WakeField(power, turbulence, zone_top_m, tallest_m, *slowed.in_order())
+        in_zone.ravel()[cells] += share * losses_pct[:, IN_ZONE]
+    return WakeField(power, turbulence, in_zone, zone_top_m, tallest_m, *slowed.in_order())
 
 
 def nearby_top_m(blocks: np.ndarray, sites: Sites) -> np.ndarray:
@@ -76,6 +86,22 @@ def nearby_top_m(blocks: np.ndarray, sites: Sites) -> np.ndarray:
     rule = wake_tables.NEARBY_M, wake_tables.NEARBY_CLEARANCE_M
     raise_nearby(blocks, _most_lift_m(blocks), _uniform(sites), *rule, top_m)
     return top_m * sites.land
+
+
+def canopy_zone_pct(sites: Sites) -> np.ndarray:
+    """Return the share of the rotor's disc, at each forest cell, that is too near the canopy.
+
+    The disturbed layer reaches 7.6 m above the trees. The share is averaged over the surroundings,
+    because a small wood disturbs less of the wind than a wide forest does.
+    """
+    forest = sites.canopy_m > 0
+    levels = (sites.canopy_m + wake_tables.NEARBY_CLEARANCE_M - sites.hub_m) / sites.radius_m
+    dips, share_pct = forest & (levels > -1), np.zeros(forest.shape, np.float32)
+    if not dips.any():
+        return share_pct
+    table = [100 * disc_share_below(level) for level in _DISC_LEVELS]
+    share_pct[dips] = np.interp(levels[dips], _DISC_LEVELS, table)
+    return ndimage.gaussian_filter(share_pct, _CANOPY_SIGMA_M / sites.cell_m, truncate=2) * dips
 
 
 class _SectorLosses:
@@ -101,7 +127,7 @@ class _SectorLosses:
 
 def _uniform(sites: Sites) -> Sites:
     """With the one set of types for which the kernels are compiled."""
-    kinds = np.float32, bool, bool
+    kinds = np.float32, bool, np.float32
     grids = (np.require(grid, kind, ["C", "W"]) for grid, kind in zip(sites, kinds, strict=False))
     return Sites._make([*grids, float(sites.cell_m), float(sites.hub_m), float(sites.radius_m)])
 

@@ -19,9 +19,12 @@ BLOCK = np.dtype(
 )
 """An obstacle as an upright box, or one straight piece of a long or crooked obstacle."""
 
-_FOREST_EDGE, _TREE = int(ObstacleKind.FOREST_EDGE), int(ObstacleKind.TREE)
+_BUILDING, _TREE = int(ObstacleKind.BUILDING), int(ObstacleKind.TREE)
+_FOREST_EDGE = int(ObstacleKind.FOREST_EDGE)
 _TOP, _WIDTH = 3, 4
-"""Quantities of the table, after the three losses."""
+"""The indices of the wake's top and width among the table's quantities, after the three losses."""
+IN_ZONE = 3
+"""The column of `strongest`, after the three losses, for the % of the rotor in a disturbed zone."""
 
 
 class Sites(NamedTuple):
@@ -29,7 +32,8 @@ class Sites(NamedTuple):
 
     elevation_m: np.ndarray
     land: np.ndarray
-    forest: np.ndarray
+    canopy_m: np.ndarray
+    """The height of the forest, and 0 outside it."""
     cell_m: float
     hub_m: float
     radius_m: float
@@ -67,7 +71,7 @@ def cast_blocks(
     tallest_m: np.ndarray,
 ) -> int:
     """Raise the last four arrays by one wind's wakes, and count the cells listed in `touched`."""
-    elevation_m, land, forest, cell_m, hub_m, radius_m = sites
+    elevation_m, land, canopy_m, cell_m, hub_m, radius_m = sites
     # The rotor, or the cell if that is wider, so that no wake slips between two cells' centres.
     span_m = max(radius_m, cell_m / 2)
     count = 0
@@ -78,6 +82,10 @@ def cast_blocks(
         cos = wind_x * block.axis_x + wind_y * block.axis_y
         sin = wind_y * block.axis_x - wind_x * block.axis_y
         depth_m = block.half_length * abs(cos) + block.half_depth * abs(sin)
+        # A forest's roughness and displacement height already account for its own trees.
+        hidden_by_m = np.inf if block.kind == _BUILDING else block.height
+        if block.kind == _FOREST_EDGE:
+            hidden_by_m = 1e-6
         # The rectangle that holds the wake.
         half_long_m = depth_m + (facing.reach_m[n] + facing.ahead_m[n]) / 2
         half_wide_m = facing.most_half_width_m[n] + span_m
@@ -90,7 +98,7 @@ def cast_blocks(
             x_from, x_to = max(x_from, x_least), min(x_to, x_most)
             centre_m, extent_m = block.x + (x_from + x_to) / 2, (x_to - x_from) / 2
             for col in range(*_cells(centre_m, extent_m, cell_m, land.shape[1])):
-                if not land[row, col] or (block.kind == _FOREST_EDGE and forest[row, col]):
+                if not land[row, col] or canopy_m[row, col] >= hidden_by_m:
                     continue
                 lift_m = min(block.base - elevation_m[row, col], facing.most_lift_m[n])
                 most_m = np.float32(lift_m + facing.most_top_m[n])
@@ -112,23 +120,27 @@ def cast_blocks(
                 if shared_m <= 0 or along_m < front_m - facing.ahead_m[n]:
                     continue
                 top_m = block.height * _look_up(table, table_row, column, _TOP)
+                in_zone = 0.0
                 if behind_m <= facing.zone_m[n]:
                     zone_m = max(top_m * (behind_m > 0), ZONE_TOP_HEIGHTS * block.height)
                     zone_top_m[row, col] = max(zone_top_m[row, col], lift_m + zone_m)
+                    in_zone = disc_share_below((lift_m + zone_m - hub_m) / radius_m)
                     if along_m >= front_m:
                         clear_m = lift_m + TALLEST_UPWIND_HEIGHTS * block.height
                         tallest_m[row, col] = max(tallest_m[row, col], clear_m)
                 # Where two pieces of one obstacle meet, each covers half the span and both all.
                 covered = min(shared_m / (span_m if block.is_piece else 2 * span_m), 1.0)
-                covered *= _disc_share_below((lift_m + top_m - hub_m) / radius_m)
-                if along_m < front_m or covered == 0:
+                covered *= disc_share_below((lift_m + top_m - hub_m) / radius_m)
+                covered *= along_m >= front_m
+                if covered == 0 and in_zone == 0:
                     continue
                 cell = row * land.shape[1] + col
-                untouched = strongest[cell, 1] == 0
+                untouched = strongest[cell, 1] + strongest[cell, IN_ZONE] == 0
+                strongest[cell, IN_ZONE] = max(strongest[cell, IN_ZONE], 100 * in_zone)
                 for quantity in range(3):
                     loss_pct = covered * _look_up(table, table_row, column, quantity)
                     strongest[cell, quantity] = max(strongest[cell, quantity], loss_pct)
-                if untouched and strongest[cell, 1] > 0:
+                if untouched and strongest[cell, 1] + strongest[cell, IN_ZONE] > 0:
                     touched[count] = cell
                     count += 1
     return count
@@ -197,7 +209,7 @@ def _look_up(table: np.ndarray, row: float, column: float, quantity: int) -> flo
 
 
 @njit(cache=True)
-def _disc_share_below(level: float) -> float:
+def disc_share_below(level: float) -> float:
     """The share of a unit disc that lies below a level."""
     if abs(level) >= 1:
         return 1.0 if level > 0 else 0.0

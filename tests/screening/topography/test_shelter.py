@@ -195,6 +195,46 @@ def test_a_forests_edge_casts_a_solid_belts_wake(steady, tmp_path):
     assert tops(shelter, [100, -100]) == pytest.approx([2 * H, H + 7.6])
 
 
+def wooded(tmp_path):
+    """Return level ground, and a round forest 15 m high and 2 km across."""
+    ground = make_ground(np.full((120, 120), 20.0), 30)
+    wood = write_shapes(tmp_path / "wood.gpkg", [shapely.Point(0, 0).buffer(1000)], code=[10])
+    cover = read_cover(LandCoverSettings(path=wood, legend="worldcover"), ground)
+    return {"ground": ground, "cover": cover, "rotor_m": 100, "winds": (240, 270, 300)}
+
+
+def test_land_by_a_forest_is_lost_gradually_as_the_hub_falls(tmp_path):
+    scene = wooded(tmp_path)
+    shelters = [shelter_of([], hub_m=hub_m, **scene) for hub_m in range(81, 57, -1)]
+    lost = np.array([shelter.disturbed.sum() for shelter in shelters])
+    assert not lost[:10].any()
+    assert lost[-1] > scene["cover"].forest.sum()
+    assert 0 <= np.diff(lost).min() <= np.diff(lost).max() < 0.4 * lost[-1]
+    behind = 60, 96
+    for name in ("loss_pct", "turbulence_pct"):
+        costs = [getattr(shelter, name)[behind] for shelter in shelters]
+        assert costs[0] == 0
+        assert (np.diff(costs[1:]) > 0).all()
+    assert shelter_of([], hub_m=79, max_disturbed_pct=0, **scene).disturbed[behind]
+
+
+@pytest.mark.parametrize(("level", "excluded"), [(-0.78, True), (-0.83, False)])
+def test_a_turbine_is_excluded_from_a_twentieth_of_its_disc_in_the_zone(steady, level, excluded):
+    # A chord 0.805 radii from the centre cuts off 5 % of a disc. The zone's top is at 2 H here.
+    shelter = shelter_of([building(40)], hub_m=2 * H - 20 * level, rotor_m=40)
+    assert shelter.disturbed[at(80)] == excluded
+    assert shelter.loss_pct[at(110)] > 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "height_m", "casts"),
+    [("shelterbelt", 15, False), ("shelterbelt", 25, True), ("building", 15, True)],
+)
+def test_trees_that_are_part_of_the_canopy_are_not_counted_again(tmp_path, kind, height_m, casts):
+    shelter = shelter_of([LONG_BELT], kind, hub_m=60, height_m=height_m, **wooded(tmp_path))
+    assert (shelter.loss_pct[60, 64] > 0) == casts
+
+
 @pytest.mark.parametrize("from_deg", [30, 120, 240])
 def test_wakes_at_any_bearing_agree_with_working_out_each_cell(steady, from_deg):
     shape = shapely.affinity.rotate(building(30), 270 - from_deg, origin=(0, 0))
