@@ -3,6 +3,7 @@
 python scripts/run.py demo        any `windward` command, with its arguments
 python scripts/run.py test        the tests; further arguments go to pytest
 python scripts/run.py lint        ruff, mypy and import-linter
+python scripts/run.py bundle      an offline installer, for `windows`, `macos` or `linux`
 python scripts/run.py validate    the figures of docs/validation.md
 python scripts/run.py benchmark   the figures of docs/performance.md
 """
@@ -26,7 +27,7 @@ def run(*command: object, folder: Path | None = None) -> None:
 
 
 def environment(name: str, *wanted: str) -> Path:
-    """The programs' folder of an environment in which pip has installed what is wanted."""
+    """Install the wanted packages into an environment once, and return its programs' folder."""
     folder = ROOT / name
     programs = folder / ("Scripts" if os.name == "nt" else "bin")
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + repr(wanted).encode())
@@ -57,13 +58,15 @@ def lint(programs: Path) -> None:
 def main(command: str = "--help", *arguments: str) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Windward needs Python 3.11 or later.")
-    extras = "[dev]" if command in ("test", "lint") else ""
+    extras = "[dev]" if command in ("test", "lint", "bundle") else ""
     programs = environment(".venv", "--editable", f".{extras}")
     module = programs / "python", "-m"
     if command == "test":
         run(*module, "pytest", "--numprocesses", "auto", *arguments, folder=ROOT)
     elif command == "lint":
         lint(programs)
+    elif command == "bundle":
+        run(programs / "python", ROOT / "scripts" / "build_bundle.py", *arguments)
     elif command == "validate":
         run(*module, "benchmarks.validation", *arguments, folder=ROOT)
     elif command == "benchmark":
