@@ -1,4 +1,4 @@
-"""Put the panel, the menu and the toolbar button into the QGIS window, and take them out again."""
+"""Add the panel, the menu and the toolbar button to the QGIS window, and remove them again."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _IN_MENU = ("demo", "load_results", "explain", "atlas", "set_up")
 
 
 class Desktop(QObject):
-    """Owns every part of the plugin that has to do with the window."""
+    """Owns and connects every part of the plugin that needs the QGIS window."""
 
     def __init__(self, iface: QgisInterface, provider: Provider) -> None:  # noqa: QGS105
         super().__init__()
@@ -97,7 +97,7 @@ class Desktop(QObject):
 
     @pyqtSlot()
     def _recall(self) -> None:
-        """Take up the study and the results of another QGIS project."""
+        """Load the study and the results of the QGIS project that has just been opened."""
         self.panel.bar.stop()
         self.panel.show_document(recalled())
         self.panel.ranking.show_folder(None)
@@ -109,7 +109,7 @@ class Desktop(QObject):
 
     @pyqtSlot()
     def _follow_project(self) -> None:
-        """Under a new name, the project has another home for results and relative paths."""
+        """Update relative paths and the default results folder when the project is renamed."""
         if self.panel.document != Document():
             self.panel.document.remember()
         self.panel.show_defaults()

@@ -1,4 +1,4 @@
-"""What QGIS calls: the provider, the menu and the panel come and go here."""
+"""The entry point that QGIS calls to load and unload the provider, the menu and the panel."""
 
 from __future__ import annotations
 
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 
 class WindwardPlugin:
-    """Its parts are imported late: after the translations, and the windows only on a desktop."""
+    """The plugin. It imports its parts late, so that the translations are installed first.
+
+    The windows are imported only in QGIS Desktop, and not under `qgis_process`.
+    """
 
     def __init__(self, iface: QgisInterface | None) -> None:  # noqa: QGS105
         self.iface = iface
@@ -49,7 +52,7 @@ class WindwardPlugin:
             QgsApplication.processingRegistry().removeProvider(self.provider)
         self.provider = self.desktop = None
         QCoreApplication.removeTranslator(self._translator)
-        # QGIS forgets only the modules that it saw imported. The rest would outlive an upgrade.
+        # QGIS unloads only the modules that it saw imported. The rest would survive an upgrade.
         inside = __name__.partition(".")[0] + "."
         for name in [name for name in sys.modules if name.startswith(inside)]:
             del sys.modules[name]

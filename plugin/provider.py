@@ -10,12 +10,15 @@ from .ui.icons import ICON_FILE
 
 
 class Provider(QgsProcessingProvider):
-    """Algorithms never touch the project. They signal, and the desktop's thread answers."""
+    """Lists the algorithms, and relays their signals to the main thread.
+
+    An algorithm runs in a worker thread, so it must not change the QGIS project itself.
+    """
 
     savingBegan = pyqtSignal(str)
-    """An algorithm is about to replace the results in a folder."""
+    """Emitted when an algorithm is about to replace the results in a folder."""
     savingEnded = pyqtSignal(str, bool, bool)
-    """It has ended. The flags say whether it succeeded, and whether to load the folder."""
+    """Emitted when it has ended. The flags say whether it succeeded, and whether to load them."""
 
     def id(self) -> str:
         return "windward"

@@ -1,1 +1,1 @@
-"""Maps, the report and the field pack."""
+"""The documents made from a screening's results: maps, the HTML report and the field pack."""

@@ -20,7 +20,7 @@ from ..terrain.arrays.threads import in_background
 from .qgis_styles.styles import vector_qml
 
 _MAP_JOBS = ("terrain", "resource")
-"""Their results are part of a screening's, so any of the three may replace them."""
+"""The jobs whose results `screen`, `terrain` and `resource` may all overwrite."""
 _FILES = {
     "screen": ("summary.json", "results.gpkg", "ranking.csv", "map.png", "report.html"),
     "terrain": ("summary.json", "results.gpkg"),
@@ -30,7 +30,10 @@ _FILES = {
 
 
 def claim_folder(folder: Path, command: str, inputs: Collection[Path]) -> Destination:
-    """Refuse, before the long work, a folder in which the job would cost the user a file."""
+    """Return the job's destination, after checking that saving there overwrites no user's file.
+
+    The check runs before the analysis, so that a wrong folder fails at once.
+    """
     replaces = () if command == "assess" else _MAP_JOBS
     destination = Destination(folder.absolute(), command, replaces, inputs)
     destination.check(_FILES[command])
@@ -38,12 +41,13 @@ def claim_folder(folder: Path, command: str, inputs: Collection[Path]) -> Destin
 
 
 def publish(results: Results, findings: Findings, destination: Destination, job: Job) -> Results:
+    """Save all of the results or none, and return them with their folder set."""
     job.begin(Step.SAVING)
     with destination.saving() as staged, in_background(2) as pool:
         writing = []
         if destination.job == "assess":
             write_csv(results.points.drop(columns="geometry"), staged / "points.csv")
-        # Beside another job's results, `assess` adds its table and leaves theirs in charge.
+        # In a folder that holds another job's results, `assess` writes only `points.csv`.
         if destination.job != "assess" or destination.is_free(["summary.json", "results.gpkg"]):
             writing += _write_rasters(results, findings, staged / "rasters", job, pool)
             if results.layers:
@@ -65,7 +69,7 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
 def _write_rasters(
     results: Results, findings: Findings, folder: Path, job: Job, pool: Executor
 ) -> list[Future]:
-    """Begin to write each raster, with its QGIS style beside it."""
+    """Start writing each raster and its QGIS style in the background, and return the futures."""
     folder.mkdir()
     land = findings.ground.mapped_land
 

@@ -14,7 +14,7 @@ IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 
 
 def photograph(page_file: Path) -> Image.Image:
-    """The summary and the map, coloured by the wind."""
+    """Return a screenshot of the report's summary and its map, coloured by wind speed."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1240, "height": 1700}, offline=True)

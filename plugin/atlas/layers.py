@@ -39,7 +39,7 @@ ON_THIS_PAGE = "site_id = attribute(@atlas_feature, 'site_id')"
 
 
 class Look(NamedTuple):
-    """How a table of `results.gpkg` is printed."""
+    """The title, symbol, label and filter with which a table of `results.gpkg` is printed."""
 
     table: str
     title: str
@@ -49,7 +49,7 @@ class Look(NamedTuple):
 
 
 def _looks() -> dict[str, Look]:
-    """From the top down."""
+    """Return the atlas's vector layers by key, from the top of the map down."""
     return {
         "masts": Look(
             "masts", tr("Mast"), _marker("triangle", "#ffd23f", 4.4, INK), "'M' || mast_id"
@@ -83,7 +83,7 @@ def _looks() -> dict[str, Look]:
 
 
 def print_layers(folder: Path, contour_m: float) -> dict[str, QgsMapLayer]:
-    """Those that the results have, from the top down. `sites` is there unless it is empty."""
+    """Open and style the atlas's layers, from the top down. Empty layers are left out."""
     package = str(folder / "results.gpkg")
     tables = QgsProviderRegistry.instance().querySublayers(package)
     layers: dict[str, QgsMapLayer] = {}
@@ -100,6 +100,7 @@ def print_layers(folder: Path, contour_m: float) -> dict[str, QgsMapLayer]:
 
 
 def text_format(size_pt: float, colour: str = INK, bold: bool = False) -> QgsTextFormat:
+    """Return a QGIS text format of this size and colour."""
     text = QgsTextFormat()
     font = text.font()
     font.setBold(bold)
@@ -160,7 +161,7 @@ def _relief(path: str) -> QgsRasterLayer:
 
 
 def _land(path: str) -> QgsRasterLayer:
-    """One flat colour under the relief, whose smoothing eats into the shore."""
+    """Return the land in one flat colour. It fills coastal cells that the hillshade lacks."""
     layer, colours, shader = (
         QgsRasterLayer(path, tr("Land"), "gdal"),
         QgsColorRampShader(),

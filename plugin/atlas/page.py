@@ -1,4 +1,4 @@
-"""The items on an atlas page: A4 landscape, with the map on the left. Places are in millimetres."""
+"""Lay out an atlas page: A4 landscape, with the map on the left. Positions are in millimetres."""
 
 from __future__ import annotations
 
@@ -47,6 +47,7 @@ _POSITION = """with_variable('at', transform({point}, @windward_crs, 'EPSG:4326'
 def fill_page(
     layout: QgsPrintLayout, layers: dict[str, QgsMapLayer], cell_m: float, has_sea: bool
 ) -> None:
+    """Add the map, figures, legend, locator, scale and credits to an empty layout."""
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(297, 210))
     main = _add_map(layout, "Map", MAP, list(layers.values()))
     _follow_sites(main, layers.get("masts"), cell_m)
@@ -110,7 +111,7 @@ def _follow_sites(item: QgsLayoutItemMap, masts: QgsMapLayer | None, cell_m: flo
 
 
 def _of_site(layer: QgsMapLayer, aggregate: str, expression: str, where: str = "true") -> str:
-    """An expression over the features of a layer that belong to the page's site."""
+    """Return an expression that aggregates a layer's features that are in the page's site."""
     return f"aggregate('{layer.id()}', '{aggregate}', {expression}, {ON_THIS_PAGE} AND {where})"
 
 
@@ -162,7 +163,7 @@ def _add_heading(layout: QgsPrintLayout) -> None:
 
 
 def _add_figures(layout: QgsPrintLayout, masts: QgsMapLayer | None) -> None:
-    """Two columns, of names and of values. A value that is not known is a dash."""
+    """Add the site's figures as two columns, of names and values. A missing value is a dash."""
     figures = {
         tr("Centre"): _POSITION.format(point="point_on_surface($geometry)"),
         tr("Turbines"): """"turbines" || ' (' || format_number("capacity_mw", 1) || ' MW)'""",

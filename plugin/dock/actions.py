@@ -1,4 +1,4 @@
-"""Everything that the panel's buttons and the menu can ask for."""
+"""The actions behind the panel's buttons and the plugin's menu."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..ui.messages import tr
 
 
 def make_actions(owner: QObject) -> dict[str, QAction]:
-    """By name. Each has a short text for its button, and a full one for menus and tooltips."""
+    """Return the actions by name, each with a short text for buttons and a long one for menus."""
     described = {
         "run": ("mActionStart", tr("Run"), tr("Find and rank the sites")),
         "demo": (None, tr("Try the demo island"), tr("Try the demo island")),

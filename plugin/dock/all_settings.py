@@ -24,7 +24,7 @@ from .editors import Editors, help_of
 
 
 class AllSettings(QDialog):
-    """Edits a copy. Once accepted, `study` holds the result."""
+    """Edits a copy of a study. After the dialog is accepted, `study` holds the edited copy."""
 
     def __init__(self, study: Study, parent: QWidget) -> None:
         super().__init__(parent, objectName="WindwardSettings")
@@ -81,7 +81,9 @@ class AllSettings(QDialog):
         else:
             self._add_keys(form, path)
         if old := self._page.takeWidget():
-            old.setParent(self)  # Its button may be what led here.
+            old.setParent(
+                self
+            )  # One of its buttons may have made this call, so it is deleted later.
             old.hide()
             old.deleteLater()
         self._page.setWidget(page)
@@ -103,7 +105,7 @@ class AllSettings(QDialog):
                 self._add_keys(form, here)
 
     def _clear_layer_parts(self, form: QFormLayout, path: KeyPath) -> None:
-        """The study has forgotten what described the last layer, so the page must too."""
+        """Clear the boxes, such as `where`, that the study reset when another layer was chosen."""
         for key in project_keys().at(path).keys:
             name = ".".join(map(str, (*path, key.name)))
             editor = form.parentWidget().findChild(QLineEdit, name)

@@ -1,4 +1,4 @@
-"""What the panel is working on, as it is remembered in the QGIS project."""
+"""The study that the panel is editing, and how it is stored in the QGIS project."""
 
 from __future__ import annotations
 
@@ -17,27 +17,28 @@ _ENTRY = ("windward", "study")
 
 @dataclass
 class Document:
-    """A study, the project file that it was last in, and the folder for its results."""
+    """A study, the project file that it was last read from or saved to, and its results folder."""
 
     study: Study = field(default_factory=Study)
     file: Path | None = None
     out: Path | None = None
 
     def default_name(self) -> str:
+        """Return a name for the study from its folder, the QGIS project or the DEM."""
         project = QgsProject.instance()
         dem = project.mapLayer(layer_id(self.study.get(("area", "dem"))))
         folder = self.file and self.file.parent.name
         return folder or project.title() or project.baseName() or (dem.name() if dem else "Island")
 
     def results_folder(self) -> Path:
-        """The folder that was chosen, or else one beside the user's own files."""
+        """Return the folder that the user chose, or else one beside the user's own files."""
         if self.file and not self.out:
             return self.file.parent / "results"
         name = file_stem(str(self.study.get(("name",)) or self.default_name()))
         return self.out or home_folder() / name
 
     def finished_study(self) -> Study:
-        """A copy to run or save: with a name, and without rows that were added and left blank."""
+        """Return a copy to run or save, with a name and without any blank rows."""
         study = self.study.copy()
         study.values.setdefault("name", self.default_name())
         for name, rows in list(study.values.items()):
@@ -46,7 +47,7 @@ class Document:
         return study
 
     def remember(self) -> None:
-        """Paths are stored as QGIS stores its own, so that they move with the project."""
+        """Store the document in the QGIS project, with paths that move with that project."""
         project = QgsProject.instance()
         paths = {"folder": self.study.folder, "file": self.file, "out": self.out}
         state = {key: path and project.writePath(path.as_posix()) for key, path in paths.items()}
@@ -55,7 +56,7 @@ class Document:
 
 
 def recalled() -> Document:
-    """What the current QGIS project remembers, or a new document."""
+    """Return the document stored in the current QGIS project, or a new one."""
     project = QgsProject.instance()
     try:
         state = json.loads(project.readEntry(*_ENTRY)[0])
@@ -69,5 +70,5 @@ def recalled() -> Document:
 
 
 def home_folder() -> Path:
-    """Where results go unless the user says otherwise."""
+    """Return the default parent of results folders: `Windward`, in the project's or user's home."""
     return Path(QgsProject.instance().homePath() or Path.home(), "Windward")

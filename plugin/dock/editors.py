@@ -1,4 +1,4 @@
-"""The widget for a setting, made from its description and bound to a study."""
+"""Make the widget for a project key from its schema, and bind it to a study."""
 
 from __future__ import annotations
 
@@ -24,10 +24,10 @@ class Editors:
     study: Study
     on_change: Callable[[], None] = lambda: None
     keeps_rows: bool = False
-    """Whether a row stays when its layer is cleared, as where it has a button to remove it."""
+    """Whether a row is kept when its layer is cleared, for pages that have a Remove button."""
 
     def make(self, *path: str | int) -> QWidget:
-        """The widget's object name is the key's, as in `exclusions.0.setback_m`."""
+        """Return a key's editor, whose object name is the key, such as `exclusions.0.setback_m`."""
         key = project_keys().at(path)
         makers = {Kind.PATH: self._path_box, Kind.CHOICE: self._choices}
         widget = makers.get(key.kind, self._line)(path, key)
@@ -73,6 +73,6 @@ class Editors:
 
 
 def help_of(path: KeyPath) -> str:
-    """A key's help. That of a layer's `path` is its table's, which says what the layer is for."""
+    """Return a key's help text. A layer's `path` takes the help of its table."""
     is_layer = path[-1:] == ("path",)
     return tr(project_keys().at(path[:-1] if is_layer else path).help).replace("`", "")

@@ -22,7 +22,7 @@ _ROWS = "exclusions"
 
 
 class ExclusionsPage(QWidget):
-    """A table of the exclusions, and under it which features of the current one count."""
+    """A table of the exclusions. Under it is the feature filter of the selected row."""
 
     def __init__(self, editors: Editors) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""Run the panel's long work, one piece at a time, and say how it ended."""
+"""Run the panel's long jobs one at a time, and report how each ended."""
 
 from __future__ import annotations
 
@@ -20,13 +20,15 @@ Job = Callable[[QgsProcessingFeedback], Any]
 
 @dataclass(frozen=True)
 class Jobs:
+    """Starts background jobs, and shows their progress, errors and results."""
+
     bar: WorkBar
     watch: EngineWatch
     groups: ResultGroups
     messages: MessageBar
 
     def start(self, job: Job, on_done: Callable[[Any], None]) -> None:
-        """`on_done` gets the job's value, unless it failed or was cancelled."""
+        """Start a job. If it succeeds, `on_done` is called with its value."""
         self.messages.clear()
         self.bar.start(job, lambda outcome: self._end(outcome, on_done))
 
@@ -36,7 +38,7 @@ class Jobs:
             self.start(job, on_done)
 
     def screen(self, job: Job, out: Path, on_done: Callable[[], None] = lambda: None) -> None:
-        """Start a job that replaces the results in `out`, and show them."""
+        """Start a job that replaces the results in `out`, and load them when it ends."""
 
         def done(_: Any) -> None:
             on_done()

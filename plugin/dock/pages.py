@@ -17,6 +17,7 @@ _OF_A_DIRECTION = ("direction_deg", "mean_speed_ms", "weibull_k", "height_m")
 
 
 def island_page(editors: Editors) -> QWidget:
+    """Return the page for the island's layers and the limits on its sites."""
     page = QWidget()
     form, make = form_in(page), editors.make
     form.addRow(tr("Name"), make("name"))
@@ -38,7 +39,7 @@ def island_page(editors: Editors) -> QWidget:
 
 
 def _filter_note(editors: Editors, page: QWidget) -> QWidget:
-    """A draft or a project file may use only some features of a layer, which no box here shows."""
+    """Return a note that names the layers with a `where` filter, which this page does not show."""
     tables = [("area", "boundary"), ("land_cover",), ("obstacles", 0), ("grid",), ("roads",)]
     note = hint("")
 
@@ -98,7 +99,7 @@ class WindPage(QWidget):
         return part
 
     def _compass(self) -> QWidget:
-        """Takes a point of the compass, or typed degrees."""
+        """Return a box that takes a point of the compass, or a direction typed in degrees."""
         names = tr("north,north-east,east,south-east,south,south-west,west,north-west").split(",")
         points = {f"{name} ({45 * n}°)": 45 * n for n, name in enumerate(names)}
         path = ("wind", "direction_deg")

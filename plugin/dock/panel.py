@@ -1,4 +1,4 @@
-"""The panel's layout. What its buttons do is in `controls.py`."""
+"""The panel's layout. Its buttons are answered in `study_controls` and `result_controls`."""
 
 from __future__ import annotations
 
@@ -57,6 +57,7 @@ class Panel(QgsDockWidget):
         self._lay_out()
 
     def show_document(self, document: Document) -> None:
+        """Rebuild the settings pages for another document."""
         self.document = document
         editors = Editors(document.study, self._note_change)
         pages = (island_page(editors), ExclusionsPage(editors), WindPage(editors))
@@ -68,7 +69,7 @@ class Panel(QgsDockWidget):
         self.show_defaults()
 
     def note_saved(self, file: Path) -> None:
-        """The document has a new file. Its results stay where they would have gone."""
+        """Record that the document was saved to `file`, without changing its results folder."""
         folder = self.document.results_folder()
         self.document.file = file
         self._out.setFilePath(str(folder))

@@ -26,12 +26,15 @@ from ..ui.widgets import SteadyCombo
 
 
 class PathBox(SteadyCombo):
-    """Its value is None, a mark that stands for a layer, or what a project file said."""
+    """Chooses an input. Its value is None, a reference to a QGIS layer, or a file path."""
 
     chosen = pyqtSignal(object)
 
     def __init__(self, key: Key, value: Any, part: str = "") -> None:
-        """`part` names the layer meant, where the value is a file that holds several."""
+        """Make the box.
+
+        If the value is a file of several layers, `part` names the one that is used.
+        """
         super().__init__()
         self._key, self._value, self._part = key, value, part
         self._values: list[Any] = []
@@ -99,7 +102,7 @@ class PathBox(SteadyCombo):
 
 
 def open_inputs() -> list[QgsMapLayer]:
-    """The layers that could be inputs, in the legend's order: no results and no base maps."""
+    """Return the open layers that could be inputs, which leaves out results and base maps."""
     layers = (node.layer() for node in QgsProject.instance().layerTreeRoot().findLayers())
     return [layer for layer in dict.fromkeys(layers) if _holds_data(layer) and not folder_of(layer)]
 

@@ -1,4 +1,4 @@
-"""The page of results: the ranking, why a site ranks there, and what any point is like."""
+"""The panel's Results page: the ranking, and explanations of a site or of a clicked point."""
 
 from __future__ import annotations
 
@@ -73,11 +73,11 @@ class RankingPage(QWidget):
         self.show_folder(None)
 
     def has_sites(self) -> bool:
-        """Whether these are the sites of one island, for which a field pack can be made."""
+        """Return whether the results are one island's sites, as a field pack and an atlas need."""
         return bool(self._sites) and self._summary.get("command") == "screen"
 
     def show_folder(self, folder: Path | None) -> None:
-        """Show results whose layers are loaded, or with None show nothing."""
+        """Show a folder of results whose layers are already loaded. None clears the page."""
         self._summary = read_summary(folder) if folder else {}
         self.folder, layers = folder, named_layers(folder) if folder else {}
         self._crs = next((layer.crs() for layer in layers.values()), QgsCoordinateReferenceSystem())

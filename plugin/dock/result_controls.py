@@ -1,4 +1,4 @@
-"""What the buttons do that take the shown results further."""
+"""The actions on the shown results: Explain, Report, Field pack, Atlas and Load."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .panel import RESULTS, Panel
 
 
 class ResultControls:
-    """Each public method but `remove` answers the action of its name."""
+    """Each public method except `remove` performs the action of the same name."""
 
     def __init__(self, iface: QgisInterface, panel: Panel, jobs: Jobs) -> None:  # noqa: QGS105
         self._iface, self._panel, self._jobs = iface, panel, jobs
@@ -72,7 +72,7 @@ class ResultControls:
         return self._panel.ranking.folder
 
     def _export(self, layout: QgsPrintLayout, path: str) -> None:
-        """A layout is drawn on the main thread. The modal dialog keeps the window alive."""
+        """Export the atlas on the main thread, with a modal dialog that keeps QGIS responsive."""
         atlas = layout.atlas()
         dialog = QProgressDialog(tr("Exporting the atlas"), None, 0, atlas.count(), self._panel)
         dialog.setWindowModality(Qt.WindowModality.ApplicationModal)

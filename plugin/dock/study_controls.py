@@ -1,4 +1,4 @@
-"""What the buttons do that open, draft, save and run the panel's study."""
+"""The actions that open, draft, save and run the panel's study."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .path_box import open_inputs
 
 
 class StudyControls:
-    """Each public method answers the action of its name, and may raise `PluginError`."""
+    """Each public method performs the action of the same name, and may raise `PluginError`."""
 
     def __init__(self, panel: Panel, jobs: Jobs) -> None:
         self._panel, self._jobs = panel, jobs
@@ -41,7 +41,7 @@ class StudyControls:
         out = home_folder() / "demo"
 
         def adopt() -> None:
-            # A study of the user's own is worth more than the demo's settings.
+            # The demo's settings must not replace a study that the user has begun.
             if not self._panel.document.study.get(("area", "dem")):
                 self._show(Document(open_study(out / "project.toml"), out / "project.toml", out))
 
@@ -52,7 +52,7 @@ class StudyControls:
             document = self._panel.document
             self._show(replace(document, study=with_draft(document.study, draft)))
             self._jobs.messages.info(
-                tr("The form is filled in with guesses. Check each tab, above all the setbacks.")
+                tr("The form is filled in with guesses. Check each tab, especially the setbacks.")
             )
 
         self._jobs.engine(partial(draft_study, take_candidates(open_inputs())), fill_in)

@@ -1,4 +1,4 @@
-"""Words for the panel, as HTML: on the results as a whole, on a site, and on any point."""
+"""Write the panel's explanations as HTML: of the whole results, of a site, and of any point."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _FIRST = (
 
 
 def record_of(feature: QgsFeature) -> dict[str, Any]:
-    """A feature's attributes, with None for each that is null or not a number."""
+    """Return a feature's attributes as a dict, with None for each null or NaN."""
 
     def plain(value: Any) -> Any:
         is_known = isinstance(value, (str, int)) or (
@@ -49,6 +49,7 @@ def record_of(feature: QgsFeature) -> dict[str, Any]:
 
 
 def site_name(site: Record) -> str:
+    """Return a site's name, after that of its project if the results are a batch's."""
     name = site.get("name") or tr("Site {}").format(site["site_id"])
     return f"{site['project_name']}: {name}" if site.get("project_name") else str(name)
 
@@ -64,7 +65,7 @@ def overview(summary: Record, site_count: int) -> str:
     takes = sorted(summary.get("exclusions", ()), key=lambda take: -take["km2"])
     if takes:
         lines = [f"{take['name']}: {take['km2']:,.1f} km²" for take in takes]
-        parts.append(_listed(tr("What took the land"), lines))
+        parts.append(_listed(tr("Land excluded by each rule"), lines))
     return "".join(parts)
 
 
@@ -94,7 +95,10 @@ def explain_site(site: Record) -> str:
 
 
 def explain_point(point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary: Record) -> str:
-    """Whether a turbine could stand at a point in the results' CRS, and what the maps say there."""
+    """Explain whether a turbine could stand at a point, and list each raster's value there.
+
+    The point is in the CRS of the results.
+    """
     values = {name: _sample(layers.get(name), point) for name in summary.get("rasters", {})}
     if values.get("elevation") is None:
         return _paragraph(tr("This point is in the sea, or outside the area that was screened."))
@@ -105,7 +109,7 @@ def explain_point(point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary:
             entry = summary["rasters"][name]
             cells = escape(tr(entry["title"])), escape(_reading(entry, value))
             rows.append("<tr><td>{}&nbsp;</td><td><b>{}</b></td></tr>".format(*cells))
-    return "".join([*parts, "<table>", *rows, "</table>", _paragraph(tr("All are estimates."))])
+    return "".join([*parts, "<table>", *rows, "</table>", _paragraph(tr("These are estimates."))])
 
 
 def _verdict(
@@ -129,7 +133,10 @@ def _verdict(
 def _rules_broken(
     point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary: Record, values: Record
 ) -> list[str]:
-    """The results record each exclusion, but of the limits only the first that a cell breaks."""
+    """Return the constraints that exclude a point.
+
+    The results record every exclusion, but only the first of the other limits that a cell breaks.
+    """
     first = _reading(summary["rasters"]["excluded_by"], values["excluded_by"])
     rules = {first: first}
     for found in _found_at(layers.get("exclusions"), point):

@@ -1,7 +1,7 @@
 """Keep each folder of results as one group of the QGIS project, in step with its files.
 
-The engine replaces the files whole. Windows refuses that while they are open, and elsewhere QGIS
-would go on showing the old ones. So a folder's layers are let go for the length of a run.
+The engine replaces whole files. Windows refuses that while they are open, and on other systems QGIS
+would go on showing the old ones. A folder's layers are therefore closed during a run.
 """
 
 from __future__ import annotations
@@ -27,7 +27,11 @@ from .layers import GROUP, NAME, SHOWN, folder_of, is_result, open_layers, read_
 
 @dataclass
 class _Released:
-    """What was open of a folder: our layers' ticks by name, and other layers' sources and looks."""
+    """The state of a folder's layers, kept while they are closed for a run.
+
+    `ticks` holds the visibility of the plugin's own layers. `others` holds the source and style of
+    layers that the user added from the same files.
+    """
 
     ticks: dict[str, bool] = field(default_factory=dict)
     others: dict[str, tuple[str, QgsMapLayerStyle]] = field(default_factory=dict)
@@ -38,9 +42,9 @@ class ResultGroups(QObject):
     """The groups of results in the current project."""
 
     loaded = pyqtSignal(str, bool)
-    """A folder's new results are in place. The flag says that it had no group before."""
+    """Emitted when a folder's new results are loaded. The flag is true if it had no group yet."""
     reopened = pyqtSignal()
-    """A run has failed or was cancelled, and the earlier results are back."""
+    """Emitted when the earlier results are reopened after a failed or cancelled run."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -76,7 +80,7 @@ class ResultGroups(QObject):
                 group.parent().removeChildNode(group)
 
     def restore(self, folder: str, is_new: bool, is_wanted: bool = True) -> None:
-        """Open again what was released, and new results that are wanted in any case."""
+        """Reopen the layers that `release` closed, or load new results if `is_wanted`."""
         path = Path(folder).resolve()
         state = self._released.pop(path, _Released())
         for layer_id, (source, style) in state.others.items():
@@ -97,7 +101,7 @@ class ResultGroups(QObject):
         self.restore(str(folder), True)
 
     def _write_true_source(self, layer: QgsMapLayer, element: QDomElement, _: object) -> None:
-        """A project that is saved in mid-run must not lose where a released layer reads from."""
+        """Write a closed layer's real source, if the project is saved during a run."""
         for state in self._released.values():
             if layer.id() in state.others:
                 text = element.firstChildElement("datasource").firstChild()
@@ -109,13 +113,13 @@ class ResultGroups(QObject):
 
 
 def layers_of(folder: Path) -> list[QgsMapLayer]:
-    """The project's layers that read from a folder of results."""
+    """Return the project's layers that read from a folder of results."""
     layers = QgsProject.instance().mapLayers().values()
     return [layer for layer in layers if folder_of(layer) == folder.resolve()]
 
 
 def named_layers(folder: Path) -> dict[str, QgsMapLayer]:
-    """The layers of a folder's group, by their names in the results."""
+    """Return the layers of a folder's group, keyed by their names in the results."""
     return {layer.customProperty(NAME): layer for layer in layers_of(folder) if is_result(layer)}
 
 
@@ -138,7 +142,7 @@ def _add_group(folder: Path, state: _Released) -> None:
         node.setItemVisibilityChecked(state.ticks.get(name, is_shown))
         node.setExpanded(False)
         home.setExpanded(False)
-    # The legend unfolds a node only when told of a change, so all were folded first.
+    # The legend expands a node only when its state changes, so every node was collapsed first.
     group.setExpanded(True)
     for node in group.findLayers():
         node.setExpanded(node.layer().customProperty(NAME) in ("sites", "points"))

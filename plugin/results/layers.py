@@ -32,7 +32,7 @@ _FIRST_MAPS = ("wind_speed", "suitability", "landform", "ridge_grade", "elevatio
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
-    """The content of `summary.json`."""
+    """Return the content of a folder's `summary.json`, or raise `PluginError` if it has none."""
     try:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     except (OSError, ValueError):
@@ -44,7 +44,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 
 def open_layers(folder: Path) -> list[QgsMapLayer]:
-    """Every layer of the results, from the top of the legend down."""
+    """Open every layer of the results, and return them from the top of the legend down."""
     vectors = [layer for name in PACKAGES for layer in _vectors(folder / name)]
     vectors.sort(key=lambda layer: int(layer.customProperty(ORDER, 1000)))
     rasters = _rasters(folder, read_summary(folder)) if (folder / "rasters").is_dir() else []
@@ -52,11 +52,12 @@ def open_layers(folder: Path) -> list[QgsMapLayer]:
 
 
 def is_result(layer: QgsMapLayer) -> bool:
+    """Return whether the plugin loaded this layer as part of a group of results."""
     return bool(layer.customProperty(NAME))
 
 
 def folder_of(layer: QgsMapLayer) -> Path | None:
-    """The folder of results that a layer reads from, whoever loaded it."""
+    """Return the folder of results that a layer reads from, even if the user loaded the layer."""
     file = local_file(layer)
     if file is None or not (file.name in PACKAGES or file.parent.name == "rasters"):
         return None
@@ -65,7 +66,7 @@ def folder_of(layer: QgsMapLayer) -> Path | None:
 
 
 def _files_in(folder: Path) -> list[Path]:
-    """The layer files that the engine wrote. A user's own may have such names too."""
+    """Return the layer files that the engine wrote, as opposed to users' files with such names."""
     try:
         summary = read_summary(folder)
     except PluginError:
@@ -115,7 +116,7 @@ def _raster(folder: Path, name: str, title: str, alias: str = "") -> QgsRasterLa
 
 
 def _shade(layer: QgsRasterLayer) -> None:
-    """Shadows that darken whichever map lies under them, and leave level ground as it is."""
+    """Style a DEM as a hillshade that darkens the maps under it, except on level ground."""
     shading = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
     shading.setZFactor(1.5)
     shading.setOpacity(0.55)
@@ -129,7 +130,7 @@ def _shade(layer: QgsRasterLayer) -> None:
 
 
 def _tint(layer: QgsRasterLayer, top_m: float) -> None:
-    """A pale ground, on which the results stand out."""
+    """Style a DEM in pale elevation tints, against which the results stand out."""
     top_m = max(top_m, 100)
     ramp = QgsColorRampShader(0, top_m)
     ramp.setColorRampItemList(

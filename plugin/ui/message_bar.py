@@ -1,4 +1,4 @@
-"""Tell the user things in QGIS's message bar, and take them back when the plugin goes."""
+"""Show messages in QGIS's message bar, and remove them when the plugin is unloaded."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ TITLE = "Windward"
 
 
 class MessageBar:
-    """Shows one message of ours at a time. Users' words stay text."""
+    """Shows one Windward message at a time, with users' text escaped."""
 
     def __init__(self, bar: QgsMessageBar) -> None:
         self._bar = bar
@@ -29,14 +29,14 @@ class MessageBar:
         self._bar.pushMessage(TITLE, _as_text(text), Qgis.MessageLevel.Info, 10)
 
     def error(self, error: PluginError) -> None:
-        """It stays until closed. The bar has one line, so the whole is also behind a button."""
+        """Show an error until the user closes it, with its full text behind a button."""
         self.clear()
         log(error)
         whole = _as_text(f"{error}\n\n{error.details}".strip()).replace("\n", "<br>")
         self._bar.pushMessage(TITLE, _as_text(str(error)), whole, Qgis.MessageLevel.Critical, 0)
 
     def attempt(self, act: Callable[[], Any]) -> None:
-        """Do something, and show its fault here if it has one."""
+        """Call a function, and show any `PluginError` that it raises."""
         try:
             act()
         except PluginError as error:

@@ -1,11 +1,11 @@
-"""What the plugin says to its user: translated text, and its two ways of stopping."""
+"""Translate the plugin's text, log its errors, and define its exceptions."""
 
 from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication
 
 
 class PluginError(Exception):
-    """A fault, in words fit for the message bar. `details` is for the log."""
+    """An error with a message fit for the message bar. `details` goes into the log."""
 
     def __init__(self, message: str, details: str = "") -> None:
         super().__init__(message)
@@ -13,7 +13,7 @@ class PluginError(Exception):
 
 
 class EngineNotReadyError(PluginError):
-    """The engine is missing, outdated or broken: setting it up is the cure."""
+    """The engine is missing, outdated or broken, and must be set up."""
 
 
 class CancelledError(Exception):
@@ -21,11 +21,11 @@ class CancelledError(Exception):
 
 
 def tr(text: str) -> str:
-    """Translate, in the context that `pylupdate` gives to a plain function named `tr`."""
+    """Translate text, in the context that `pylupdate` gives to a plain function named `tr`."""
     return QCoreApplication.translate("@default", text)
 
 
 def log(error: PluginError) -> None:
-    """Keep an error and its details in the Log Messages panel."""
+    """Write an error and its details to the Log Messages panel."""
     text = f"{error}\n{error.details}".strip()
     QgsMessageLog.logMessage(text, "Windward", Qgis.MessageLevel.Warning, False)

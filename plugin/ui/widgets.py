@@ -21,7 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 
 class SteadyCombo(QComboBox):
-    """A drop-down list that keeps its width, and its value when the page is scrolled over it."""
+    """A drop-down list that keeps its width, and ignores the wheel as the page scrolls past it."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -34,7 +34,7 @@ class SteadyCombo(QComboBox):
 
 
 class Notice(QFrame):
-    """A message that stays until it is dealt with, with the button that does so."""
+    """A message that stays visible until its cause is fixed, beside the button that fixes it."""
 
     def __init__(self, name: str, remedy: QWidget) -> None:
         super().__init__(objectName=name)
@@ -51,7 +51,7 @@ class Notice(QFrame):
         self.hide()
 
     def tell(self, text: str) -> None:
-        """Show a message, or hide with an empty one."""
+        """Show a message, or hide the notice if the message is empty."""
         self.label.setText(text)
         self.setVisible(bool(text))
 
@@ -77,7 +77,7 @@ def heading(text: str) -> QLabel:
 
 
 def hint(text: str) -> QLabel:
-    """Advice in small, quiet type."""
+    """Return a label for advice, in small grey type."""
     label = QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
     font, palette = label.font(), label.palette()
     font.setPointSizeF(0.9 * font.pointSizeF())
@@ -91,6 +91,7 @@ def hint(text: str) -> QLabel:
 
 
 def form_in(page: QWidget) -> QFormLayout:
+    """Give a page a compact form layout, and return the layout."""
     form = QFormLayout(page)
     form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     form.setVerticalSpacing(4)

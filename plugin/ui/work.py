@@ -1,4 +1,4 @@
-"""Long work off the main thread, with a progress bar and a Cancel button."""
+"""Run long work off the main thread, with a progress bar and a Cancel button."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .messages import CancelledError, PluginError, tr
 
 @dataclass(frozen=True)
 class Outcome:
-    """How some work ended: with a value, with an error, or cancelled and with neither."""
+    """The result of some work: a value, an error, or neither if it was cancelled."""
 
     value: Any = None
     error: PluginError | None = None
@@ -38,7 +38,7 @@ class _Feedback(QgsProcessingFeedback):
 
 
 class Work(QThread):
-    """A thread of its own: QGIS's task manager would take one from those that draw the map."""
+    """Runs a job in its own thread. QGIS's task manager would take one that draws the map."""
 
     def __init__(
         self, job: Callable[[QgsProcessingFeedback], Any], on_end: Callable[[Outcome], None]
@@ -60,12 +60,12 @@ class Work(QThread):
         except OSError as fault:
             error = PluginError(f"{fault.filename or ''}: {fault.strerror or fault}.".lstrip(": "))
         except Exception as fault:
-            message = tr("The plugin failed ({}). This is a fault of ours, not of your input.")
+            message = tr("The plugin failed ({}). This is a bug in Windward, not in your input.")
             error = PluginError(message.format(fault), traceback.format_exc())
         self._outcome = Outcome(value, error, tuple(self.feedback.warnings))
 
     def stop(self) -> None:
-        """Cancel, and return once the work has ended and been told so."""
+        """Cancel the job, wait for it to end, and call its `on_end`."""
         self.feedback.cancel()
         self.wait()
         self._end()
@@ -79,7 +79,7 @@ class Work(QThread):
 
 
 class WorkBar(QWidget):
-    """Shows one piece of work while it lasts, and is hidden otherwise."""
+    """A progress bar with a Cancel button, which is visible only while a job runs."""
 
     busyChanged = pyqtSignal(bool)
 
@@ -104,6 +104,8 @@ class WorkBar(QWidget):
     def start(
         self, job: Callable[[QgsProcessingFeedback], Any], on_end: Callable[[Outcome], None]
     ) -> None:
+        """Run `job` in the background, and then call `on_end` on the main thread."""
+
         def end(outcome: Outcome) -> None:
             self._work = None
             self.hide()

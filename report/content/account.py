@@ -14,7 +14,7 @@ from ...screening.pipeline.results import Results
 from .page import known, number, plural
 
 Record = dict[str, Any]
-"""A row of a layer. It also has `x`, `y`, `lon` and `lat`; what is missing is None."""
+"""A row of a layer, with `x`, `y`, `lon` and `lat` added. A missing value is None."""
 
 SYNTHETIC = "Synthetic data: this is not a real place."
 CAVEAT = "Screening estimates, to be checked in the field."
@@ -22,7 +22,7 @@ CAVEAT = "Screening estimates, to be checked in the field."
 
 @dataclass(frozen=True)
 class Site:
-    """A row of `sites` with what belongs to it. The primary mast comes first."""
+    """A row of the `sites` layer with its turbines, masts and routes. The primary mast is first."""
 
     row: Record
     turbines: list[Record]
@@ -36,7 +36,7 @@ class Site:
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
-        """The box round the boundary, the turbines and every mast place."""
+        """Return the bounding box of the boundary, the turbines and every mast position."""
         parts = (self.row, *self.turbines, *self.masts, *self.alternatives)
         return tuple(shapely.total_bounds(geometries(parts)))
 
@@ -48,23 +48,24 @@ class Site:
 
 
 def layer(results: Results, name: str) -> gpd.GeoDataFrame:
-    """A layer, or an empty one where the results have none."""
+    """Return a layer of the results, or an empty layer if the results lack it."""
     if name in results.layers:
         return results.layers[name]
     return gpd.GeoDataFrame(geometry=[], crs=results.grid.crs)
 
 
 def main_part(outline: shapely.Geometry) -> shapely.Geometry:
-    """The largest piece of a site, which carries its number on a map."""
+    """Return the largest polygon of a site, on which maps place its rank."""
     return max(shapely.get_parts(outline), key=lambda part: part.area)
 
 
 def geometries(rows: Any) -> np.ndarray:
+    """Return the geometries of some records as an array."""
     return np.array([row["geometry"] for row in rows], dtype=object)
 
 
 def records(results: Results, frame: gpd.GeoDataFrame) -> list[Record]:
-    """The rows of a layer, each placed at a point on its geometry."""
+    """Return a layer's rows as dicts, adding the coordinates of a point on each geometry."""
     frame = frame[~(frame.geometry.isna() | frame.geometry.is_empty)]
     x, y = shapely.get_coordinates(shapely.point_on_surface(frame.geometry.array)).T
     lon, lat = results.grid.lonlat(x, y)
@@ -73,7 +74,7 @@ def records(results: Results, frame: gpd.GeoDataFrame) -> list[Record]:
 
 
 def list_sites(results: Results, top: int | None = None) -> list[Site]:
-    """The best sites in rank order. Turbines and masts get a `label` that is short on a map."""
+    """Return the `top` sites in rank order, with map labels (T1, M1) on turbines and masts."""
     sites = results.sites[:top]
     parts: list[dict[Any, list[Record]]] = []
     for name in ("turbines", "masts", "mast_alternatives", "routes"):

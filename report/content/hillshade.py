@@ -1,4 +1,4 @@
-"""Shaded relief: the picture of the ground under every map."""
+"""Shaded relief, which is the background of every map."""
 
 import math
 
@@ -10,7 +10,7 @@ from .palette import COAST, SEA
 
 Bounds = tuple[float, float, float, float]
 
-# Pale and nearly neutral, from lowland to summit, so that what is drawn on top stands out.
+# The tints run from lowland to summit. They are pale, so that the symbols on top stand out.
 HEIGHT_TINTS = {0.0: (244, 242, 229), 0.35: (236, 228, 207), 1.0: (219, 205, 184)}
 SHADOW = (84, 92, 112)
 SHALLOWS = "#c0d9e8"
@@ -20,7 +20,10 @@ SUN_AZIMUTH_DEG, SUN_HEIGHT_DEG = 315, 45
 def hillshade(
     elevation_m: np.ndarray, grid: Grid, bounds: Bounds, size_px: tuple[int, int], depth: float = 1
 ) -> Image.Image:
-    """The ground within `bounds`, lit from the north-west. NaN is sea; `depth` pales the shade."""
+    """Return the shaded relief within `bounds`, lit from the north-west.
+
+    Cells that are NaN are drawn as sea. A `depth` below 1 makes the shadows paler.
+    """
     heights, cell_m, box = _window(elevation_m, grid, bounds, size_px)
     land = np.isfinite(heights)
     ground = Image.fromarray(_lit(heights, land, cell_m, depth))
@@ -39,7 +42,7 @@ def hillshade(
 def tint(
     picture: Image.Image, mask: np.ndarray, grid: Grid, bounds: Bounds, colour: str, opacity: float
 ) -> None:
-    """Wash a colour over the cells of `mask`, in place."""
+    """Blend a colour into the picture, in place, over the grid cells where `mask` is true."""
     shares, _, box = _window(mask, grid, bounds, picture.size, outside=0)
     alpha = Image.fromarray((np.nan_to_num(shares) * np.float32(255 * opacity)).astype(np.uint8))
     alpha = alpha.resize(picture.size, Image.Resampling.BILINEAR, box)
@@ -53,7 +56,10 @@ def _window(
     size_px: tuple[int, int],
     outside: float = np.nan,
 ) -> tuple[np.ndarray, float, Bounds]:
-    """The cells round `bounds`, thinned to about a pixel each; their size; `bounds` among them."""
+    """Cut out the cells that cover `bounds`, thinned to about one for each pixel.
+
+    Return them, their size in metres, and `bounds` as fractional columns and rows of the cut.
+    """
     west, south, east, north = bounds
     step = max(1, round((east - west) / size_px[0] / grid.cell_m))
     cell_m, values = step * grid.cell_m, values[step // 2 :: step, step // 2 :: step]
@@ -68,7 +74,7 @@ def _window(
 
 
 def _lit(heights: np.ndarray, land: np.ndarray, cell_m: float, depth: float) -> np.ndarray:
-    """Lambert's shading, with gentle ground exaggerated until its forms show."""
+    """Return Lambertian shading as RGB, exaggerating gentle slopes so that landforms show."""
     southward, eastward = (
         np.nan_to_num(slope, copy=False) for slope in np.gradient(heights, cell_m)
     )
@@ -87,7 +93,7 @@ def _lit(heights: np.ndarray, land: np.ndarray, cell_m: float, depth: float) -> 
 
 
 def _colour_table(depth: float) -> np.ndarray:
-    """The colour of each of 256 heights under each of 256 strengths of light."""
+    """Return a table of RGB colours for 256 elevations under 256 levels of light."""
     stops, colours = list(HEIGHT_TINTS), np.array(list(HEIGHT_TINTS.values()))
     scale, level_light = np.linspace(0, 1, 256), math.sin(math.radians(SUN_HEIGHT_DEG))
     base = np.stack([np.interp(scale, stops, band) for band in colours.T], -1)
@@ -98,7 +104,7 @@ def _colour_table(depth: float) -> np.ndarray:
 
 
 def _smooth_mask(mask: np.ndarray, box: Bounds, size_px: tuple[int, int]) -> Image.Image:
-    """A mask at the picture's size, with the steps of enlarged cells rounded off."""
+    """Return a mask resized to the picture, with the stair steps of enlarged cells smoothed."""
     image = Image.fromarray(mask.astype(np.uint8) * np.uint8(255))
     image = image.resize(size_px, Image.Resampling.BILINEAR, box)
     zoom = size_px[0] / float(box[2] - box[0])

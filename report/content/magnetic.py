@@ -7,20 +7,20 @@ from pygeomag import GeoMag, decimal_year_from_date
 
 from ...errors import warn
 
-# Below this horizontal field, the model's makers advise caution with a compass.
+# The World Magnetic Model's caution zone: a compass is unreliable in a weaker horizontal field.
 WEAK_FIELD_NT = 6000
 
 
 @dataclass(frozen=True)
 class Declination:
-    """How far east of true north a compass points, and the model and day that say so."""
+    """The angle of magnetic north east of true north, with the model and date that gave it."""
 
     east_deg: float
     model: str
     day: date
 
     def magnetic(self, true_deg: float) -> float:
-        """What a compass reads along a true bearing."""
+        """Convert a true bearing to a magnetic one, both in degrees."""
         return (true_deg - self.east_deg) % 360
 
     def __str__(self) -> str:
@@ -28,12 +28,12 @@ class Declination:
 
 
 def bearing(degrees: float) -> str:
-    """In three figures, as navigators write it: `045°`."""
+    """Format a bearing with three digits, such as `045°`."""
     return f"{round(degrees) % 360:03d}°"
 
 
 def find_declination(lon: float, lat: float, day: date, height_m: float = 0) -> Declination:
-    """The declination at a place and day, by the newest model."""
+    """Return the declination at a place and date, from the newest World Magnetic Model."""
     model, year = GeoMag(), decimal_year_from_date(day)
     field = model.calculate(lat, lon, height_m / 1000, year, allow_date_outside_lifespan=True)
     first, last = model.life_span

@@ -1,4 +1,4 @@
-"""Keeping users' text as text inside XML."""
+"""Escape users' text, so that it cannot become markup inside XML."""
 
 import re
 from html import escape
@@ -7,10 +7,10 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(value: object) -> str:
-    """Without the control characters that XML cannot hold."""
+    """Return a value as text, without the control characters that XML cannot hold."""
     return _NOT_XML.sub("", str(value))
 
 
 def as_text(value: object) -> str:
-    """Printable, and escaped."""
+    """Return a value as printable text, escaped for XML."""
     return escape(printable(value))

@@ -1,4 +1,4 @@
-"""Geometries and contours as plain runs of coordinates, ready to be drawn."""
+"""Turn geometries and contours into plain arrays of coordinates for drawing."""
 
 import math
 from typing import Any
@@ -13,19 +13,22 @@ POLYGON, LINES, POINT = 3, (1, 2), 0
 
 
 def single_parts(geometries: Any) -> np.ndarray:
-    """Points, lines and polygons, out of whatever collections hold them."""
+    """Split collections and multi-part geometries into single points, lines and polygons."""
     parts = shapely.get_parts(shapely.get_parts(np.asarray(geometries, dtype=object)))
     return parts[~shapely.is_empty(parts)]
 
 
 def points_of(geometries: Any) -> np.ndarray:
-    """The coordinates of the points among geometries."""
+    """Return the coordinates of those geometries that are points."""
     parts = single_parts(geometries)
     return shapely.get_coordinates(parts[shapely.get_type_id(parts) == POINT])
 
 
 def trace(geometries: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices of all lines and rings, and which of them start one. Holes run backwards."""
+    """Return the vertices of all lines and rings, and a mask of the first vertex of each.
+
+    Holes run the opposite way to outer rings, so that a fill leaves them empty.
+    """
     parts = single_parts(geometries)
     kinds = shapely.get_type_id(parts)
     rings = shapely.get_rings(shapely.orient_polygons(parts[kinds == POLYGON]))
@@ -35,7 +38,7 @@ def trace(geometries: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def crop(geometries: Any, bounds: Bounds, tolerance_m: float) -> np.ndarray:
-    """What lies within bounds, with no detail finer than the tolerance."""
+    """Clip geometries to `bounds`, and remove detail finer than the tolerance."""
     geometries = np.asarray(geometries, dtype=object)
     west, south, east, north = shapely.bounds(geometries).reshape(-1, 4).T
     near = (west <= bounds[2]) & (east >= bounds[0]) & (south <= bounds[3]) & (north >= bounds[1])
@@ -47,7 +50,7 @@ def crop(geometries: Any, bounds: Bounds, tolerance_m: float) -> np.ndarray:
 
 
 def round_off(zone: shapely.Geometry, cell_m: float) -> np.ndarray:
-    """The polygons of a zone that follows cells, with the steps smoothed. No edge moves a cell."""
+    """Smooth the stair steps of a zone traced from raster cells, moving no edge by a whole cell."""
     parts = single_parts([zone])
     parts = shapely.segmentize(parts[shapely.get_type_id(parts) == POLYGON], cell_m / 2)
     if not len(parts):
@@ -62,7 +65,7 @@ def round_off(zone: shapely.Geometry, cell_m: float) -> np.ndarray:
 
 
 def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
-    """The smallest round number that is at least `least`."""
+    """Round `least` up to one of `steps` times a power of ten."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(step * power for step in (*steps, 10) if step * power >= least * (1 - 1e-9))
 
@@ -70,7 +73,10 @@ def round_step(least: float, steps: tuple[float, ...] = (1, 2, 5)) -> float:
 def trace_contours(
     elevation_m: np.ndarray, grid: Grid, bounds: Bounds, gap_m: float
 ) -> tuple[float, dict[float, list[np.ndarray]]]:
-    """A round interval that keeps contours `gap_m` apart on most slopes, and the lines by level."""
+    """Return a round contour interval in metres, and the contour lines of each level.
+
+    The interval is chosen to keep neighbouring lines `gap_m` apart on 85 % of the slopes.
+    """
     from contourpy import contour_generator
     from scipy.ndimage import gaussian_filter
 
@@ -88,7 +94,7 @@ def trace_contours(
     smooth = gaussian_filter(np.nan_to_num(heights).astype(float), 0.9) / weights.clip(1e-6)
     slopes = np.hypot(*np.gradient(smooth, step * grid.cell_m))[land]
     low, high = smooth[land].min(), smooth[land].max()
-    finest = max(grid.cell_m / 10, 1)  # Closer lines would claim more than the cells know.
+    finest = max(grid.cell_m / 10, 1)  # The DEM is too coarse for a smaller interval.
     interval = round_step(max(np.percentile(slopes, 85) * gap_m, (high - low) / 60, finest))
     lines: Any = contour_generator(*grid.xy(rows, cols), np.ma.array(smooth, mask=~land))
     levels = np.arange(math.ceil(low / interval), math.floor(high / interval) + 1) * interval

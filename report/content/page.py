@@ -1,4 +1,4 @@
-"""Filling templates. Whatever is put into one is escaped, so users' text stays text."""
+"""Fill the HTML templates. Every value is escaped, so that users' text cannot become markup."""
 
 import math
 import re
@@ -12,14 +12,14 @@ MISSING = "–"
 
 
 def number(value: Any, digits: int = 0) -> str:
-    """A figure as it is printed: thousands parted by commas, and a dash where there is none."""
+    """Format a number with commas between thousands, or as a dash if it is missing."""
     if not known(value):
         return MISSING
     return f"{round(value, digits) + 0:,.{digits}f}".replace("-", "−")
 
 
 def known(value: Any) -> bool:
-    """Whether a value is a finite number."""
+    """Return whether a value is a finite number."""
     try:
         return not isinstance(value, Undefined) and math.isfinite(value)
     except TypeError:
@@ -27,12 +27,12 @@ def known(value: Any) -> bool:
 
 
 def plural(count: int, noun: str) -> str:
-    """A count with its noun: `1 site`, `2 sites`."""
+    """Format a count with its noun, such as `1 site` or `2 sites`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def with_code(text: str) -> Markup:
-    """A message, escaped, with what stands between backquotes set as code."""
+    """Escape a message for HTML, and set the parts between backquotes as code."""
     parts = re.split("`([^`]+)`", text)
     return Markup("").join(
         Markup("<code>{}</code>").format(part) if n % 2 else part for n, part in enumerate(parts)

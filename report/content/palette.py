@@ -1,4 +1,7 @@
-"""The colours of maps and pages. Things differ in shape or lightness too, so they print in grey."""
+"""The colours of maps and pages.
+
+Symbols also differ in shape or lightness, so that maps can be printed in grey.
+"""
 
 INK = "#1c2630"
 MUTED = "#56626d"

@@ -1,4 +1,4 @@
-"""Roses of 12 sectors, as SVG for pages and on matplotlib axes for maps."""
+"""Draw wind roses, as SVG for web pages and with matplotlib for printed maps."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -20,12 +20,12 @@ _CARDINALS = {"N": (0, 1), "E": (1, 0), "S": (0, -1), "W": (-1, 0)}
 
 
 def compass_point(bearing_deg: float) -> str:
-    """The nearest of the 16 points."""
+    """Return the nearest of the 16 compass points, such as `ENE`."""
     return COMPASS[round(bearing_deg / 22.5) % 16]
 
 
 def rose_svg(shares: Sequence[float] | np.ndarray, title: str, colour: str = WIND) -> Markup:
-    """An inline figure. Sector n is the wind from n x 360 / len(shares) degrees."""
+    """Return a rose as inline SVG. Sector n is centred on n x 360 / len(shares) degrees."""
     percent, rings, petals = _shape(shares)
     label_x, label_y = _quietest(percent)
     return Markup(  # The template escapes what it is given.  # nosec B704
@@ -70,7 +70,7 @@ def _unit(bearing_deg: Sequence[float] | np.ndarray) -> np.ndarray:
 
 
 def _shape(shares: Sequence[float] | np.ndarray) -> tuple[np.ndarray, list[int], np.ndarray]:
-    """Percentages, the rings to draw, and each petal's outline with the outer ring at 1."""
+    """Return the sectors' percentages, the rings to draw, and the petals at a radius of 1."""
     values = np.nan_to_num(np.asarray(shares, float))
     percent = 100 * values / (values.sum() or 1)
     step = next(step for step in (2, 5, 10, 20, 25) if percent.max() <= 4.0001 * step)
@@ -82,7 +82,7 @@ def _shape(shares: Sequence[float] | np.ndarray) -> tuple[np.ndarray, list[int],
 
 
 def _quietest(percent: np.ndarray) -> np.ndarray:
-    """The diagonal with the least wind, along which the rings are labelled."""
+    """Return the unit vector of the diagonal with the least wind, for the rings' labels."""
     diagonals = np.array([135, 225, 315, 45])
     sectors = _unit(np.arange(len(percent)) * 360 / len(percent))
     near = (_unit(diagonals) @ sectors.T).clip(0) ** 4

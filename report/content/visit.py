@@ -1,4 +1,4 @@
-"""The plan for a visit to each site: its norths, its section, and where to take photos."""
+"""Plan the visit to a site: its declination, its terrain section and its photo points."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -15,30 +15,30 @@ from .magnetic import Declination, find_declination
 UPWIND_M, DOWNWIND_M = 3000, 1000
 _SAME_PLACE_M = 60
 _SHORT_ROUTE_KM = 0.15
-"""A route shorter than this is seen whole from its turbine."""
+"""A shorter route can be seen from its turbine, so it needs no photo point."""
 
 
 @dataclass(frozen=True)
 class Visit:
-    """A site with what a team needs to know there."""
+    """A site, with the bearings, section line, photo points and field notes for its visit."""
 
     site: Site
     declination: Declination
     convergence_deg: float
     """The true bearing of grid north at the site."""
     section_line: shapely.LineString
-    """Along the wind through the turbine nearest the primary mast, from upwind to downwind."""
+    """The line from upwind to downwind through the turbine nearest the primary mast."""
     photo_points: list[Record]
-    """Each has a `label`, a `subject`, and a true `facing_deg` or None for all round."""
+    """Each has a `label`, a `subject` and a true bearing `facing_deg` (None for a panorama)."""
     findings: list[Record]
 
     def bearing_deg(self, start: shapely.Point, end: shapely.Point) -> float:
-        """The true bearing from one point near the site to another."""
+        """Return the true bearing between two points near the site."""
         return _bearing_deg(start, end, self.convergence_deg)
 
 
 def plan_visit(results: Results, site: Site, findings: list[Record], day: date) -> Visit:
-    """`day` is the one that magnetic bearings hold for."""
+    """Plan the visit to a site, with the magnetic declination of the date `day`."""
     lon, lat = site.row["lon"], site.row["lat"]
     convergence_deg = Proj(results.grid.crs).get_factors(lon, lat).meridian_convergence
     angle = np.radians(site.wind_deg - convergence_deg)
@@ -57,7 +57,7 @@ def plan_visit(results: Results, site: Site, findings: list[Record], day: date) 
 
 
 def mast_role(place: Record) -> str:
-    """What a row of `masts` or of `mast_alternatives` is, in a word."""
+    """Return the role of a mast position: Primary, Secondary, Existing or Alternative."""
     if "alternative" in place:
         return "Alternative"
     return "Existing" if place["existing"] else "Primary" if place["primary"] else "Secondary"
@@ -66,13 +66,13 @@ def mast_role(place: Record) -> str:
 def _photo_points(
     results: Results, site: Site, upwind_m: np.ndarray, convergence_deg: float
 ) -> list[Record]:
-    """The masts, the windward edge, the highest ground, and where each route meets its network."""
+    """Choose photo points: masts, the highest, first and last turbines, and the ends of routes."""
     front, back = site.turbines[upwind_m.argmax()], site.turbines[upwind_m.argmin()]
     highest = max(site.turbines, key=lambda turbine: turbine["elevation_m"])
     views = [
         *((m, None, f"Mast {m['label']}: the horizon, and the ground") for m in site.masts),
-        (highest, None, f"{highest['label']}, the highest turbine: the lie of the site"),
-        (front, site.wind_deg, f"{front['label']}, on the windward edge: what the wind crosses"),
+        (highest, None, f"{highest['label']}, the highest turbine: an overview of the site"),
+        (front, site.wind_deg, f"{front['label']}, on the windward edge: the ground upwind"),
         (back, site.wind_deg, f"{back['label']}, on the lee edge: land cover across the site"),
     ]
     points: list[Record] = []

@@ -1,4 +1,4 @@
-"""What to verify at a site: its own doubts first, then what its map data may have got wrong."""
+"""List what to verify at a site: its own risks first, then possible errors in its map data."""
 
 from collections.abc import Iterator
 
@@ -23,7 +23,7 @@ _ON_EVERY_SITE = (
 
 
 def list_checks(results: Results, surface: Surface, visit: Visit) -> list[str]:
-    """A sentence each."""
+    """Return the site's checklist, as one sentence for each item."""
     own = [
         f"{words[0].upper()}{words[1:]}." for words in visit.site.row["checks"].split("; ") if words
     ]
@@ -38,7 +38,7 @@ def list_checks(results: Results, surface: Surface, visit: Visit) -> list[str]:
 
 
 def nearest_obstacle(results: Results, visit: Visit, point: shapely.Point) -> str | None:
-    """Its kind, height, distance and true bearing; None where no obstacles were mapped."""
+    """Describe the obstacle nearest to a point, or return None if no obstacles were mapped."""
     obstacles = layer(results, "obstacles")
     if obstacles.empty:
         return None
@@ -53,7 +53,7 @@ def has_land_cover(results: Results) -> bool:
 
 
 def cover_at(results: Results, surface: Surface, places: list[Record]) -> tuple[float, str]:
-    """The median roughness length under some places, and what it stands for."""
+    """Return the median roughness length in metres at some places, and the cover it implies."""
     cells = results.grid.cells(*shapely.get_coordinates(geometries(places)).T)
     roughness_m = float(np.median(np.nan_to_num(surface.roughness_m[cells])))
     return roughness_m, ROUGHNESS_CLASSES[int(roughness_class(roughness_m))].words
@@ -62,7 +62,7 @@ def cover_at(results: Results, surface: Surface, places: list[Record]) -> tuple[
 def _ground(results: Results, surface: Surface, visit: Visit) -> Iterator[str]:
     roughness_m, cover = cover_at(results, surface, visit.site.turbines)
     source = "is mapped as" if has_land_cover(results) else "was assumed to be"
-    yield f"Land cover, which {source} {cover} (z₀ {roughness_m:.2g} m). Outline what is not."
+    yield f"Land cover, which {source} {cover} (z₀ {roughness_m:.2g} m). Map any errors."
     yield (
         f"Soil and rock for anchors and foundations, and any gullies or banks too small for the "
         f"{results.grid.cell_m:g} m cells of the elevation model."

@@ -1,6 +1,6 @@
-"""`dossier.pdf`: the figures are drawn as SVG, and Typst sets them into pages.
+"""Write `dossier.pdf`. The figures are drawn as SVG, and Typst sets them into pages.
 
-All words reach the template as JSON strings, which Typst never reads as markup.
+All text reaches the template as JSON strings, which Typst never reads as markup.
 """
 
 import json
@@ -24,7 +24,7 @@ from ..content.account import Record
 from ..content.surface import Surface
 from ..content.visit import Visit
 from ..maps.island_map import draw_overview
-from ..maps.mast_sheet import draw_mast_sheet, find_pitch
+from ..maps.mast_sheet import draw_mast_sheet, find_mast_setup
 from ..maps.section import cut_section, draw_section
 from ..maps.site_map import draw_site_map
 from . import dossier_words as words
@@ -41,13 +41,13 @@ _TITLE_MM, _SITE_HEADING_MM = 38, 26
 
 @dataclass(frozen=True)
 class Paper:
-    """A sheet's size, and the room inside its margins."""
+    """The size of a sheet of paper."""
 
     width_mm: float
     height_mm: float
 
     def room_mm(self, below_mm: float = 0) -> tuple[float, float]:
-        """Below a heading of this height."""
+        """Return the width and height inside the margins, below a heading of height `below_mm`."""
         return self.width_mm - 2 * _SIDE_MM, self.height_mm - _TOP_MM - _BOTTOM_MM - below_mm
 
 
@@ -56,20 +56,20 @@ PAPERS = {"a4": Paper(210, 297), "letter": Paper(215.9, 279.4)}
 
 @dataclass(frozen=True)
 class Trip:
-    """What a dossier tells, besides the results."""
+    """The date, visits, field notes and warnings that a dossier prints besides the results."""
 
     day: date
     visits: Sequence[Visit]
     elsewhere: list[Record]
     """The findings that are near none of the sites."""
-    doubts: list[str]
-    """The warnings that planning it gave."""
+    cautions: list[str]
+    """The warnings that were raised while the visits were planned."""
 
 
 def write_dossier(
     results: Results, surface: Surface, trip: Trip, paper: Paper, path: Path, progress: Progress
 ) -> None:
-    """Figures go into the pages at their own size, so their scales hold on paper."""
+    """Write the dossier. Figures are placed at their own size, so their scales hold on paper."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary)
         progress("Drawing the island", 0.05)
@@ -86,7 +86,7 @@ def write_dossier(
             "title": _TITLE_MM,
             "heading": _SITE_HEADING_MM,
         }
-        content = words.island(results, trip.day, trip.doubts) | {"paper": layout, "sites": sites}
+        content = words.island(results, trip.day, trip.cautions) | {"paper": layout, "sites": sites}
         content["ranking"] = words.ranking(results, len(sites))
         content["findings"] = _findings(trip.elsewhere, folder)
         path.write_bytes(_typeset(content, folder))
@@ -101,13 +101,13 @@ def _site_pages(
     )
     section = cut_section(results, surface, visit)
     draw_section(results, visit, section, folder / f"{key}-section.svg", width)
-    pitches = [find_pitch(results, mast) for mast in visit.site.masts if not mast["existing"]]
-    for pitch in pitches:
-        draw_mast_sheet(results, visit, pitch, folder / f"{key}-{pitch.mast['label']}.svg", width)
+    setups = [find_mast_setup(results, mast) for mast in visit.site.masts if not mast["existing"]]
+    for setup in setups:
+        draw_mast_sheet(results, visit, setup, folder / f"{key}-{setup.mast['label']}.svg", width)
     return words.site(results, surface, visit) | {
         "key": key,
         "upwind": section.upwind_words(has_land_cover(results)),
-        "masts": [words.mast(visit, pitch) for pitch in pitches],
+        "masts": [words.mast(visit, setup) for setup in setups],
         "checks": list_checks(results, surface, visit),
         "findings": _findings(visit.findings, folder),
     }
@@ -123,7 +123,7 @@ def _findings(findings: list[Record], folder: Path) -> list[dict[str, Any]]:
 
 
 def _typeset(content: dict[str, Any], folder: Path) -> bytes:
-    """The computer's own fonts are searched only for letters that ours lack."""
+    """Return the PDF. The computer's own fonts are used only for letters that DejaVu Sans lacks."""
     text = json.dumps(content, ensure_ascii=False)
     (folder / "content.json").write_text(text, encoding="utf-8", errors="replace")
     for file in (*_TEMPLATES.glob("*.typ"), *_FONTS):

@@ -1,4 +1,4 @@
-"""The dossier's figures and tables as the strings that its template prints."""
+"""Format the dossier's figures and tables as the strings that its template prints."""
 
 from datetime import date
 from typing import Any
@@ -20,19 +20,19 @@ from ..content.magnetic import bearing
 from ..content.page import known, number, plural
 from ..content.surface import Surface
 from ..content.visit import Visit, mast_role
-from ..maps.mast_sheet import Pitch
+from ..maps.mast_sheet import MastSetup
 from .checklist import cover_at, has_land_cover, nearest_obstacle
 
 _LISTED_SITES = 10
 _MOST_WARNINGS = 12
 _MOST_TURBINES = 60
-"""More than a page has room for, so a list that was cut short is never printed."""
+"""This many rows overflow a page, which drops the table, so a truncated list is never printed."""
 Words = dict[str, Any]
 
 
-def island(results: Results, day: date, doubts: list[str]) -> Words:
-    """For the first pages."""
-    summary, warnings = results.summary, [*doubts, *results.summary["warnings"]]
+def island(results: Results, day: date, cautions: list[str]) -> Words:
+    """Return the text of the dossier's first two pages."""
+    summary, warnings = results.summary, [*cautions, *results.summary["warnings"]]
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"{len(warnings) - _MOST_WARNINGS} more are in report.html."]
     return {
@@ -91,7 +91,7 @@ def ranking(results: Results, covered: int) -> Words:
 
 
 def site(results: Results, surface: Surface, visit: Visit) -> Words:
-    """For a site's heading, its reasons, its mast candidates and its photo points."""
+    """Return the text of a site's heading, appraisal, mast candidates and photo points."""
     row = visit.site.row
     places = sorted(
         [*visit.site.masts, *visit.site.alternatives], key=lambda m: (m["mast_id"], m["label"])
@@ -117,22 +117,22 @@ def site(results: Results, surface: Surface, visit: Visit) -> Words:
     }
 
 
-def mast(visit: Visit, pitch: Pitch) -> Words:
-    """For the mast sheet."""
-    row, declination = pitch.mast, visit.declination
+def mast(visit: Visit, setup: MastSetup) -> Words:
+    """Return the text of a mast sheet."""
+    row, declination = setup.mast, visit.declination
 
     def both(true_deg: float) -> list[str]:
         return [bearing(true_deg), bearing(declination.magnetic(true_deg))]
 
     anchors = [
         [f"Anchor {a['label']}", *both(a["bearing_deg"]), f"{a['distance_m']:.0f} m", position(a)]
-        for a in pitch.anchors
+        for a in setup.anchors
     ]
     tower = f"{row['height_m']:g} m {row['tower']} tower"
     return {
         "label": row["label"],
         "kind": f"{mast_role(row)} mast: {tower}, for {plural(row['turbines'], 'turbine')}",
-        "is_tilted": pitch.is_tilted,
+        "is_tilted": setup.is_tilted,
         "why": row["why"],
         "position": position(row),
         "elevation": f"{number(row['elevation_m'])} m",
@@ -143,7 +143,7 @@ def mast(visit: Visit, pitch: Pitch) -> Words:
 
 
 def finding(row: Record) -> Words:
-    """An entry from the field."""
+    """Return the text of one entry from the field forms."""
     return {
         "label": row["label"],
         "form": row["form"],
@@ -155,7 +155,7 @@ def finding(row: Record) -> Words:
 
 
 def _figures(results: Results, row: Record) -> list[list[str]]:
-    """Names and values, for the strip under a site's heading."""
+    """Return the names and values for the strip under a site's heading."""
     figures = [
         ["Turbines", f"{row['turbines']:,}"],
         ["Capacity", capacity(row["capacity_mw"])],

@@ -1,4 +1,4 @@
-"""What lies under the forms in QField: the plan, its surroundings, and the shaded relief."""
+"""Make the background of the QField project: the plan, its surroundings and the shaded relief."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -31,7 +31,10 @@ _PLANNED = {
 def plan_layers(
     results: Results, elevation_m: np.ndarray, visits: Sequence[Visit], waypoints: gpd.GeoDataFrame
 ) -> dict[str, gpd.GeoDataFrame]:
-    """The layers that hold anything: roads and lines for the island, the rest round the sites."""
+    """Return the layers of `plan.gpkg` that are not empty.
+
+    Roads and power lines cover the whole island. The other layers cover only the visited sites.
+    """
     crs = results.grid.crs
     boxes = [_surroundings(visit) for visit in visits]
     near = shapely.union_all([shapely.box(*box) for box in boxes])
@@ -56,7 +59,7 @@ def plan_layers(
 
 
 def write_relief(results: Results, elevation_m: np.ndarray, path: Path) -> None:
-    """The shaded relief of the whole grid, as a small GeoTIFF."""
+    """Write the shaded relief of the whole grid as a small GeoTIFF."""
     grid = results.grid
     zoom = min(3, _MOST_RELIEF_PX / max(grid.shape))
     width, height = round(grid.cols * zoom), round(grid.rows * zoom)
@@ -77,7 +80,7 @@ def _surroundings(visit: Visit) -> Bounds:
 
 
 def _contours(results: Results, elevation_m: np.ndarray, boxes: list[Bounds]) -> gpd.GeoDataFrame:
-    """Where the surroundings of two sites overlap, only the better site's lines are kept."""
+    """Return contours around the sites. Where two overlap, the better site's lines are kept."""
     rows, done = [], shapely.Polygon()
     for box in boxes:
         _, by_level = trace_contours(elevation_m, results.grid, box, _CONTOUR_GAP_M)

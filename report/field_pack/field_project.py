@@ -37,7 +37,7 @@ _FORM_SYMBOLS = {
     "land_cover": fill(_FOUND + "44", _FOUND, 0.4),
 }
 
-# From the top down: title, symbol, and the expression of its labels.
+# Each layer's title, symbol and label expression, from the top of the legend down.
 PLAN_LAYERS: dict[str, tuple[str, Symbol, str]] = {
     "masts": ("Planned masts", marker("triangle", MAST, 4.5, INK), '"name"'),
     "mast_alternatives": ("Alternative places", marker("triangle", "#ffffff", 3.4, INK), '"name"'),
@@ -74,7 +74,10 @@ def field_project(
     plan: Mapping[str, gpd.GeoDataFrame],
     places: Sequence[str],
 ) -> str:
-    """The text of a `.qgs` file. Blank verdicts show only at `places`, the ones planned today."""
+    """Return the text of `field.qgs`.
+
+    A blank mast verdict is shown only if it stands at one of `places`, the positions now planned.
+    """
     forms = [_form_layer(name, form, field_crs, places) for name, form in FORMS.items()]
     background = [_plan_layer(name, crs) for name in PLAN_LAYERS if name in plan]
     colours = element(
@@ -112,7 +115,7 @@ def field_project(
 
 
 def _snapping() -> str:
-    """A new verdict snaps to a planned mast, so that it lands on the very place."""
+    """Return the settings that snap a new verdict to the exact position of a planned mast."""
     to_vertex = {"enabled": 1, "type": 1, "tolerance": 16, "units": 1}
     masts = (
         element("layer-setting", id=f"plan_layer_{name}", **to_vertex)

@@ -1,4 +1,4 @@
-"""What came back from the field, as the dossier shows it: notes and photos, each at its place."""
+"""Collect the notes and photos that came back from the field, and assign them to sites."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,11 +13,11 @@ from ..content.account import Record, Site, geometries, layer, records
 from .photos import find_photo, tagged_photos
 
 AT_SITE_M = 1500
-"""A finding this near a site's boundary or mast places is told with that site."""
+"""A finding within this distance of a site's boundary or masts is printed with that site."""
 
 
 def list_findings(results: Results, pack: Path) -> list[Record]:
-    """The entries that the screening read, then the geotagged photos that belong to none.
+    """Return the form entries that the screening read, then the other geotagged photos.
 
     Each has a `label`, and its `photo` is a file that exists, or None.
     """
@@ -32,7 +32,7 @@ def list_findings(results: Results, pack: Path) -> list[Record]:
 
 
 def share_findings(findings: list[Record], sites: Sequence[Site]) -> list[list[Record]]:
-    """The findings nearest to each site, and last those that are near none."""
+    """Return a list of findings for each site, and a last list of those near no site."""
     shares: list[list[Record]] = [[] for _ in range(len(sites) + 1)]
     extents = [
         shapely.GeometryCollection(list(geometries([site.row, *site.masts, *site.alternatives])))

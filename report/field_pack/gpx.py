@@ -1,4 +1,6 @@
-"""`sites.gpx`: GPX 1.1 for hand-held GPS units, with places as waypoints and outlines as tracks."""
+"""Write `sites.gpx` for hand-held GPS units: GPX 1.1, with points as waypoints and outlines as
+tracks.
+"""
 
 import math
 from pathlib import Path
@@ -23,7 +25,7 @@ _TRACKS = ("site", "footprint", "access", "connection")
 
 
 def write_gpx(waypoints: gpd.GeoDataFrame, title: str, path: Path) -> None:
-    """`waypoints` is the table of `list_waypoints`."""
+    """Write the table that `list_waypoints` returns as a GPX file."""
     rows = waypoints.to_crs(4326).to_dict("records")
     root = element(
         "gpx",
@@ -61,5 +63,5 @@ def _words(row: dict[str, Any]) -> str:
 
 
 def _place(lon: float, lat: float) -> dict[str, str]:
-    """GPX allows -180 but not 180."""
+    """Return a point's `lat` and `lon` attributes. GPX allows a longitude of -180 but not 180."""
     return {"lat": f"{lat:.7f}", "lon": f"{(round(lon, 7) + 180) % 360 - 180:.7f}"}

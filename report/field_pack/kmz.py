@@ -1,4 +1,4 @@
-"""`sites.kmz`: a folder for each site, for Google Earth and map apps. It needs no network."""
+"""Write `sites.kmz` for Google Earth and map apps, with a folder for each site."""
 
 import io
 import zipfile
@@ -13,7 +13,7 @@ from ...layers.export.qml import element
 from ..content.markup import as_text
 from ..content.palette import GRID, INK, MAST, SITE, WIND
 
-# The sides of an icon, its turn in degrees, its colour and its scale.
+# Each icon is a regular polygon: its number of sides, rotation in degrees, colour and scale.
 _ICONS = {
     "centre": (4, 45, SITE, 1.0),
     "mast": (3, 0, MAST, 1.1),
@@ -29,12 +29,12 @@ _OUTLINES = {
     "access": ("#ffffff", 3, 0),
     "connection": (GRID, 3, 0),
 }
-# By default a balloon shows the name as HTML, and links to driving directions.
+# The default balloon is replaced, since it shows the name as HTML and links to the web.
 _BALLOON = element("BalloonStyle", element("text", "$[description]"))
 
 
 def write_kmz(waypoints: gpd.GeoDataFrame, title: str, path: Path) -> None:
-    """`waypoints` is the table of `list_waypoints`."""
+    """Write the table that `list_waypoints` returns as a KMZ file that needs no network."""
     folders = (
         element("Folder", element("name", as_text(site)), *map(_placemark, rows.to_dict("records")))
         for site, rows in waypoints.to_crs(4326).groupby("site", sort=False)
@@ -95,7 +95,7 @@ def _styles() -> list[str]:
 
 
 def _colour(rgb: str, opacity: float) -> str:
-    """KML writes opacity, blue, green, red."""
+    """Return a KML colour, whose bytes are in the order opacity, blue, green, red."""
     return element("color", bytes([round(255 * opacity), *bytes.fromhex(rgb[1:])[::-1]]).hex())
 
 

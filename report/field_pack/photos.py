@@ -1,4 +1,4 @@
-"""The team's photos: finding them beside a field file, their positions, and copies to print."""
+"""Find the survey team's photos, read their GPS positions, and make small copies for printing."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,7 @@ _UNREADABLE = (OSError, ValueError, SyntaxError, Image.DecompressionBombError)
 
 @dataclass(frozen=True)
 class TaggedPhoto:
-    """A photo that holds its own WGS 84 position, and perhaps its day."""
+    """A photo with the WGS 84 position, and the date if any, from its EXIF tags."""
 
     path: Path
     lon: float
@@ -26,7 +26,10 @@ class TaggedPhoto:
 
 
 def find_photo(name: str, folders: Sequence[Path]) -> Path | None:
-    """Look in these folders and no farther, also for a photo saved with the device's own path."""
+    """Return the photo that a form names, or None with a warning if it is missing.
+
+    Only `folders` are searched. The name may be the full path that the photo had on the phone.
+    """
     given = PureWindowsPath(name)
     for folder in folders:
         for place in (given.as_posix(), f"{PHOTO_FOLDER}/{given.name}", given.name):
@@ -34,20 +37,20 @@ def find_photo(name: str, folders: Sequence[Path]) -> Path | None:
                 path = (folder / place).resolve()
                 if path.is_relative_to(folder.resolve()) and path.is_file():
                     return path
-            except (OSError, ValueError):  # Not a name that a file can have here.
+            except (OSError, ValueError):  # The name is not a valid path on this system.
                 continue
     warn(f"The photo {name} is missing. Copy the {PHOTO_FOLDER} folder along with field.gpkg.")
     return None
 
 
 def tagged_photos(folders: Iterable[Path]) -> list[TaggedPhoto]:
-    """The photos with a GPS position in the photo folder of each of these."""
+    """Return the photos that have a GPS position, from the `DCIM` folder inside each folder."""
     paths = {path.resolve() for folder in folders for path in (folder / PHOTO_FOLDER).rglob("*")}
     return [photo for path in sorted(paths) if (photo := _read_tags(path))]
 
 
 def copy_for_print(source: Path, target: Path) -> bool:
-    """Write a small, upright JPEG, and say whether the photo could be read."""
+    """Write a small, upright JPEG of a photo, and return whether the photo could be read."""
     try:
         with Image.open(source, formats=_FORMATS) as photo:
             photo.thumbnail((_PRINT_PX, _PRINT_PX))

@@ -1,4 +1,4 @@
-"""The field pack: the dossier, the files for devices, and the forms that come back filled in."""
+"""Write the field pack: the dossier, the files for GPS devices and the field forms."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -32,9 +32,9 @@ _REPLACED = (DOSSIER_FILE, GPX_FILE, KMZ_FILE, PROJECT_FILE, PLAN_FILE, RELIEF_F
 
 
 def write_survey(results: Results, top: int, paper: str, progress: Progress | None = None) -> Path:
-    """Write the pack for the best sites into the results' `survey` folder, and give that folder.
+    """Write the pack for the best sites into the results' `survey` folder, and return that folder.
 
-    All files but `field.gpkg` are replaced together or not at all. That one is never replaced.
+    `field.gpkg` is never replaced. The other files are replaced together or not at all.
     """
     folder, paper = _check(results, top, paper), paper.lower()
     tell = progress or (lambda step, fraction: None)
@@ -43,15 +43,15 @@ def write_survey(results: Results, top: int, paper: str, progress: Progress | No
     tell("Planning the visits", 0)
     sites = [site for site in list_sites(results, top) if site.turbines]
     surface, day = Surface.of(results), date.today()
-    with collect_warnings() as doubts:
+    with collect_warnings() as cautions:
         *shares, elsewhere = share_findings(list_findings(results, pack), sites)
         visits = [plan_visit(results, *both, day) for both in zip(sites, shares, strict=True)]
-    for doubt in doubts:
-        warn(doubt)
+    for caution in cautions:
+        warn(caution)
     with destination.saving() as scratch:
         new = scratch / FOLDER
         new.mkdir()
-        trip = Trip(day, visits, elsewhere, doubts)
+        trip = Trip(day, visits, elsewhere, cautions)
         write_dossier(results, surface, trip, PAPERS[paper], new / DOSSIER_FILE, tell)
         tell("Writing the files for devices", 0.85)
         _write_for_devices(results, surface, visits, new, pack)
@@ -93,16 +93,17 @@ def _write_for_devices(
 
 
 def _places(visits: Sequence[Visit], crs: CRS) -> gpd.GeoDataFrame:
-    """A place is known by its latitude and longitude, which no new ranking can change."""
+    """Return the planned mast positions, named by coordinates, which no ranking changes."""
     masts = [mast for visit in visits for mast in (*visit.site.masts, *visit.site.alternatives)]
     points = {position(mast): mast["geometry"] for mast in masts if not mast.get("existing")}
     return gpd.GeoDataFrame({"place": list(points)}, geometry=list(points.values()), crs=crs)
 
 
 def _offer_forms(results: Results, places: gpd.GeoDataFrame, draft: Path, path: Path) -> CRS:
-    """See that `path` has forms to fill in, and give their CRS.
+    """Make sure that `path` holds the field forms, and return their CRS.
 
-    The file takes no part in the swap that saves the rest, so no kill or rerun can take it away.
+    The file is kept out of the swap that saves the rest of the pack, so that neither a rerun nor a
+    crash can remove it.
     """
     if not path.exists():
         create_field_file(draft, places)

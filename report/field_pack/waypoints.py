@@ -1,4 +1,4 @@
-"""The plan as named places and outlines, for GPS units, map apps and the QField project."""
+"""List the plan's named points and outlines, for GPS units, map apps and the QField project."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,9 +15,9 @@ _COLUMNS = ["kind", "site", "name", "about", "elevation_m", "geometry"]
 
 
 def list_waypoints(results: Results, visits: Sequence[Visit]) -> gpd.GeoDataFrame:
-    """A row for each thing: its `kind`, `site`, `name`, `about` and, if known, `elevation_m`.
+    """Return a row for each point or outline: `kind`, `site`, `name`, `about` and `elevation_m`.
 
-    Names are short, as on the maps, and start with the site's rank: `2-M1`.
+    A name is the site's rank followed by the label on the maps, such as `2-M1`.
     """
     footprints = layer(results, "mast_footprints").to_dict("records")
     rows = [
@@ -41,10 +41,15 @@ def _things(visit: Visit, footprints: list[Record]) -> Iterator[tuple[str, str, 
     for mast in site.masts:
         yield "mast", name(mast), _about_mast(mast), mast
         cover = mast["geometry"].buffer(row["mast_radius_m"], quad_segs=24).boundary
-        yield "cover", f"{name(mast)} cover", "Turbines within it are covered.", {"geometry": cover}
+        yield (
+            "cover",
+            f"{name(mast)} cover",
+            "The mast represents turbines inside it.",
+            {"geometry": cover},
+        )
         for footprint in footprints:
             if (footprint["site_id"], footprint["mast_id"]) == (row["site_id"], mast["mast_id"]):
-                yield "footprint", f"{name(mast)} footprint", "To be clear and level.", footprint
+                yield "footprint", f"{name(mast)} footprint", "Must be clear and level.", footprint
     for other in site.alternatives:
         yield "alternative", name(other), _about_mast(other), other
     for turbine in site.turbines:

@@ -1,4 +1,4 @@
-"""`report.html`: the account of a screening in one file that works offline.
+"""`report.html`, the report of a screening in one file that works offline.
 
 These modules prepare the maps and figures that `report/templates` prints.
 """

@@ -18,7 +18,7 @@ _SAMPLE_CELLS = 300_000
 
 @dataclass(frozen=True)
 class Band:
-    """The eligible land with a mean wind between two speeds. The end bands take in the tails."""
+    """The area of eligible land in one band of mean wind speed. The end bands are open-ended."""
 
     low: float
     high: float
@@ -26,7 +26,7 @@ class Band:
 
 
 def wind_bands(results: Results, eligible: np.ndarray) -> list[Band]:
-    """Windiest first."""
+    """Return the area of eligible land in each band of wind speed, windiest band first."""
     speeds = results.rasters["wind_speed"][eligible]
     speeds = speeds[:: 1 + len(speeds) // _SAMPLE_CELLS]
     if not len(speeds):
@@ -40,11 +40,12 @@ def wind_bands(results: Results, eligible: np.ndarray) -> list[Band]:
 
 
 def commonest_landforms(summary: dict[str, Any]) -> list[tuple[Wording, float]]:
-    """With their areas in km²."""
+    """Return the landforms that cover the most land, each with its area in km²."""
     areas = sorted(summary["terrain"]["landform_km2"].items(), key=lambda item: -item[1])
     return [(LANDFORM_WORDS[Landform[name.upper()]], km2) for name, km2 in areas[:MOST_ROWS]]
 
 
 def longest_ridges(results: Results) -> list[Record]:
+    """Return the longest ridges of the `ridges` layer, longest first."""
     ridges = layer(results, "ridges")
     return records(results, ridges.nlargest(MOST_ROWS, "length_m")) if len(ridges) else []

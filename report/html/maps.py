@@ -15,7 +15,7 @@ from ..content.outlines import crop, points_of, round_step, single_parts, trace,
 from ..content.palette import EXCLUDED, SEA
 from ..content.unmapped import UNMAPPED, grey_unmapped
 from ..maps.island_map import LEADING, land_bounds
-from .pictures import data_address
+from .pictures import data_url
 
 RELIEF_PX = 1800
 CARD_PX = 320
@@ -39,7 +39,7 @@ _ROUTES = {"road": "Proposed access roads", "grid": "Proposed connections"}
 
 @dataclass(frozen=True)
 class Drawing:
-    """A layer as the data of two paths: its lines and outlines, and its points as dots."""
+    """A layer as two SVG paths: one for its lines and outlines, and one for its points."""
 
     name: str
     title: str
@@ -50,7 +50,7 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Picture:
-    """A map's ground and what is drawn on it. `box` is left, top, width and height."""
+    """A map's shaded relief and the layers drawn over it. `box` is left, top, width and height."""
 
     box: tuple[float, float, float, float]
     relief: str
@@ -59,8 +59,8 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Pen:
-    """Turns geometries into SVG's coordinates."""
+class SvgCoordinates:
+    """Converts geometries in the working CRS to SVG coordinates and path data."""
 
     grid: Grid
 
@@ -95,6 +95,7 @@ class Pen:
 
 
 def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
+    """Return the report's main map: the relief of all land, with every switchable layer."""
     grid = results.grid
     west, south, east, north = land_bounds(results, elevation_m)
     margin_m = 0.03 * max(east - west, north - south)
@@ -105,29 +106,29 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
     relief = hillshade(elevation_m, grid, bounds, (width, height))
     is_cut = grey_unmapped(relief, results, elevation_m, bounds)
     drawings = _drawings(results, bounds, grid.cell_m / 4, results.sites.site_id[:LEADING], True)
-    address = data_address(relief, "jpeg", quality=80)
-    return Picture(Pen(grid).box(bounds), address, drawings, UNMAPPED if is_cut else SEA)
+    address = data_url(relief, "jpeg", quality=80)
+    return Picture(SvgCoordinates(grid).box(bounds), address, drawings, UNMAPPED if is_cut else SEA)
 
 
 def site_picture(
-    results: Results, site: Site, elevation_m: np.ndarray, barred: np.ndarray
+    results: Results, site: Site, elevation_m: np.ndarray, excluded: np.ndarray
 ) -> Picture:
-    """A site from close by, with contours, and a wash over the land that is not eligible."""
+    """Return a site's close-up map, with contours and with excluded land shaded."""
     grid, bounds = results.grid, _square_round(site, results.grid)
     pixel_m = (bounds[2] - bounds[0]) / CARD_PX
     relief = hillshade(elevation_m, grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
-    tint(relief, barred, grid, bounds, EXCLUDED, 0.22)
+    tint(relief, excluded, grid, bounds, EXCLUDED, 0.22)
     grey_unmapped(relief, results, elevation_m, bounds)
     interval_m, levels = trace_contours(elevation_m, grid, bounds, 9 * pixel_m)
     contours = [shapely.LineString(line) for lines in levels.values() for line in lines]
-    lines = Pen(grid).lines(crop(contours, bounds, pixel_m / 3))
+    lines = SvgCoordinates(grid).lines(crop(contours, bounds, pixel_m / 3))
     drawings = [Drawing("contours", f"Contours every {interval_m:g} m", lines, "")]
     drawings += _drawings(results, bounds, pixel_m / 3, [site.row["site_id"]], False)
-    return Picture(Pen(grid).box(bounds), data_address(relief, "jpeg", quality=80), drawings)
+    return Picture(SvgCoordinates(grid).box(bounds), data_url(relief, "jpeg", quality=80), drawings)
 
 
 def bar_length_m(width_m: float) -> float:
-    """A round length for the scale bar of a map this wide."""
+    """Return a round length for the scale bar of a map of this width."""
     return round_step(width_m / 6)
 
 
@@ -141,7 +142,10 @@ def _square_round(site: Site, grid: Grid) -> Bounds:
 def _drawings(
     results: Results, bounds: Bounds, tolerance_m: float, site_ids: Iterable[int], every: bool
 ) -> list[Drawing]:
-    """What is on at first, with the routes of these sites. `every` adds the rest, switched off."""
+    """Return the layers that are shown at first, with the routes of the sites in `site_ids`.
+
+    With `every`, also return the other layers, marked as hidden.
+    """
     found = [
         (layer(results, source).geometry.to_numpy(), name, title, shown)
         for source, name, title, shown in _FEATURES
@@ -153,7 +157,7 @@ def _drawings(
             found.append((lines[~own], "other_routes", "Routes of the lower ranks", False))
         for kind, title in _ROUTES.items():
             found.append((lines[own & (routes.kind == kind)], f"{kind}_route", title, True))
-    pen, drawings = Pen(results.grid), []
+    pen, drawings = SvgCoordinates(results.grid), []
     for shapes, name, title, shown in found:
         parts = _generalise(crop(shapes, bounds, tolerance_m), tolerance_m)
         if name == "grid":  # A substation's yard is too small to see.
@@ -164,7 +168,7 @@ def _drawings(
 
 
 def _generalise(shapes: np.ndarray, tolerance_m: float) -> np.ndarray:
-    """Coarser, and in the end without the shortest parts, until within `MOST_VERTICES`."""
+    """Simplify shapes, and then drop the shortest, until they have at most `MOST_VERTICES`."""
     parts = single_parts(shapes)
     if shapely.get_num_coordinates(parts).sum() <= MOST_VERTICES:
         return parts

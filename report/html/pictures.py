@@ -1,4 +1,4 @@
-"""The pictures inside `report.html`: shaded relief, and rasters coloured by their legends."""
+"""Embed images in `report.html`, and colour the result rasters for its map."""
 
 import base64
 import io
@@ -35,7 +35,7 @@ _NOTHING = 255
 
 @dataclass(frozen=True)
 class Overlay:
-    """A raster as a picture from the grid's corner. The legend has (label, #rrggbbaa)."""
+    """A raster as an image placed at the grid's corner. Its legend holds (label, #rrggbbaa)."""
 
     name: str
     title: str
@@ -44,14 +44,15 @@ class Overlay:
     legend: list[tuple[str, str]]
 
 
-def data_address(image: Image.Image, kind: str, **options: Any) -> str:
+def data_url(image: Image.Image, kind: str, **options: Any) -> str:
+    """Return an image as a `data:` URL, in the format `kind`."""
     buffer = io.BytesIO()
     image.save(buffer, kind, **options)
     return f"data:image/{kind};base64,{base64.b64encode(buffer.getbuffer()).decode()}"
 
 
 def list_overlays(results: Results) -> list[Overlay]:
-    """Those that have something to show."""
+    """Return an overlay for each raster of `OVERLAYS` that has at least one visible class."""
     overlays = (_overlay(results, name) for name in OVERLAYS if name in results.rasters)
     return [overlay for overlay in overlays if overlay.legend]
 
@@ -79,9 +80,7 @@ def _overlay(results: Results, name: str) -> Overlay:
         if count and rgba[3]
     ]
     size_m = (image.width * step * grid.cell_m, image.height * step * grid.cell_m)
-    return Overlay(
-        name, about["title"], data_address(image, "png", compress_level=2), size_m, legend
-    )
+    return Overlay(name, about["title"], data_url(image, "png", compress_level=2), size_m, legend)
 
 
 def _by_class(values: np.ndarray, classes: dict[str, list[str]]) -> tuple[np.ndarray, list]:

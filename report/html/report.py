@@ -12,7 +12,7 @@ from ..content.palette import POWER, WIND
 from ..content.rose import compass_point, rose_svg
 from ..maps.island_map import LEADING, MOST_NUMBERED
 from .findings import commonest_landforms, longest_ridges, wind_bands
-from .maps import CARD_PX, Pen, bar_length_m, island_picture, site_picture
+from .maps import CARD_PX, SvgCoordinates, bar_length_m, island_picture, site_picture
 from .pictures import list_overlays
 from .sources import list_sources
 
@@ -29,7 +29,7 @@ def write_report(results: Results, path: Path) -> None:
     summary, sites = results.summary, account.list_sites(results)
     elevation_m = results.rasters["elevation"]
     eligible = results.rasters["eligible"] == 1
-    barred = ~eligible & np.isfinite(elevation_m)
+    excluded = ~eligible & np.isfinite(elevation_m)
     page = render_page(
         "report.html.j2",
         title=f"{summary['name']}: wind-site screening",
@@ -38,10 +38,10 @@ def write_report(results: Results, path: Path) -> None:
         sites=sites,
         leading=LEADING,
         numbered=MOST_NUMBERED,
-        pen=Pen(results.grid),
+        pen=SvgCoordinates(results.grid),
         island=island_picture(results, elevation_m),
         overlays=list_overlays(results),
-        close_ups=[site_picture(results, site, elevation_m, barred) for site in sites[:LEADING]],
+        close_ups=[site_picture(results, site, elevation_m, excluded) for site in sites[:LEADING]],
         card_px=CARD_PX,
         time_rose=rose_svg(summary["wind"]["frequency"], "Share of time", WIND),
         power_rose=rose_svg(summary["wind"]["power_share"], "Share of energy", POWER),

@@ -1,4 +1,4 @@
-"""The table of input files in `report.html`."""
+"""List the input files for the table of sources in `report.html`."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -40,7 +40,7 @@ def list_sources(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
 
 
 def _texts(value: Any, key: str = "", name: str = "") -> Iterator[tuple[str, str]]:
-    """Every text in the settings, with words for the key that it stands under."""
+    """Yield every string in the settings, with a description of the key that holds it."""
     if isinstance(value, dict):
         name = value["name"] if key == "exclusions" else name
         for part, item in value.items():

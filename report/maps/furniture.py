@@ -1,4 +1,4 @@
-"""What stands round a map: the frame and its ticks, the scale bar, north, and the legend."""
+"""Draw a map's frame, coordinate ticks, scale bar, north arrows and legend."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,7 +13,7 @@ from ..content.palette import INK, MUTED, WIND
 from .sheet import Box, Sheet, Style, View, text_width_mm, wrap
 
 Key = tuple[str, Sequence[Style]]
-"""A legend's entry: its words, and the styles that are stacked to draw it."""
+"""An entry of a legend: its label, and the styles that draw its symbol, from the bottom up."""
 
 _ANGLE_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 18_000, 36_000)
 _TICK_MM = 1.2
@@ -47,7 +47,7 @@ def draw_grid_ticks(sheet: Sheet, view: View, size: float) -> None:
 def draw_scale_bar(
     sheet: Sheet, left: float, y: float, most_mm: float, view: View, size: float
 ) -> None:
-    """The longest bar of a round length that fits, with its top left corner at (left, y)."""
+    """Draw the longest round scale bar that fits, with its top left corner at (left, y)."""
     most_m = most_mm * view.m_per_mm
     power = 10 ** math.floor(math.log10(most_m))
     leading = next(number for number in (8, 5, 4, 3, 2, 1) if number * power <= most_m)
@@ -65,7 +65,7 @@ def draw_scale_bar(
 
 
 def draw_north(sheet: Sheet, x: float, y: float, length_mm: float, convergence_deg: float) -> None:
-    """An arrow to true north, from its foot at (x, y)."""
+    """Draw an arrow to true north, with its foot at (x, y)."""
     up, across = heading(-convergence_deg), heading(90 - convergence_deg)
     foot = np.array([x, y])
     tip, notch = foot + up * length_mm, foot + up * length_mm * 0.22
@@ -76,7 +76,7 @@ def draw_north(sheet: Sheet, x: float, y: float, length_mm: float, convergence_d
 
 
 def draw_norths(sheet: Sheet, box: Box, convergence_deg: float, declination: Declination) -> None:
-    """True and magnetic north at their real angles to the sheet, whose top is grid north."""
+    """Draw true and magnetic north at their angles to grid north, which is the top of the sheet."""
     true_deg = -convergence_deg
     length = min(box.height - 5, 14)
     if abs(true_deg + declination.east_deg) > 35:
@@ -105,7 +105,7 @@ def draw_norths(sheet: Sheet, box: Box, convergence_deg: float, declination: Dec
 
 
 def draw_wind_arrow(sheet: Sheet, centre: np.ndarray, length_mm: float, from_deg: float) -> None:
-    """A broad arrow that flies with the wind."""
+    """Draw a broad arrow that points downwind."""
     along, across = heading(from_deg + 180), heading(from_deg + 90)
     half = [(-0.5, 0.07), (0.15, 0.07), (0.15, 0.2)]
     shape = np.array([*half, (0.5, 0), *((a, -b) for a, b in reversed(half)), half[0]])
@@ -116,7 +116,7 @@ def draw_wind_arrow(sheet: Sheet, centre: np.ndarray, length_mm: float, from_deg
 def draw_legend(
     sheet: Sheet, box: Box, keys: Sequence[Key], columns: int, size: float, row_mm: float
 ) -> float:
-    """List the keys down each column in turn, and give the height used."""
+    """Draw the legend's entries down each column in turn, and return the height used in mm."""
     rows, width = math.ceil(len(keys) / columns), box.width / columns
     for n, (words, styles) in enumerate(keys):
         x, y = box.left + n // rows * width, box.top + (n % rows + 0.5) * row_mm
@@ -132,13 +132,14 @@ def draw_legend(
 
 
 def draw_small_print(sheet: Sheet, box: Box, words: str, size: float = 5.5) -> None:
+    """Draw a paragraph of small grey text, cut short if it overflows the box."""
     line_mm = size * 0.46
     for n, line in enumerate(wrap(words, size, box.width, int(box.height / line_mm))):
         sheet.text(box.left, box.top + (n + 0.5) * line_mm, line, size, color=MUTED)
 
 
 def heading(bearing_deg: float) -> np.ndarray:
-    """A millimetre on the sheet, along a bearing from its top."""
+    """Return the unit vector on the sheet for a bearing, measured clockwise from the top."""
     return np.array([math.sin(math.radians(bearing_deg)), -math.cos(math.radians(bearing_deg))])
 
 
@@ -162,7 +163,7 @@ def _ticks(
     size: float,
     write: Callable[[float], str],
 ) -> None:
-    """Tick the multiples of `step` along a side, whose `_edge` points have these values."""
+    """Tick each multiple of `step` along a side. `values` belong to its `_edge` points."""
     order = np.argsort(values)
     places = view.to_mm(_edge(view, side))[order]
     outward = heading({"top": 0, "right": 90, "bottom": 180, "left": 270}[side])

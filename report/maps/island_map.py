@@ -1,4 +1,4 @@
-"""The island at a glance: `map.png`, and the first map of the dossier."""
+"""Draw the map of the whole island, for `map.png` and for the first page of the dossier."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -73,7 +73,7 @@ def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], to
 
 
 def land_bounds(results: Results, elevation_m: np.ndarray) -> Bounds:
-    """The box round all land, and round some sea where the land is only a few cells."""
+    """Return the bounding box of all land, padded with sea if the land is only a few cells wide."""
     land, grid = np.isfinite(elevation_m), results.grid
     rows, cols = np.flatnonzero(land.any(axis=1)), np.flatnonzero(land.any(axis=0))
     if not len(rows):
@@ -86,7 +86,7 @@ def land_bounds(results: Results, elevation_m: np.ndarray) -> Bounds:
 def _draw_island(
     sheet: Sheet, view: View, results: Results, elevation_m: np.ndarray, leading: int = LEADING
 ) -> list[Key]:
-    """Give the keys of what was drawn."""
+    """Draw the relief, the land and the sites in the view, and return the legend's entries."""
     grid, sites, box = results.grid, results.sites, view.box
     picture = hillshade(elevation_m, grid, view.bounds, view.size_px(sheet.dpi))
     painter = Painter(sheet, view)
@@ -114,7 +114,7 @@ def _draw_island(
 
 
 def _tint_rules(picture: Image.Image, results: Results, view: View) -> list[Key]:
-    """Where no site qualifies, colour the land by the first rule that takes it."""
+    """Colour each cell by the first constraint that excludes it, and return legend entries."""
     first_rule = results.rasters["excluded_by"]
     classes = results.summary["rasters"]["excluded_by"]["classes"]
     cells = np.bincount(first_rule.ravel(), minlength=len(classes))[: len(classes)]
@@ -148,7 +148,7 @@ def _draw_sites(painter: Painter, labels: Labels, results: Results, leading: int
 
 
 def draw_power_grid(painter: Painter, results: Results) -> np.ndarray:
-    """Lines as lines; points and yards as substations, whose places on the sheet it gives."""
+    """Draw power lines and substations, and return the substations' positions on the sheet."""
     parts = single_parts(layer(results, "grid").geometry)
     is_line = shapely.get_dimensions(parts) == 1
     painter.draw("line", parts[is_line])
@@ -156,13 +156,13 @@ def draw_power_grid(painter: Painter, results: Results) -> np.ndarray:
 
 
 def _draw_corners(sheet: Sheet, view: View, results: Results, labels: Labels) -> None:
-    """The scale bar and the north arrow, each in the first corner where it hides no site."""
+    """Draw the scale bar and the north arrow, each in the first corner where it hides no site."""
     box = view.box
     ys = (box.bottom - 6.5, box.top + 6.5)
     corners = np.array([(x, y) for y in ys for x in (box.left + 29, box.right - 29)])
     place = labels.claim(corners, np.array([27, 4.5]))
     x, y = corners[0] if place is None else place
-    sheet.rectangle(Box(x - 27, y - 4, 54, 8), fc=f"{SEA}d0", lw=0)  # Unseen unless over land.
+    sheet.rectangle(Box(x - 27, y - 4, 54, 8), fc=f"{SEA}d0", lw=0)  # It shows only over land.
     draw_scale_bar(sheet, x - 24, y - 2, 42, view, 7)
     ys = (box.top + 10, box.bottom - 10)
     corners = np.array([(x, y) for y in ys for x in (box.right - 7, box.left + 7)])
@@ -189,7 +189,7 @@ def _badge_place(
 
 
 def _number_outliers(outlines: Iterable[shapely.Geometry], view: View, labels: Labels) -> None:
-    """A piece that lies apart from its site and from those already numbered gets a small number."""
+    """Write a small rank beside each detached piece of a site."""
     for rank, outline in enumerate(outlines, 1):
         pieces = shapely.get_parts(shapely.transform(outline, view.to_mm))
         main, *others = sorted(pieces, key=lambda piece: -piece.area)
@@ -240,7 +240,7 @@ def _draw_roses(sheet: Sheet, box: Box, results: Results) -> float:
 
 
 def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
-    """The leading sites, or why there are none."""
+    """Draw the table of shortlisted sites, or the reason why no site qualifies."""
     if results.sites.empty:
         draw_small_print(sheet, box, results.summary.get("no_sites_reason") or "", 7)
         return
@@ -261,7 +261,7 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
 
 
 def _columns(best: Record, ranking: Record) -> list[tuple[str, str, float, int]]:
-    """Title, column, factor and decimals of a site's size, its wind, and what it is ranked by."""
+    """Return the title, key, factor and decimals of the table's size, wind and ranking columns."""
     size = (
         ("MW", "capacity_mw", 1, 1) if best["capacity_mw"] >= 0.5 else ("kW", "capacity_mw", 1e3, 0)
     )

@@ -1,4 +1,4 @@
-"""Placing labels so that none hides another, or a mark, or runs off the map."""
+"""Place labels so that none hides a symbol or another label, or runs off the map."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,27 +6,27 @@ from numpy.typing import ArrayLike
 from ..content.palette import INK
 from .sheet import MM_PER_PT, Box, Sheet, text_width_mm
 
-# Up and to the right first, as map readers expect.
+# The first direction tried is up and to the right, where map readers expect a label.
 _DIRECTIONS = np.radians(
     [45, 135, -45, -135, 0, 180, 90, -90, 20, 160, -20, -160, 70, 110, -70, -110]
 )
 
 
 class Labels:
-    """The free space of one map. What is labelled first gets the best places."""
+    """Tracks the free space on one map. Labels that are placed first get the best positions."""
 
     def __init__(self, sheet: Sheet, frame: Box) -> None:
         self.sheet, self.frame = sheet, frame
         self.taken = np.empty((0, 4))
 
     def reserve(self, centres: ArrayLike, half_size: ArrayLike) -> None:
-        """Keep labels off rectangles round these places."""
+        """Keep labels out of the rectangles of this half size around these centres."""
         centres = np.asarray(centres, float).reshape(-1, 2)
         boxes = np.hstack([centres - half_size, centres + half_size])
         self.taken = np.vstack([self.taken, boxes])
 
     def claim(self, centres: np.ndarray, half_size: np.ndarray) -> np.ndarray | None:
-        """Take the first of these places that is free."""
+        """Reserve and return the first of these centres that is free, or None if none is."""
         low, high, frame = centres - half_size, centres + half_size, self.frame
         inside = (low > (frame.left + 0.6, frame.top + 0.6)).all(axis=1)
         inside &= (high < (frame.right - 0.6, frame.bottom - 0.6)).all(axis=1)
@@ -40,7 +40,10 @@ class Labels:
     def beside(
         self, at: np.ndarray, half_size: np.ndarray, gaps_mm: tuple[float, ...]
     ) -> np.ndarray | None:
-        """Claim a place at the least gap from a point; beyond the first gap, with a leader line."""
+        """Reserve and return the nearest free position beside a point, or None if there is none.
+
+        A position that is farther out than the first gap gets a leader line.
+        """
         unit = np.stack([np.cos(_DIRECTIONS), -np.sin(_DIRECTIONS)], axis=1)
         square = unit / np.abs(unit).max(axis=1, keepdims=True)
         for gap in gaps_mm:
@@ -64,7 +67,7 @@ class Labels:
         colour: str = INK,
         weight: str = "normal",
     ) -> None:
-        """Label a mark, or leave it bare where there is no room."""
+        """Write a label beside a symbol, or nothing if there is no room."""
         half_size = np.array(
             [text_width_mm(words, size, weight) / 2 + 0.3, size * MM_PER_PT * 0.55]
         )

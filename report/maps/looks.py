@@ -1,4 +1,4 @@
-"""How each kind of thing is drawn on a printed map, as matplotlib styles from the bottom up."""
+"""The symbols of the printed maps, each as matplotlib styles stacked from the bottom up."""
 
 from typing import Any
 
@@ -97,14 +97,17 @@ LOOKS: dict[str, Key] = {
 
 
 class Painter:
-    """Draws things in one view, and remembers which kinds showed, for the legend."""
+    """Draws features in one view, and records which symbols appeared, for the legend."""
 
     def __init__(self, sheet: Sheet, view: View) -> None:
         self.sheet, self.view = sheet, view
         self.shown: dict[str, str] = {}
 
     def draw(self, look: str, geometries: Any, words: str | None = None) -> np.ndarray:
-        """Give the places on the sheet of any marks."""
+        """Draw geometries with the symbol `LOOKS[look]`, and return any points' sheet positions.
+
+        `words` replaces the symbol's usual label in the legend.
+        """
         title, styles = LOOKS[look]
         places = np.empty((0, 2))
         if "marker" in styles[0]:
@@ -117,4 +120,5 @@ class Painter:
         return places
 
     def legend(self) -> list[Key]:
+        """Return the legend's entries for the symbols that appeared."""
         return [(self.shown[look], LOOKS[look][1]) for look in LOOKS if look in self.shown]

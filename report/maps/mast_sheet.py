@@ -1,4 +1,4 @@
-"""Setting out a mast: its footprint and anchors to scale, and its booms on a compass card."""
+"""Draw a mast's setting-out sheet: its footprint and anchors, and its booms on a compass card."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,8 +24,8 @@ _DIAL_MM = 72
 
 
 @dataclass(frozen=True)
-class Pitch:
-    """A mast with the ground that it takes. A self-supporting tower has no anchors."""
+class MastSetup:
+    """A mast with its footprint and guy anchors. A self-supporting tower has no anchors."""
 
     mast: Record
     footprint: list[Record]
@@ -37,12 +37,12 @@ class Pitch:
 
     @property
     def booms(self) -> dict[str, float]:
-        """True bearings by name."""
+        """Return the true bearing of each boom, by name."""
         return {f"Boom {n}": self.mast[f"boom_{n}_deg"] for n in (1, 2)}
 
 
-def find_pitch(results: Results, mast: Record) -> Pitch:
-    """Anchors are labelled clockwise from north."""
+def find_mast_setup(results: Results, mast: Record) -> MastSetup:
+    """Return a mast with its footprint and anchors. Anchors are labelled clockwise from north."""
 
     def own(name: str) -> list[Record]:
         frame = layer(results, name)
@@ -53,43 +53,45 @@ def find_pitch(results: Results, mast: Record) -> Pitch:
 
     anchors = sorted(own("mast_anchors"), key=lambda anchor: round(anchor["bearing_deg"]) % 360)
     labelled = [anchor | {"label": f"A{n}"} for n, anchor in enumerate(anchors, 1)]
-    return Pitch(mast, own("mast_footprints"), labelled)
+    return MastSetup(mast, own("mast_footprints"), labelled)
 
 
-def draw_mast_sheet(results: Results, visit: Visit, pitch: Pitch, path: Path, width: float) -> None:
+def draw_mast_sheet(
+    results: Results, visit: Visit, setup: MastSetup, path: Path, width: float
+) -> None:
     """Write the plan and the compass card side by side."""
     with open_sheet(path, width, HEIGHT_MM) as sheet:
         _draw_plan(
-            sheet, Box(0.3, 0.3, width - _DIAL_MM - 4, HEIGHT_MM - 10), results, visit, pitch
+            sheet, Box(0.3, 0.3, width - _DIAL_MM - 4, HEIGHT_MM - 10), results, visit, setup
         )
-        _draw_dial(sheet, Box(width - _DIAL_MM, 0, _DIAL_MM, HEIGHT_MM), visit, pitch)
+        _draw_dial(sheet, Box(width - _DIAL_MM, 0, _DIAL_MM, HEIGHT_MM), visit, setup)
 
 
-def _draw_plan(sheet: Sheet, box: Box, results: Results, visit: Visit, pitch: Pitch) -> None:
-    mast, base = pitch.mast, pitch.mast["geometry"]
-    ground = [base.buffer(0.15 * mast["height_m"]), *geometries([*pitch.footprint, *pitch.anchors])]
+def _draw_plan(sheet: Sheet, box: Box, results: Results, visit: Visit, setup: MastSetup) -> None:
+    mast, base = setup.mast, setup.mast["geometry"]
+    ground = [base.buffer(0.15 * mast["height_m"]), *geometries([*setup.footprint, *setup.anchors])]
     fitted = View.fitting(box, shapely.total_bounds(ground), 0.14)
     view = View(box, fitted.centre, round_step(fitted.scale, (1, 1.25, 1.5, 2, 2.5, 4, 5, 7.5)))
     painter, labels = Painter(sheet, view), Labels(sheet, box)
-    painter.draw("footprint", geometries(pitch.footprint))
+    painter.draw("footprint", geometries(setup.footprint))
     painter.draw("parcel", layer(results, "parcels").boundary)
     painter.draw("road", layer(results, "roads").geometry)
     upwind, at = heading(mast["wind_deg"] - visit.convergence_deg), view.to_mm(base.coords[0])
-    guys = [shapely.LineString([base, anchor["geometry"]]) for anchor in pitch.anchors]
+    guys = [shapely.LineString([base, anchor["geometry"]]) for anchor in setup.anchors]
     painter.draw("guy", guys)
-    if pitch.is_tilted:
-        lowered = _lowered_tower(pitch)
+    if setup.is_tilted:
+        lowered = _lowered_tower(setup)
         painter.draw("lowered", [lowered])
         labels.reserve(np.linspace(at, view.to_mm(lowered.coords[1]), 30), 0.6)
-    labels.reserve(painter.draw("anchor", geometries(pitch.anchors)), 1.2)
-    for name, true_deg in pitch.booms.items():
+    labels.reserve(painter.draw("anchor", geometries(setup.anchors)), 1.2)
+    for name, true_deg in setup.booms.items():
         tip = at + 9 * heading(true_deg - visit.convergence_deg)
         sheet.line([at, tip], SITE, 1.6)
         labels.reserve(np.linspace(at, tip, 8), 0.4)
         x, y = tip + 2.6 * (tip - at) / 9
         sheet.text(x, y, f"B{name[-1]}", 7, True, ha="center", color=SITE, weight="bold")
     labels.reserve(painter.draw("mast", [base]), 2)
-    for anchor in pitch.anchors:
+    for anchor in setup.anchors:
         labels.write(view.to_mm(anchor["geometry"].coords[0]), anchor["label"], 8, 1.8, INK, "bold")
     draw_north(sheet, box.right - 6, box.top + 15, 9, visit.convergence_deg)
     sheet.text(box.right - 6, box.top + 17.5, "true", 6, ha="center", color=MUTED)
@@ -106,15 +108,15 @@ def _draw_plan(sheet: Sheet, box: Box, results: Results, visit: Visit, pitch: Pi
     draw_legend(sheet, Box(box.left, box.bottom + 1.2, box.width, 0), painter.legend(), 4, 6, 4)
 
 
-def _lowered_tower(pitch: Pitch) -> shapely.LineString:
-    """From the base to the footprint's far corner, which is where the tower's top lies."""
-    base = pitch.mast["geometry"]
-    corners = shapely.points(shapely.get_coordinates(geometries(pitch.footprint)))
+def _lowered_tower(setup: MastSetup) -> shapely.LineString:
+    """Return the line of the lowered tower, from its base to the footprint's far corner."""
+    base = setup.mast["geometry"]
+    corners = shapely.points(shapely.get_coordinates(geometries(setup.footprint)))
     return shapely.LineString([base, max(corners, key=base.distance)])
 
 
-def _draw_dial(sheet: Sheet, box: Box, visit: Visit, pitch: Pitch) -> None:
-    """A card in true degrees, round a second one turned by the declination."""
+def _draw_dial(sheet: Sheet, box: Box, visit: Visit, setup: MastSetup) -> None:
+    """Draw the booms on a compass card, with true bearings outside and magnetic ones inside."""
     radius = box.width / 2 - 6
     centre, east_deg = (
         np.array([box.left + box.width / 2, box.top + 11 + radius]),
@@ -122,9 +124,9 @@ def _draw_dial(sheet: Sheet, box: Box, visit: Visit, pitch: Pitch) -> None:
     )
     _draw_card(sheet, centre, radius, 0, 1, INK)
     _draw_card(sheet, centre, radius - 2.2, east_deg, -1, MUTED)
-    wind_deg = pitch.mast["wind_deg"]
+    wind_deg = setup.mast["wind_deg"]
     draw_wind_arrow(sheet, centre + 13 * heading(wind_deg), 12, wind_deg)
-    for name, true_deg in pitch.booms.items():
+    for name, true_deg in setup.booms.items():
         tip = centre + (radius - 12.5) * heading(true_deg)
         sheet.line([centre, centre + radius * heading(true_deg)], SITE, 0.4)
         sheet.line([centre, tip], SITE, 1.8)
@@ -139,8 +141,8 @@ def _draw_dial(sheet: Sheet, box: Box, visit: Visit, pitch: Pitch) -> None:
         ha="center",
         color=MUTED,
     )
-    for n, (name, true_deg) in enumerate({**pitch.booms, "Wind from": wind_deg}.items()):
-        y, colour = centre[1] + radius + 11 + 4.4 * n, SITE if name in pitch.booms else WIND
+    for n, (name, true_deg) in enumerate({**setup.booms, "Wind from": wind_deg}.items()):
+        y, colour = centre[1] + radius + 11 + 4.4 * n, SITE if name in setup.booms else WIND
         sheet.text(box.left + 6, y, name, 7.5, color=colour, weight="bold")
         sheet.text(box.left + 26, y, f"{bearing(true_deg)} true", 7.5)
         sheet.text(

@@ -1,4 +1,7 @@
-"""The ground along the wind through a site: far, with its roughness, and near, at true scale."""
+"""Draw the terrain section along the wind through a site.
+
+One panel shows the whole approach with its roughness, and one shows a turbine at true scale.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,7 +43,10 @@ ROUGHNESS_CLASSES = (
 
 
 def roughness_class(roughness_m: np.ndarray | float) -> np.ndarray:
-    """Indices into `ROUGHNESS_CLASSES`. A limit that was saved in single precision still counts."""
+    """Return the index into `ROUGHNESS_CLASSES` of each roughness length.
+
+    The limits are widened by 0.1 %, since the rasters are saved in single precision.
+    """
     return np.digitize(
         np.asarray(roughness_m), [1.001 * kind.up_to_m for kind in ROUGHNESS_CLASSES]
     )
@@ -48,7 +54,7 @@ def roughness_class(roughness_m: np.ndarray | float) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Section:
-    """Samples along the wind. Distance is negative upwind of the turbine; the sea stands at 0."""
+    """Samples along the wind. Distance is negative upwind of the turbine, and the sea is at 0 m."""
 
     distance_m: np.ndarray
     ground_m: np.ndarray
@@ -56,15 +62,15 @@ class Section:
     roughness_m: np.ndarray
     canopy_m: np.ndarray
     obstacles: np.ndarray
-    """Those within a rotor's width of the line, as rows of start, end and height."""
+    """The start, end and height in metres of each obstacle within a rotor diameter of the line."""
     turbines: list[tuple[float, str]]
-    """Those within a rotor's width of the line, as distance and label."""
+    """The distance and label of each turbine within a rotor diameter of the line."""
 
     def ground_at(self, distance_m: float) -> float:
         return float(np.interp(distance_m, self.distance_m, self.ground_m))
 
     def upwind_words(self, is_mapped: bool) -> str:
-        """What the wind crosses before it reaches the turbine."""
+        """Describe the land cover, shore and obstacles upwind of the turbine."""
         upwind = self.distance_m <= 0
         classes = roughness_class(self.roughness_m[upwind])
         shares = np.bincount(classes, minlength=4) / len(classes)
@@ -94,7 +100,7 @@ def cut_section(results: Results, surface: Surface, visit: Visit) -> Section:
     x, y = (origin + distance_m[:, None] * unit).T
     cells, inside = grid.cells(x, y), grid.contains(x, y)
     is_sea = np.isnan(surface.elevation_m[cells])
-    # Past the grid's edge the sea may be taken to go on, but land may not.
+    # Beyond the grid's edge, sea is assumed to continue. Land is not, so the section ends there.
     keep = inside | is_sea
     at = [(grid.north - y) / grid.cell_m - 0.5, (x - grid.west) / grid.cell_m - 0.5]
     ground_m = map_coordinates(np.nan_to_num(surface.elevation_m), at, order=1, mode="nearest")
@@ -226,7 +232,7 @@ def _draw_ground(
 
 
 def _draw_turbine(axes: Axes, at: float, foot: float, hub_m: float, rotor_m: float) -> None:
-    """Seen from the front, so that the rotor shows."""
+    """Draw a turbine from the front, so that its rotor shows."""
     hub, radius, girth = np.array([at, foot + hub_m]), rotor_m / 2, 0.025 * rotor_m
     axes.add_patch(Circle((at, foot + hub_m), radius, fc=SITE + "14", ec=SITE, lw=0.7))
     tower = [(-girth, -hub_m), (girth, -hub_m), (girth / 2, 0), (-girth / 2, 0)]

@@ -1,4 +1,4 @@
-"""A site's topographic map, at a round scale."""
+"""Draw a site's topographic map, at a round scale."""
 
 import math
 from pathlib import Path
@@ -37,11 +37,11 @@ RELIEF_DPI = 150
 MOST_LABELLED = 60
 PHOTO_HALF_MM = 1.8
 SITE_WASH = {"fc": "#fff1e877", "lw": 0}
-"""Under the contours, it sets the site off from its surroundings in grey too."""
+"""A pale fill under the contours, which makes the site stand out in a grey print too."""
 
 
 class _Marks(NamedTuple):
-    """Points of one look, with half the width of their mark and the style of their labels."""
+    """Points that share a symbol, with half the symbol's width and the style of their labels."""
 
     look: str
     rows: list[Record]
@@ -53,7 +53,10 @@ class _Marks(NamedTuple):
 
 
 def site_view(visit: Visit, box: Box, cell_m: float) -> View:
-    """The largest round scale that shows all of a site, but no cell wider than about 4 mm."""
+    """Return the view at the largest round scale that shows all of a site.
+
+    The scale is limited so that a grid cell is at most about 4 mm wide.
+    """
     fitted = View.fitting(box, visit.site.bounds, margin=0.09)
     scale = round_step(max(fitted.scale, min(250 * cell_m, 20_000), 2500), SCALE_STEPS)
     return View(box, fitted.centre, scale)
@@ -99,7 +102,7 @@ def draw_site_map(
 def _draw_contours(
     painter: Painter, interval_m: float, contours: dict[float, list[np.ndarray]]
 ) -> dict[float, list[np.ndarray]]:
-    """Give the ones to label: every fifth, or all where there are few."""
+    """Draw the contours, and return the index contours, which are the ones to label."""
     every = 1 if len(contours) < 8 else 4 if str(int(interval_m))[0] == "5" else 5
     indexed = {
         level: lines for level, lines in contours.items() if round(level / interval_m) % every == 0
@@ -153,7 +156,7 @@ def _draw_plan(painter: Painter, visit: Visit) -> None:
 
 
 def _draw_marks(painter: Painter, labels: Labels, results: Results, visit: Visit) -> None:
-    """What matters most is drawn last and labelled first."""
+    """Draw and label the point symbols. The most important are drawn last and labelled first."""
     site, view = visit.site, painter.view
     every = math.ceil(len(site.turbines) / MOST_LABELLED)
     marks = (
@@ -217,7 +220,7 @@ def _label_contours(labels: Labels, view: View, contours: dict[float, list[np.nd
 def _draw_locator(
     sheet: Sheet, box: Box, results: Results, surface: Surface, visit: Visit, main: View
 ) -> None:
-    """The island, with the map's frame, the masts' cover and the whole of each route."""
+    """Draw the locator map: the island with the main map's frame, mast radii and routes."""
     land, frame = shapely.box(*land_bounds(results, surface.elevation_m)), shapely.box(*main.bounds)
     covers = [ring for ring in _cover(visit) if not ring.convex_hull.contains(land)]
     view = View.fitting(box, shapely.total_bounds([land, frame, *covers]), 0.03)

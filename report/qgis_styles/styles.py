@@ -1,4 +1,4 @@
-"""How each layer of `results.gpkg` looks in QGIS. Colours are from Okabe and Ito's safe set."""
+"""The QGIS style of each layer of `results.gpkg`, in Okabe and Ito's colour-blind-safe colours."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,9 +18,9 @@ ROUGHNESS_STEPS_M = (0, 0.001, 0.02, 0.05, 0.2, 0.5, 1, 10)
 
 @dataclass(frozen=True)
 class Style:
-    """A layer's name in the legend, its look, and whether it is switched on at first.
+    """A layer's title in the legend, its symbol or renderer, and whether it is shown at first.
 
-    The plugin folds layers that name a `group` away under that heading.
+    The plugin puts a layer that names a `group` into a collapsed group of that name.
     """
 
     title: str
@@ -31,7 +31,7 @@ class Style:
 
 
 def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
-    """The default style of a layer of results, or None for a layer that has none."""
+    """Return the QML of a result layer's default style, or None if the layer has no style."""
     style = STYLES.get(name)
     if style is None:
         return None
@@ -132,7 +132,7 @@ def _roughness_zones(_: gpd.GeoDataFrame) -> str:
 
 
 def _any_shape(colour: str, width: float, dash: str = "solid") -> Callable[[gpd.GeoDataFrame], str]:
-    """A look for a layer that may hold points, lines or polygons."""
+    """Return a renderer maker for a layer that may hold points, lines or polygons."""
 
     def renderer(frame: gpd.GeoDataFrame) -> str:
         kinds = frame.geom_type.dropna()
@@ -158,7 +158,7 @@ _RANKS = badges(
     'max(4, 10 - "rank" / 4)',
 )
 
-# From the top of the legend down.
+# The layers are listed in the legend's order, from the top down.
 STYLES: dict[str, Style] = {
     "points": Style("Assessed points", _points, True),
     "masts": Style(

@@ -19,12 +19,12 @@ class Symbol:
         return Symbol(self.kind, self.layers + top.layers)
 
     def xml(self, name: int) -> str:
-        """The symbol under the name by which a renderer refers to it."""
+        """Return the symbol's XML, under the name by which a renderer refers to it."""
         return element("symbol", *self.layers, name=name, type=self.kind, alpha=1, clip_to_extent=1)
 
 
 def marker(shape: str, colour: str, size: float, edge: str = "#ffffff") -> Symbol:
-    """A point symbol that shrinks as the map zooms out. Colours are #rrggbb or #rrggbbaa."""
+    """Return a point symbol that shrinks as the map zooms out. Colours are #rrggbb or #rrggbbaa."""
     shrink = "scale_linear(coalesce(@map_scale, 0), 30000, 150000, 1, 0.45)"
     return _symbol(
         "marker",
@@ -40,7 +40,7 @@ def marker(shape: str, colour: str, size: float, edge: str = "#ffffff") -> Symbo
 
 
 def line(colour: str, width: float, dash: str = "solid") -> Symbol:
-    """A line symbol; `dash` is `solid`, `dash`, `dot` or `dash dot`."""
+    """Return a line symbol. `dash` is `solid`, `dash`, `dot` or `dash dot`."""
     return _symbol(
         "line", line_color=_rgba(colour), line_width=width, line_style=dash, joinstyle="round"
     )
@@ -49,7 +49,7 @@ def line(colour: str, width: float, dash: str = "solid") -> Symbol:
 def fill(
     colour: str, edge: str = CLEAR, width: float = 0.2, pattern: str = "solid", dash: str = "solid"
 ) -> Symbol:
-    """A polygon symbol; `pattern` is a Qt brush such as `b_diagonal`."""
+    """Return a polygon symbol. `pattern` names a Qt brush, such as `b_diagonal`."""
     return _symbol(
         "fill",
         color=_rgba(colour),
@@ -62,12 +62,12 @@ def fill(
 
 
 def single(symbol: Symbol) -> str:
-    """A renderer that draws every feature alike."""
+    """Return a renderer that draws every feature with the same symbol."""
     return element("renderer-v2", element("symbols", symbol.xml(0)), type="singleSymbol")
 
 
 def by_rule(rules: Sequence[tuple[str, str, Symbol]]) -> str:
-    """A renderer of named classes, each as (label, QGIS expression or `ELSE`, symbol)."""
+    """Return a rule-based renderer. Each rule is (label, QGIS expression or `ELSE`, symbol)."""
     entries = (
         element("rule", key=f"rule{n}", label=label, filter=condition, symbol=n)
         for n, (label, condition, _) in enumerate(rules)
@@ -81,7 +81,7 @@ def by_rule(rules: Sequence[tuple[str, str, Symbol]]) -> str:
 
 
 def labels(expression: str, colour: str, largest_scale: int) -> str:
-    """Small haloed labels, hidden when zoomed out past 1:`largest_scale`."""
+    """Return small labels with a halo, which are hidden beyond the scale 1:`largest_scale`."""
     halo = element(
         "text-buffer", bufferDraw=1, bufferSize=0.9, bufferSizeUnits="MM", bufferColor="255,255,255"
     )
@@ -93,7 +93,7 @@ def labels(expression: str, colour: str, largest_scale: int) -> str:
 
 
 def badges(expression: str, colour: str, priority: str) -> str:
-    """White figures on discs. `colour` and `priority` (0 to 10) are QGIS expressions."""
+    """Return labels set in white on discs. `colour` and `priority` (0 to 10) are expressions."""
     disc = element(
         "background",
         shapeDraw=1,
@@ -118,7 +118,7 @@ def badges(expression: str, colour: str, priority: str) -> str:
 
 
 def literal(value: object) -> str:
-    """A value as a string in a QGIS expression, so that a user's text stays text."""
+    """Quote a value as a string for a QGIS expression, so that users' text is never evaluated."""
     return "'" + str(value).replace("\\", "\\\\").replace("'", "''") + "'"
 
 
@@ -146,7 +146,7 @@ def _text(expression: str, size_pt: float, colour: str, backing: str, **font: ob
 
 
 def _computed(tag: str, **expressions: str) -> str:
-    """Properties that QGIS works out from expressions as it draws."""
+    """Return data-defined properties, which QGIS evaluates from expressions as it draws."""
     properties = (
         element(
             "Option",

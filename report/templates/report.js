@@ -24,7 +24,7 @@
     bar.style.width = `${100 * length / w}%`;  // In print the map keeps its shape, and so its scale.
     svg.parentNode.style.setProperty("--aspect", w / h);
     bar.textContent = length >= 1000 ? `${length / 1000} km` : `${length} m`;
-    const shown = [];  // A better rank hides the numbers that would overlap it.
+    const shown = [];  // Where two rank numbers would overlap, only the better rank is shown.
     for (const pin of pins) {
       const at = [pin.dataset.x / metresPerPixel, pin.dataset.y / metresPerPixel];
       const free = shown.every(other => Math.hypot(other[0] - at[0], other[1] - at[1]) > 23);
@@ -156,7 +156,7 @@
   show(home);
 })();
 
-// Paper has no clicks, so the leading cards and the small print are opened for it.
+// A printed page cannot be clicked, so the cards and the other folded parts are opened for printing.
 let openedForPrint = [];
 addEventListener("beforeprint", () => {
   openedForPrint = [...document.querySelectorAll("details:not([open], .plain)")];

@@ -13,7 +13,7 @@
 #let choices(..words) = words.pos().map(word => box[#tick #word]).join(h(2.5mm))
 #let badge(words) = box(fill: accent, radius: 1mm, inset: (x: 2mm, y: 1.6mm), text(white, weight: "bold", words))
 
-// One line of text: smaller if it is long, and then cut short.
+// Set text on one line. Long text is made smaller, and then cut short.
 #let one-line(words, size) = layout(room => {
   let letters = words.split().join(" ", default: "").clusters()
   let width(shown, size) = measure(text(size, shown)).width
@@ -50,7 +50,7 @@
   ..rows.map(row => row + ([],) * (columns.len() - row.len())).flatten().map(cell => text(7.5pt, cell)),
 )
 
-// The rest of the page: `first` if it fits, then ruled lines if there is room for two.
+// Fill the rest of the page with `first` if it fits, then with ruled lines if two or more fit.
 #let rest-for-writing(title, first: none) = block(height: 1fr, width: 100%, above: 4.5mm, layout(room => {
   let used = if first == none { 0mm } else { measure(first, width: room.width).height + 4.5mm }
   if used - 4.5mm <= room.height { first } else { used = 0mm }
