@@ -3,9 +3,12 @@
 from collections.abc import Collection
 from concurrent.futures import Executor, Future
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from ..errors import warn
+import geopandas as gpd
+import pandas as pd
+
 from ..layers.export.geopackage import write_geopackage
 from ..layers.export.geotiff import encode_geotiff
 from ..layers.export.outputs import Raster
@@ -17,12 +20,21 @@ from ..screening.pipeline.job import Job, Step
 from ..screening.pipeline.results import Results
 from ..screening.pipeline.summary import ranking_table, write_summary
 from ..terrain.arrays.threads import in_background
+from .content.account import shortlist_size
+from .field_pack.out_of_date import mark_out_of_date, saved_digest
 from .qgis_styles.styles import vector_qml
 
 _MAP_JOBS = ("terrain", "resource")
 """The jobs whose results `screen`, `terrain` and `resource` may all overwrite."""
 _FILES = {
-    "screen": ("summary.json", "results.gpkg", "ranking.csv", "map.png", "report.html"),
+    "screen": (
+        "summary.json",
+        "results.gpkg",
+        "ranking.csv",
+        "turbines.csv",
+        "map.png",
+        "report.html",
+    ),
     "terrain": ("summary.json", "results.gpkg"),
     "resource": ("summary.json", "results.gpkg"),
     "assess": ("points.csv",),
@@ -43,6 +55,7 @@ def claim_folder(folder: Path, command: str, inputs: Collection[Path]) -> Destin
 def publish(results: Results, findings: Findings, destination: Destination, job: Job) -> Results:
     """Save all of the results or none, and return them with their folder set."""
     job.begin(Step.SAVING)
+    is_changed = saved_digest(destination.folder) != results.summary["digest"]
     with destination.saving() as staged, in_background(2) as pool:
         writing = []
         if destination.job == "assess":
@@ -51,7 +64,7 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
         if destination.job != "assess" or destination.is_free(["summary.json", "results.gpkg"]):
             writing += _write_rasters(results, findings, staged / "rasters", job, pool)
             if results.layers:
-                write_geopackage(staged / "results.gpkg", results.layers, vector_qml)
+                write_geopackage(staged / "results.gpkg", results.layers, partial(_style, results))
             write_summary(results.summary, staged)
         if findings.resource:
             from ..screening.resource.wind_export import export_wind
@@ -61,9 +74,17 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
             _write_ranking(results, staged, job, pool)
         for raster in writing:
             raster.result()
-    if destination.job == "screen" and (destination.folder / "survey" / "dossier.pdf").exists():
-        warn("The field pack in survey/ shows the earlier results. Run `windward survey` again.")
+    if destination.job == "screen" and is_changed:
+        mark_out_of_date(destination.folder)
     return replace(results, folder=destination.folder)
+
+
+def _style(results: Results, name: str, frame: gpd.GeoDataFrame) -> str | None:
+    """Return a layer's QGIS style, which for turbines and masts depends on the shortlist."""
+    if name in ("turbines", "masts"):
+        shortlist = results.sites["site_id"][: shortlist_size(results)]
+        frame = frame.assign(shortlisted=frame["site_id"].isin(shortlist))
+    return vector_qml(name, frame)
 
 
 def _write_rasters(
@@ -88,7 +109,29 @@ def _write_ranking(results: Results, folder: Path, job: Job, pool: Executor) -> 
     from .maps.island_map import draw_map
 
     write_csv(ranking_table(results.sites), folder / "ranking.csv")
+    write_csv(_turbine_table(results), folder / "turbines.csv")
     job.begin(Step.REPORT)
     report = pool.submit(write_report, results, folder / "report.html")
     draw_map(results, folder / "map.png")
     report.result()
+
+
+def _turbine_table(results: Results) -> pd.DataFrame:
+    """Return every turbine with its site's rank and name and its WGS 84 position, best site first.
+
+    Seven decimals keep a position to a centimetre, so `assess` can read the table back.
+    """
+    turbines, sites = results.turbines, results.sites.set_index("site_id")
+    places = turbines.geometry.to_crs(4326)
+    first = pd.DataFrame(
+        {
+            "rank": turbines["site_id"].map(sites["rank"]),
+            "site_id": turbines["site_id"],
+            "site": turbines["site_id"].map(sites["name"]),
+            "turbine_id": turbines["turbine_id"],
+            "latitude": places.y.round(7),
+            "longitude": places.x.round(7),
+        }
+    )
+    rest = turbines.drop(columns=[turbines.geometry.name, *first], errors="ignore")
+    return first.join(pd.DataFrame(rest)).sort_values(["rank", "turbine_id"])

@@ -24,6 +24,12 @@ def compass_point(bearing_deg: float) -> str:
     return COMPASS[round(bearing_deg / 22.5) % 16]
 
 
+def compass_name(bearing_deg: float) -> str:
+    """Return the nearest of the 16 compass points in words, such as `east-north-east`."""
+    names = {"N": "north", "E": "east", "S": "south", "W": "west"}
+    return "-".join(names[letter] for letter in compass_point(bearing_deg))
+
+
 def rose_svg(shares: Sequence[float] | np.ndarray, title: str, colour: str = WIND) -> Markup:
     """Return a rose as inline SVG. Sector n is centred on n x 360 / len(shares) degrees."""
     percent, rings, petals = _shape(shares)

@@ -1,29 +1,35 @@
 """Format the dossier's figures and tables as the strings that its template prints."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import Any
 
 from ...screening.pipeline.results import Results
-from ..content.account import (
-    CAVEAT,
-    SYNTHETIC,
-    Record,
-    area,
-    capacity,
-    energy,
-    headline,
-    position,
-    records,
-    turbine_words,
-)
+from ..content.account import Record, records, shortlist_size
 from ..content.magnetic import bearing
 from ..content.page import known, number, plural
 from ..content.surface import Surface
 from ..content.visit import Visit, mast_role
+from ..content.wording import (
+    CAVEAT,
+    SYNTHETIC,
+    UNMAPPED_SITE,
+    area,
+    capacity,
+    data_credit,
+    energy,
+    headline,
+    position,
+    rounded,
+    site_account,
+    speed_range,
+    steadiness,
+    turbine_words,
+)
 from ..maps.mast_sheet import MastSetup
 from .checklist import cover_at, has_land_cover, nearest_obstacle
 
-_LISTED_SITES = 10
 _MOST_WARNINGS = 12
 _MOST_TURBINES = 60
 """This many rows overflow a page, which drops the table, so a truncated list is never printed."""
@@ -43,38 +49,43 @@ def island(results: Results, day: date, cautions: list[str]) -> Words:
         "turbine": turbine_words(results),
         "no_sites": summary["no_sites_reason"],
         "basis": summary["ranking"]["basis"],
+        "confidence": summary.get("confidence") or "",
+        "credits": data_credit(results),
         "wind": _wind_basis(summary),
         "land": [
             ["Land screened", area(summary["land_km2"]), ""],
             *(
-                [rule["name"], area(rule["km2"]), area(rule["only_km2"])]
+                [_capital(rule["name"]), area(rule["km2"]), area(rule["only_km2"])]
                 for rule in summary["exclusions"]
             ),
             ["Eligible land", area(summary["eligible_km2"]), ""],
         ],
+        "unmapped_km2": area(km2) if (km2 := summary.get("unknown_km2")) else "",
         "warnings": [warning.replace("`", "") for warning in warnings],
     }
 
 
 def _wind_basis(summary: Record) -> str:
-    is_drawn = summary["settings"]["wind"]["record"] is None
-    roses = " The roses are drawn round the stated direction, and were not measured." * is_drawn
-    return f"The wind: {summary['wind']['basis'][0].lower()}{summary['wind']['basis'][1:]}{roses}"
+    wind = summary["settings"]["wind"]
+    is_drawn = wind["record"] is None and not wind.get("offshore")
+    roses = " The roses are drawn around the stated direction, and were not measured." * is_drawn
+    basis = summary["wind"]["basis"].replace("`", "")
+    return f"{steadiness(summary['wind'])}{roses} Basis of the wind map: {basis}"
 
 
 def ranking(results: Results, covered: int) -> Words:
-    """The sites of the dossier and their runners-up, without the columns that are empty."""
-    sites = records(results, results.sites[: max(covered, _LISTED_SITES)])
+    """Return the table of the shortlist and any other visited sites, without empty columns."""
+    sites = records(results, results.sites[: max(covered, shortlist_size(results))])
     currency = results.summary["ranking"]["currency"]
-    columns = {
-        "Turbines": ("turbines", 1, 0),
-        "MW": ("capacity_mw", 1, 1),
-        "Wind\nm/s": ("wind_speed_ms", 1, 1),
-        "Wind, % of\nthe mean": ("relative_wind", 0.01, 0),
-        "Net\nGWh/yr": ("net_mwh", 1000, 1),
-        f"Cost\n{currency}/MWh": ("lcoe", 1, 0),
-        "Road\nkm": ("road_km", 1, 1),
-        "Grid\nkm": ("grid_km", 1, 1),
+    columns: dict[str, tuple[str, Callable[[float], str]]] = {
+        "Turbines": ("turbines", number),
+        "Capacity": ("capacity_mw", capacity),
+        "Wind\nm/s": ("wind_speed_ms", partial(number, digits=1)),
+        "Wind, % of\nthe mean": ("relative_wind", lambda share: number(100 * share)),
+        "Net energy\na year": ("net_mwh", energy),
+        f"Cost\n{currency}/MWh": ("lcoe", rounded),
+        "Road\nkm": ("road_km", partial(number, digits=1)),
+        "Grid\nkm": ("grid_km", partial(number, digits=1)),
     }
     shown = {title: c for title, c in columns.items() if any(known(s[c[0]]) for s in sites)}
     if "Wind\nm/s" in shown:
@@ -82,8 +93,8 @@ def ranking(results: Results, covered: int) -> Words:
     rows = [
         [
             str(site["rank"]),
-            site["name"],
-            *(number(site[key] and site[key] / per, digits) for key, per, digits in shown.values()),
+            site["name"] + (" (unmapped land)" if site.get("unmapped") else ""),
+            *(write(site[key]) for key, write in shown.values()),
         ]
         for site in sites
     ]
@@ -102,8 +113,9 @@ def site(results: Results, surface: Surface, visit: Visit) -> Words:
         "name": row["name"],
         "centre": position(row),
         "figures": _figures(results, row),
-        "strengths": _sentence(row["strengths"]),
-        "weaknesses": _sentence(row["weaknesses"]),
+        "account": site_account(visit.site),
+        "unmapped": UNMAPPED_SITE if row.get("unmapped") else "",
+        "local_wind": steadiness(visit.site.rose) if visit.site.rose else "",
         "terrain": " ".join(
             [_sentence(f"{row['complexity']} terrain: {row['complexity_why']}"), cover]
         ),
@@ -163,15 +175,12 @@ def _figures(results: Results, row: Record) -> list[list[str]]:
     ]
     if not known(row["wind_speed_ms"]):
         return [*figures, ["Wind against the area's mean", f"{100 * row['relative_wind']:.0f} %"]]
-    cost = f"{number(row['lcoe'])} {results.summary['ranking']['currency']}/MWh"
+    cost = f"{rounded(row['lcoe'])} {results.summary['ranking']['currency']}/MWh"
     return [
         *figures,
-        [
-            "Hub wind, est.",
-            f"{row['wind_speed_ms']:.1f} m/s ± {number(row['wind_uncertainty_pct'])} %",
-        ],
-        ["Net a year, est.", energy(row["net_mwh"])],
-        ["Cost, est.", cost],
+        ["Likely hub wind", speed_range(row)],
+        ["Energy a year", f"≈ {energy(row['net_mwh'])}"],
+        ["Cost of energy", f"≈ {cost}"],
     ]
 
 
@@ -193,22 +202,30 @@ def _turbines(turbines: list[Record]) -> Words:
 
 def _candidate(results: Results, surface: Surface, visit: Visit, place: Record) -> Words:
     road = (
-        f"{number(place['road_m'])} m from a road" if known(place["road_m"]) else "No road mapped"
+        f"{rounded(place['road_m'])} m from a road" if known(place["road_m"]) else "No road mapped"
     )
     ground = f"{number(place['elevation_m'])} m up, {number(place['slope_pct'])} % slope"
     obstacle = nearest_obstacle(results, visit, place["geometry"]) or "No obstacles were mapped"
     _, cover = cover_at(results, surface, [place])
     cover += "" if has_land_cover(results) else " (assumed)"
-    gap_pct = place["speed_vs_turbines_pct"]
-    wind = f"Wind {gap_pct:+.1f} % on its turbines" if known(gap_pct) else "Wind not modelled"
+    wind = _wind_against_turbines(place["speed_vs_turbines_pct"])
+    farthest_m = place["farthest_turbine_m"]
     return {
         "label": place["label"],
         "role": mast_role(place),
         "position": position(place).replace(", ", "\n"),
         "access": f"{road}\n{ground}",
         "obstructions": f"Cover: {cover}\n{obstacle}",
-        "likeness": f"{wind}\nFarthest turbine {number(place['farthest_turbine_m'])} m",
+        "likeness": f"{wind}\nFarthest turbine {rounded(farthest_m)} m",
     }
+
+
+def _wind_against_turbines(gap_pct: float) -> str:
+    if not known(gap_pct):
+        return "Wind not modelled"
+    if abs(gap_pct) < 1:
+        return "Wind as at its turbines"
+    return f"{abs(gap_pct):.0f} % {'more' if gap_pct > 0 else 'less'} wind than its turbines"
 
 
 def _facing(visit: Visit, true_deg: float | None) -> str:
@@ -218,4 +235,8 @@ def _facing(visit: Visit, true_deg: float | None) -> str:
 
 
 def _sentence(words: str | None) -> str:
-    return f"{words[0].upper()}{words[1:].rstrip('.')}.".replace("`", "") if words else ""
+    return f"{_capital(words).rstrip('.')}.".replace("`", "") if words else ""
+
+
+def _capital(words: str) -> str:
+    return words[:1].upper() + words[1:]

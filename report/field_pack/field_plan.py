@@ -50,7 +50,7 @@ def plan_layers(
         "roads": roads,
     }
     if visits:
-        for name in ("parcels", "wake_zones", "exclusions"):
+        for name in ("parcels", "wake_zones", "exclusions", "unmapped"):
             parts = single_parts(layer(results, name).geometry)
             shapes[name] = parts[shapely.intersects(parts, near)]
         plan["contours"] = _contours(results, elevation_m, boxes)

@@ -10,7 +10,7 @@ from ...layers.export.field import FORMS, Form, Question
 from ...layers.export.qml import element, options
 from ..content.hillshade import Bounds
 from ..content.markup import as_text
-from ..content.palette import CONTOUR, EXCLUDED, GRID, INK, MAST, PARCEL, ROAD, SITE, WAKE
+from ..content.palette import CONTOUR, EXCLUDED, GRID, INK, MAST, PARCEL, ROAD, SITE, UNMAPPED, WAKE
 from ..qgis_styles.symbols import (
     CLEAR,
     Symbol,
@@ -22,9 +22,9 @@ from ..qgis_styles.symbols import (
     marker,
     single,
 )
+from .out_of_date import PLAN_FILE, RELIEF_FILE
 
-PROJECT_FILE, FIELD_FILE = "field.qgs", "field.gpkg"
-PLAN_FILE, RELIEF_FILE = "plan.gpkg", "relief.tif"
+FIELD_FILE = "field.gpkg"
 _FOUND = "#cc2f8a"
 
 _FORM_SYMBOLS = {
@@ -52,6 +52,7 @@ PLAN_LAYERS: dict[str, tuple[str, Symbol, str]] = {
     "parcels": ("Parcels", fill(CLEAR, PARCEL, 0.2, dash="dash"), ""),
     "wake_zones": ("Wake zones", fill(WAKE + "33", WAKE, 0.15), ""),
     "exclusions": ("Excluded land", fill(EXCLUDED + "88", EXCLUDED, 0.1, "b_diagonal"), ""),
+    "unmapped": ("Unmapped land", fill(UNMAPPED, UNMAPPED, 0.2, "f_diagonal"), ""),
     "contours": ("Contours", line(CONTOUR + "aa", 0.12), ""),
 }
 

@@ -14,21 +14,29 @@ from ...layers.export.geopackage import write_geopackage
 from ...layers.export.saving import Destination
 from ...screening.pipeline.job import Progress
 from ...screening.pipeline.results import Results
-from ..content.account import layer, list_sites, position
+from ..content.account import layer, list_sites
 from ..content.surface import Surface
 from ..content.visit import Visit, plan_visit
+from ..content.wording import position
 from ..maps.island_map import land_bounds
 from .dossier import PAPERS, Trip, write_dossier
 from .field_plan import plan_layers, write_relief
-from .field_project import FIELD_FILE, PLAN_FILE, PROJECT_FILE, RELIEF_FILE, field_project
+from .field_project import FIELD_FILE, field_project
 from .findings import list_findings, share_findings
 from .gpx import write_gpx
 from .kmz import write_kmz
+from .out_of_date import (
+    DOSSIER_FILE,
+    GPX_FILE,
+    KMZ_FILE,
+    PACK_FILES,
+    PACK_FOLDER,
+    PLAN_FILE,
+    PROJECT_FILE,
+    RELIEF_FILE,
+    remove_marked_pack,
+)
 from .waypoints import list_waypoints
-
-FOLDER = "survey"
-DOSSIER_FILE, GPX_FILE, KMZ_FILE = "dossier.pdf", "sites.gpx", "sites.kmz"
-_REPLACED = (DOSSIER_FILE, GPX_FILE, KMZ_FILE, PROJECT_FILE, PLAN_FILE, RELIEF_FILE)
 
 
 def write_survey(results: Results, top: int, paper: str, progress: Progress | None = None) -> Path:
@@ -38,8 +46,8 @@ def write_survey(results: Results, top: int, paper: str, progress: Progress | No
     """
     folder, paper = _check(results, top, paper), paper.lower()
     tell = progress or (lambda step, fraction: None)
-    pack, destination = folder / FOLDER, Destination(folder, "survey")
-    destination.check([f"{FOLDER}/{name}" for name in _REPLACED])
+    pack, destination = folder / PACK_FOLDER, Destination(folder, "survey")
+    destination.check([f"{PACK_FOLDER}/{name}" for name in PACK_FILES])
     tell("Planning the visits", 0)
     sites = [site for site in list_sites(results, top) if site.turbines]
     surface, day = Surface.of(results), date.today()
@@ -49,13 +57,18 @@ def write_survey(results: Results, top: int, paper: str, progress: Progress | No
     for caution in cautions:
         warn(caution)
     with destination.saving() as scratch:
-        new = scratch / FOLDER
+        new = scratch / PACK_FOLDER
         new.mkdir()
         trip = Trip(day, visits, elsewhere, cautions)
         write_dossier(results, surface, trip, PAPERS[paper], new / DOSSIER_FILE, tell)
         tell("Writing the files for devices", 0.85)
         _write_for_devices(results, surface, visits, new, pack)
+    remove_marked_pack(pack, _inputs(results))
     return pack
+
+
+def _inputs(results: Results) -> set[Path]:
+    return {Path(name).resolve() for name in results.summary["inputs"]}
 
 
 def _check(results: Results, top: int, paper: str) -> Path:
@@ -116,7 +129,7 @@ def _offer_forms(results: Results, places: gpd.GeoDataFrame, draft: Path, path: 
     except InputError:
         warn(f"{path} is damaged or not Windward's, and was left alone. Move it to get new forms.")
         return places.crs
-    is_input = path.resolve() in {Path(name).resolve() for name in results.summary["inputs"]}
+    is_input = path.resolve() in _inputs(results)
     if not entries and not is_input:
         add_places(path, places)
     elif entries > len(layer(results, "field_notes")):

@@ -6,10 +6,11 @@ import geopandas as gpd
 import shapely
 
 from ...screening.pipeline.results import Results
-from ..content.account import Record, capacity, layer
+from ..content.account import Record, layer
 from ..content.magnetic import bearing
 from ..content.page import number, plural
 from ..content.visit import Visit, mast_role
+from ..content.wording import capacity
 
 _COLUMNS = ["kind", "site", "name", "about", "elevation_m", "geometry"]
 
@@ -36,6 +37,8 @@ def _things(visit: Visit, footprints: list[Record]) -> Iterator[tuple[str, str, 
         return f"{row['rank']}-{thing['label']}"
 
     about = f"{plural(row['turbines'], 'turbine')}, {capacity(row['capacity_mw'])}. {row['why']}"
+    if row.get("unmapped"):
+        about = f"ON UNMAPPED LAND. {about}"
     yield "centre", site.title, about, {"geometry": shapely.Point(row["x"], row["y"])}
     yield "site", site.title, about, {"geometry": row["geometry"]}
     for mast in site.masts:

@@ -9,12 +9,13 @@ import shapely
 
 from ...layers.grid.grid import Grid
 from ...screening.pipeline.results import Results
-from ..content.account import Site, geometries, layer, main_part
+from ..content.account import Site, geometries, layer, main_part, shortlist_size
+from ..content.flow import flow_arrows
 from ..content.hillshade import Bounds, hillshade, tint
 from ..content.outlines import crop, points_of, round_step, single_parts, trace, trace_contours
-from ..content.palette import EXCLUDED, SEA
-from ..content.unmapped import UNMAPPED, grey_unmapped
-from ..maps.island_map import LEADING, land_bounds
+from ..content.palette import EXCLUDED, NO_ELEVATION, SEA
+from ..content.surface import grey_beyond_dem
+from ..maps.island_map import land_bounds
 from .pictures import data_url
 
 RELIEF_PX = 1800
@@ -24,6 +25,7 @@ MOST_VERTICES = 120_000
 
 # The layer in the results, its class in the style sheet, its title, and whether it is on at first.
 _FEATURES = (
+    ("unmapped", "unmapped", "Unmapped land", True),
     ("parcels", "parcels", "Parcels", False),
     ("ridges", "ridges", "Ridge lines", False),
     ("cliffs", "cliffs", "Cliff edges", False),
@@ -104,10 +106,15 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
     pixel_m = max(sides_m.max() / RELIEF_PX, grid.cell_m / 4)
     width, height = np.ceil(sides_m / pixel_m).astype(int).tolist()
     relief = hillshade(elevation_m, grid, bounds, (width, height))
-    is_cut = grey_unmapped(relief, results, elevation_m, bounds)
-    drawings = _drawings(results, bounds, grid.cell_m / 4, results.sites.site_id[:LEADING], True)
+    is_cut = grey_beyond_dem(relief, results, elevation_m, bounds)
+    shortlist = results.sites.site_id[: shortlist_size(results)]
+    drawings = _drawings(results, bounds, grid.cell_m / 4, shortlist, True)
+    if arrows := SvgCoordinates(grid).lines(flow_arrows(results)):
+        drawings.append(Drawing("flow", "Wind flow", arrows, "", shown=False))
     address = data_url(relief, "jpeg", quality=80)
-    return Picture(SvgCoordinates(grid).box(bounds), address, drawings, UNMAPPED if is_cut else SEA)
+    return Picture(
+        SvgCoordinates(grid).box(bounds), address, drawings, NO_ELEVATION if is_cut else SEA
+    )
 
 
 def site_picture(
@@ -118,7 +125,7 @@ def site_picture(
     pixel_m = (bounds[2] - bounds[0]) / CARD_PX
     relief = hillshade(elevation_m, grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
     tint(relief, excluded, grid, bounds, EXCLUDED, 0.22)
-    grey_unmapped(relief, results, elevation_m, bounds)
+    grey_beyond_dem(relief, results, elevation_m, bounds)
     interval_m, levels = trace_contours(elevation_m, grid, bounds, 9 * pixel_m)
     contours = [shapely.LineString(line) for lines in levels.values() for line in lines]
     lines = SvgCoordinates(grid).lines(crop(contours, bounds, pixel_m / 3))
@@ -154,7 +161,7 @@ def _drawings(
     if len(routes := layer(results, "routes")):
         lines, own = routes.geometry.to_numpy(), routes.site_id.isin(site_ids).to_numpy()
         if every:
-            found.append((lines[~own], "other_routes", "Routes of the lower ranks", False))
+            found.append((lines[~own], "other_routes", "Routes of the other sites", False))
         for kind, title in _ROUTES.items():
             found.append((lines[own & (routes.kind == kind)], f"{kind}_route", title, True))
     pen, drawings = SvgCoordinates(results.grid), []

@@ -1,32 +1,33 @@
-"""`report.html`: the whole account in one file that works offline."""
+"""Write `report.html`, the whole report in one file that works offline."""
 
 from pathlib import Path
 
 import numpy as np
 
+from ...screening.pipeline.credits import file_name
 from ...screening.pipeline.results import Results
 from ...screening.ranking.reasons import WORKABLE_SPEED_MS
-from ..content import account
+from ..content import account, wording
 from ..content.page import render_page
 from ..content.palette import POWER, WIND
 from ..content.rose import compass_point, rose_svg
-from ..maps.island_map import LEADING, MOST_NUMBERED
 from .findings import commonest_landforms, longest_ridges, wind_bands
 from .maps import CARD_PX, SvgCoordinates, bar_length_m, island_picture, site_picture
 from .pictures import list_overlays
 from .sources import list_sources
 
-_WORDS = (
-    *(account.area, account.capacity, account.energy, account.money, account.position),
-    *(account.file_name, account.crs_words, account.headline, account.turbine_words),
-    *(account.brief, bar_length_m, compass_point),
+_TEMPLATE_FUNCTIONS = (
+    *(wording.area, wording.capacity, wording.energy, wording.money, wording.rounded),
+    *(wording.position, wording.speed_range, wording.steadiness, wording.crs_words),
+    *(wording.headline, wording.turbine_words, wording.brief, wording.site_account),
+    *(wording.data_credit, file_name, bar_length_m, compass_point, rose_svg),
 )
-"""What the templates may call."""
 
 
 def write_report(results: Results, path: Path) -> None:
-    """The leading sites get a map of their own; every site gets a row and a card."""
+    """Write the report. Every site gets a row in a table, and shortlisted ones also get a card."""
     summary, sites = results.summary, account.list_sites(results)
+    shortlist = sites[: account.shortlist_size(results)]
     elevation_m = results.rasters["elevation"]
     eligible = results.rasters["eligible"] == 1
     excluded = ~eligible & np.isfinite(elevation_m)
@@ -36,12 +37,13 @@ def write_report(results: Results, path: Path) -> None:
         results=results,
         summary=summary,
         sites=sites,
-        leading=LEADING,
-        numbered=MOST_NUMBERED,
+        shortlist=shortlist,
+        others=sites[len(shortlist) :],
+        readings=account.records(results, account.layer(results, "evidence")),
         pen=SvgCoordinates(results.grid),
         island=island_picture(results, elevation_m),
         overlays=list_overlays(results),
-        close_ups=[site_picture(results, site, elevation_m, excluded) for site in sites[:LEADING]],
+        close_ups=[site_picture(results, site, elevation_m, excluded) for site in shortlist],
         card_px=CARD_PX,
         time_rose=rose_svg(summary["wind"]["frequency"], "Share of time", WIND),
         power_rose=rose_svg(summary["wind"]["power_share"], "Share of energy", POWER),
@@ -50,7 +52,9 @@ def write_report(results: Results, path: Path) -> None:
         ridges=longest_ridges(results),
         sources=list_sources(summary),
         workable_speed_ms=WORKABLE_SPEED_MS,
-        synthetic=account.SYNTHETIC,
-        **{function.__name__: function for function in _WORDS},
+        synthetic=wording.SYNTHETIC,
+        unmapped_site=wording.UNMAPPED_SITE,
+        power_colour=POWER,
+        **{function.__name__: function for function in _TEMPLATE_FUNCTIONS},
     )
     path.write_text(page, encoding="utf-8", errors="replace")

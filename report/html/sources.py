@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import PureWindowsPath
 from typing import Any
 
-from ..content.account import file_name
+from ...screening.pipeline.credits import file_name
 
 _USES = {
     "area.dem": "elevation",
@@ -14,6 +14,8 @@ _USES = {
     "land_cover": "land cover",
     "land_cover.legend": "land cover legend",
     "wind.record": "wind record",
+    "wind.offshore.record": "wind over the open sea",
+    "places": "place names",
     "wind.map": "wind map",
     "turbine.power_curve": "power curve",
     "grid": "power grid",
@@ -24,8 +26,8 @@ _USES = {
 }
 
 
-def list_sources(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
-    """Each file's name, its uses and its checksum. A shapefile's companions are left out."""
+def list_sources(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    """Return each input file's name and uses. A shapefile's companion files are left out."""
     uses: dict[str, list[str]] = defaultdict(list)
     for text, use in _texts(summary["settings"]):
         for path in summary["inputs"]:
@@ -33,8 +35,8 @@ def list_sources(summary: dict[str, Any]) -> list[tuple[str, str, str]]:
                 uses[path].append(use)
     named = {PureWindowsPath(path).with_suffix("") for path in uses}
     return [
-        (file_name(path), "; ".join(dict.fromkeys(uses.get(path, []))), checksum)
-        for path, checksum in summary["inputs"].items()
+        (file_name(path), "; ".join(dict.fromkeys(uses.get(path, []))))
+        for path in summary["inputs"]
         if path in uses or PureWindowsPath(path).with_suffix("") not in named
     ]
 

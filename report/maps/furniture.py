@@ -10,7 +10,8 @@ from ...layers.grid.grid import Grid
 from ..content.magnetic import Declination
 from ..content.outlines import round_step
 from ..content.palette import INK, MUTED, WIND
-from .sheet import Box, Sheet, Style, View, text_width_mm, wrap
+from .lettering import text_width_mm, wrap
+from .sheet import Box, Sheet, Style, View
 
 Key = tuple[str, Sequence[Style]]
 """An entry of a legend: its label, and the styles that draw its symbol, from the bottom up."""
@@ -111,6 +112,17 @@ def draw_wind_arrow(sheet: Sheet, centre: np.ndarray, length_mm: float, from_deg
     shape = np.array([*half, (0.5, 0), *((a, -b) for a, b in reversed(half)), half[0]])
     corners = centre + length_mm * shape @ np.array([along, across])
     sheet.outline(Outline(corners, closed=True), {"fc": WIND, "lw": 0})
+
+
+def draw_petals(
+    sheet: Sheet, centre: np.ndarray, radius_mm: float, shares: Sequence[float], turn_deg: float = 0
+) -> None:
+    """Draw a pale rose without rings, whose longest petal has this radius."""
+    width_deg = 360 / len(shares)
+    for sector, share in enumerate(np.divide(shares, max(shares) or 1)):
+        bearings = turn_deg + width_deg * (sector + np.linspace(-0.45, 0.45, 5))
+        tips = [centre + radius_mm * share * heading(bearing) for bearing in bearings]
+        sheet.outline(Outline([centre, *tips, centre], closed=True), {"fc": WIND + "55", "lw": 0})
 
 
 def draw_legend(

@@ -1,6 +1,6 @@
 """Draw the map of the whole island, for `map.png` and for the first page of the dossier."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +8,15 @@ import shapely
 from PIL import Image
 
 from ...screening.pipeline.results import Results
-from ..content.account import SYNTHETIC, Record, credits, headline, layer, main_part, turbine_words
+from ..content.account import Record, layer, main_part, shortlist_size
+from ..content.flow import flow_arrows
 from ..content.hillshade import Bounds, hillshade, tint
 from ..content.outlines import single_parts
 from ..content.page import known, number
-from ..content.palette import ELIGIBLE, INK, MUTED, POWER, SEA, SITE, WIND
+from ..content.palette import ELIGIBLE, INK, MUTED, POWER, SEA, SITE, UNMAPPED, WIND
 from ..content.rose import compass_point, draw_rose
-from ..content.unmapped import grey_unmapped
+from ..content.surface import grey_beyond_dem
+from ..content.wording import SYNTHETIC, headline, rounded, small_print, turbine_words
 from .furniture import (
     Key,
     draw_degree_ticks,
@@ -25,12 +27,11 @@ from .furniture import (
     draw_small_print,
 )
 from .labels import Labels
+from .lettering import text_width_mm, wrap
 from .looks import ELIGIBLE_OPACITY, LOOKS, Painter
-from .sheet import Box, Sheet, View, open_sheet, wrap
+from .sheet import Box, Sheet, View, open_sheet
 
-LEADING = 10
-MOST_NUMBERED = 30
-PANEL_MM = 66
+PANEL_MM = 72
 
 _LEAST_CELLS = 24
 _ROOMY_MM = 7
@@ -52,14 +53,14 @@ def draw_map(results: Results, path: Path) -> None:
         )
         left = width + 14
         y = _draw_heading(sheet, Box(left, 6, PANEL_MM, 0), results)
-        y = _draw_roses(sheet, Box(left, y + 2, PANEL_MM, 0), results)
+        y = _draw_roses(sheet, Box(left + 3, y + 2, PANEL_MM - 6, 0), results)
         y += 3 + draw_legend(sheet, Box(left, y + 2, PANEL_MM + 4, 0), keys, 2, 6.5, 4.4)
         _draw_ranking(sheet, Box(left, y + 5, PANEL_MM, 173 - y), results)
-        draw_small_print(sheet, Box(left, 179, PANEL_MM, 16), credits(results))
+        draw_small_print(sheet, Box(left, 179, PANEL_MM, 19), small_print(results))
 
 
 def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], top: int) -> None:
-    """Write the map with a strip below it, for a page that has its own heading."""
+    """Write the map with a legend below it, numbering the shortlist and at least `top` sites."""
     (width, height), elevation_m = size_mm, results.rasters["elevation"]
     with open_sheet(path, width, height) as sheet:
         view = View.fitting(
@@ -69,7 +70,7 @@ def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], to
         y = view.box.bottom + 7
         draw_legend(sheet, Box(4.5, y, width - 85, 0), keys, 2, 7.5, 5.2)
         _draw_roses(sheet, Box(width - 72, y - 1, 72, 0), results)
-        draw_small_print(sheet, Box(4.5, height - 13, width - 85, 13), credits(results))
+        draw_small_print(sheet, Box(4.5, height - 13, width - 85, 13), small_print(results))
 
 
 def land_bounds(results: Results, elevation_m: np.ndarray) -> Bounds:
@@ -84,19 +85,22 @@ def land_bounds(results: Results, elevation_m: np.ndarray) -> Bounds:
 
 
 def _draw_island(
-    sheet: Sheet, view: View, results: Results, elevation_m: np.ndarray, leading: int = LEADING
+    sheet: Sheet, view: View, results: Results, elevation_m: np.ndarray, top: int = 0
 ) -> list[Key]:
     """Draw the relief, the land and the sites in the view, and return the legend's entries."""
     grid, sites, box = results.grid, results.sites, view.box
+    leading = max(top, shortlist_size(results))
     picture = hillshade(elevation_m, grid, view.bounds, view.size_px(sheet.dpi))
     painter = Painter(sheet, view)
     if (eligible := results.rasters["eligible"] == 1).any():
         tint(picture, eligible, grid, view.bounds, ELIGIBLE, ELIGIBLE_OPACITY)
         painter.shown["eligible"] = LOOKS["eligible"][0]
     rules = _tint_rules(picture, results, view) if sites.empty else []
-    if grey_unmapped(picture, results, elevation_m, view.bounds):
-        painter.shown["unmapped"] = LOOKS["unmapped"][0]
+    if grey_beyond_dem(picture, results, elevation_m, view.bounds):
+        painter.shown["no_elevation"] = LOOKS["no_elevation"][0]
     sheet.picture(box, picture)
+    painter.draw("unmapped", layer(results, "unmapped").geometry)
+    painter.draw("flow", flow_arrows(results))
     roads = layer(results, "roads").geometry
     is_dense = roads.length.sum() / view.m_per_mm > _DENSE_ROADS_MM
     painter.draw("street" if is_dense else "small_road", roads)
@@ -104,9 +108,9 @@ def _draw_island(
     labels.reserve(draw_power_grid(painter, results), 0.7)
     _draw_sites(painter, labels, results, leading)
     _draw_corners(sheet, view, results, labels)
-    for rank, outline in enumerate(sites.geometry[: max(leading, MOST_NUMBERED)], 1):
-        if (place := _badge_place(outline, view, labels, rank <= leading)) is not None:
-            _draw_badge(sheet, place, rank, rank <= leading)
+    for site in sites[:leading].to_dict("records"):
+        if (place := _badge_place(site["geometry"], view, labels)) is not None:
+            _draw_badge(sheet, place, site)
     _number_outliers(sites.geometry[:leading], view, labels)
     draw_frame(sheet, box)
     draw_degree_ticks(sheet, view, grid, 6, ("bottom", "left"))
@@ -128,17 +132,16 @@ def _tint_rules(picture: Image.Image, results: Results, view: View) -> list[Key]
 
 
 def _draw_sites(painter: Painter, labels: Labels, results: Results, leading: int) -> None:
-    """Sites too low to be numbered stay faint, so that a crowded island still shows its best."""
+    """Draw the leading sites with their turbines and masts, and the others as faint outlines."""
     sites, turbines, masts = results.sites, results.turbines, results.masts
-    numbered = max(leading, MOST_NUMBERED)
-    site_ids = sites.site_id[:numbered]
+    best = sites[:leading]
+    site_ids = best.site_id
     is_numbered = turbines.site_id.isin(site_ids)
-    painter.draw("minor_site", sites.geometry[numbered:], f"Ranks below {numbered}")
-    painter.draw("minor_turbine", turbines.geometry[~is_numbered], "Their turbines")
-    others = f"Ranks {leading + 1} to {numbered}" if len(sites) > numbered else "Other site"
-    painter.draw("other_site", sites.geometry[leading:numbered], others)
-    top = f"Top {leading} sites" if len(sites) > leading > 1 else "Site"
-    painter.draw("top_site", sites.geometry[:leading], top)
+    is_unmapped = np.asarray(best.get("unmapped", [False] * len(best)), bool)
+    title = "Leading site" if leading > shortlist_size(results) else None
+    painter.draw("minor_site", sites.geometry[leading:])
+    painter.draw("top_site", best.geometry[~is_unmapped], title)
+    painter.draw("unmapped_site", best.geometry[is_unmapped])
     is_roomy = results.summary["spacing"]["crosswind_m"] >= _ROOMY_MM * painter.view.m_per_mm
     size, radius_mm = ("", 1.2) if is_roomy else ("small_", 0.35)
     labels.reserve(painter.draw(f"{size}turbine", turbines.geometry[is_numbered]), radius_mm)
@@ -171,12 +174,10 @@ def _draw_corners(sheet: Sheet, view: View, results: Results, labels: Labels) ->
     draw_north(sheet, x, y + 6, 9, results.grid.convergence_deg)
 
 
-def _badge_place(
-    outline: shapely.Geometry, view: View, labels: Labels, is_leading: bool
-) -> np.ndarray | None:
-    """On the site where there is room between its turbines, or else at the end of a leader line."""
+def _badge_place(outline: shapely.Geometry, view: View, labels: Labels) -> np.ndarray | None:
+    """Return a place for a site's rank: between its turbines, or else beside it."""
     part = shapely.transform(main_part(outline), view.to_mm)
-    radius = 2.3 if is_leading else 1.8
+    radius = 2.3
     middle = np.array(part.representative_point().coords[0])
     left, top, right, bottom = part.bounds
     x, y = np.meshgrid(np.linspace(left, right, 15), np.linspace(top, bottom, 15))
@@ -184,7 +185,7 @@ def _badge_place(
     inner = inner[shapely.contains_xy(part.buffer(-0.8 * radius), *inner.T)]
     inner = inner[np.argsort(np.hypot(*(inner - middle).T))]
     place = labels.claim(inner, np.full(2, 0.85 * radius))
-    gaps = (0, 2, 3.5, 5, 7, 10, 14, 18) if is_leading else (0, 2, 3.5, 6)
+    gaps = (0, 2, 3.5, 5, 7, 10, 14, 18)
     return labels.beside(middle, np.full(2, radius), gaps) if place is None else place
 
 
@@ -200,11 +201,12 @@ def _number_outliers(outlines: Iterable[shapely.Geometry], view: View, labels: L
                 labels.write(np.array(piece.centroid.coords[0]), str(rank), 6, 1, INK, "bold")
 
 
-def _draw_badge(sheet: Sheet, at: np.ndarray, rank: int, is_leading: bool) -> None:
-    fill, edge, size = (SITE, "white", 12.5) if is_leading else ("white", SITE, 9.5)
-    sheet.marks(at, {"marker": "o", "ms": size, "mfc": fill, "mec": edge, "mew": 0.6})
-    size_pt, weight = size * (0.55 if rank < 100 else 0.4), "bold" if is_leading else "normal"
-    sheet.text(at[0], at[1], str(rank), size_pt, ha="center", color=edge, weight=weight)
+def _draw_badge(sheet: Sheet, at: np.ndarray, site: Record) -> None:
+    """Draw a site's rank on a disc, which is hollow if the site is on unmapped land."""
+    fill, ink = ("white", UNMAPPED) if site.get("unmapped") else (SITE, "white")
+    sheet.marks(at, {"marker": "o", "ms": 12.5, "mfc": fill, "mec": ink, "mew": 0.6})
+    size_pt = 6.9 if site["rank"] < 100 else 5
+    sheet.text(at[0], at[1], str(site["rank"]), size_pt, ha="center", color=ink, weight="bold")
 
 
 def _draw_heading(sheet: Sheet, box: Box, results: Results) -> float:
@@ -216,7 +218,7 @@ def _draw_heading(sheet: Sheet, box: Box, results: Results) -> float:
         y += size * 0.42
         sheet.text(box.left, y - 1, line, size, weight="bold", color="#12344d")
     y += 2
-    lines = [(SYNTHETIC, SITE)] if results.summary.get("synthetic") else []
+    lines = [(SYNTHETIC, SITE)] if results.summary["synthetic"] else []
     for words, colour in [*lines, (headline(results), INK), (turbine_words(results), MUTED)]:
         for line in wrap(words, 7.5, box.width, 4):
             y += 3.7
@@ -234,7 +236,7 @@ def _draw_roses(sheet: Sheet, box: Box, results: Results) -> float:
         )
         sheet.text(box.left + (n + 0.5) * side, box.top + 2, title, 7, ha="center", weight="bold")
     direction = wind["direction_deg"]
-    words = f"Most energy comes from {direction:.0f}° ({compass_point(direction)})"
+    words = f"Main direction: {direction:.0f}° ({compass_point(direction)})"
     sheet.text(box.left + side, box.top + side + 6.5, words, 7, ha="center", color=MUTED)
     return box.top + side + 9
 
@@ -244,28 +246,38 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
     if results.sites.empty:
         draw_small_print(sheet, box, results.summary.get("no_sites_reason") or "", 7)
         return
-    sites = results.sites[: min(LEADING, int(box.height / 5) - 1)].to_dict("records")
+    sites = results.sites[: min(shortlist_size(results), int(box.height / 5) - 1)].to_dict(
+        "records"
+    )
     columns = _columns(sites[0], results.summary["ranking"])
-    rights = box.right - 9.5 * np.arange(len(columns))[::-1]
-    sheet.text(box.left, box.top + 1, "Leading sites", 7, weight="bold")
+    rights = box.right - 8 * np.arange(len(columns))[::-1]
+    sheet.text(box.left, box.top + 1, "Shortlist", 7, weight="bold")
     for right, (title, *_) in zip(rights, columns, strict=True):
         sheet.text(right, box.top + 2.2, title, 6, ha="right", va="bottom", color=MUTED)
     sheet.line([(box.left, box.top + 3), (box.right, box.top + 3)], INK, 0.5)
     for n, site in enumerate(sites):
         y = box.top + 6.2 + 5 * n
-        _draw_badge(sheet, np.array([box.left + 2.2, y]), site["rank"], True)
-        name = "".join(wrap(site["name"], 7, rights[0] - box.left - 12.5, 1))
-        sheet.text(box.left + 5.6, y, name, 7)
-        for right, (_, key, factor, digits) in zip(rights, columns, strict=True):
-            sheet.text(right, y, number(site[key] * factor, digits), 7, ha="right")
+        _draw_badge(sheet, np.array([box.left + 2.2, y]), site)
+        room_mm = rights[0] - box.left - 11.5
+        size_pt = float(np.clip(6.9 * room_mm / text_width_mm(site["name"], 7), 5.5, 7))
+        sheet.text(box.left + 5.6, y, "".join(wrap(site["name"], size_pt, room_mm, 1)), size_pt)
+        for right, (_, write) in zip(rights, columns, strict=True):
+            sheet.text(right, y, write(site), 7, ha="right")
 
 
-def _columns(best: Record, ranking: Record) -> list[tuple[str, str, float, int]]:
-    """Return the title, key, factor and decimals of the table's size, wind and ranking columns."""
-    size = (
-        ("MW", "capacity_mw", 1, 1) if best["capacity_mw"] >= 0.5 else ("kW", "capacity_mw", 1e3, 0)
-    )
-    has_speed = known(best["wind_speed_ms"])
-    wind = ("m/s", "wind_speed_ms", 1, 1) if has_speed else ("Wind,\n%", "relative_wind", 100, 0)
-    cost = (f"{ranking['currency'][:5]}\n/MWh", "lcoe", 1, 0)
-    return [size, wind, cost if ranking["by"] == "cost" else ("Score", "score", 1, 0)]
+def _columns(best: Record, ranking: Record) -> list[tuple[str, Callable[[Record], str]]]:
+    """Return the title and formatter of the table's columns: size, wind, and cost or score."""
+
+    def figure(key: str, factor: float, digits: int) -> Callable[[Record], str]:
+        return lambda site: number(site[key] * factor, digits)
+
+    is_large, has_speed = best["capacity_mw"] >= 0.5, known(best["wind_speed_ms"])
+    return [
+        ("MW", figure("capacity_mw", 1, 1)) if is_large else ("kW", figure("capacity_mw", 1e3, 0)),
+        ("m/s", figure("wind_speed_ms", 1, 1))
+        if has_speed
+        else ("Wind,\n%", figure("relative_wind", 100, 0)),
+        (f"{ranking['currency'][:5]}\n/MWh", lambda site: rounded(site["lcoe"]))
+        if ranking["by"] == "cost"
+        else ("Score", figure("score", 1, 0)),
+    ]

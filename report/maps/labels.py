@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..content.palette import INK
-from .sheet import MM_PER_PT, Box, Sheet, text_width_mm
+from .lettering import MM_PER_PT, text_width_mm
+from .sheet import Box, Sheet
 
 # The first direction tried is up and to the right, where map readers expect a label.
 _DIRECTIONS = np.radians(

@@ -12,13 +12,14 @@ from ..content.palette import (
     INK,
     MAST,
     MUTED,
+    NO_ELEVATION,
     PARCEL,
     ROAD,
     SITE,
+    UNMAPPED,
     WAKE,
     WIND,
 )
-from ..content.unmapped import UNMAPPED
 from .furniture import Key
 from .sheet import Sheet, View
 
@@ -38,10 +39,10 @@ LOOKS: dict[str, Key] = {
         "Site boundary",
         [{"fc": "none", "ec": "white", "lw": 3.6}, {"fc": "none", "ec": SITE, "lw": 2}],
     ),
-    "top_site": ("Leading site", [{"fc": "#f08a5dcc", "ec": SITE, "lw": 0.9}]),
-    "other_site": ("Other site", [{"fc": "#ffffff66", "ec": SITE, "lw": 0.5}]),
-    "minor_site": ("Lower-ranked site", [{"fc": "none", "ec": ROAD + "70", "lw": 0.3}]),
-    "minor_turbine": ("Its turbines", [_mark("o", 0.9, ROAD + "c0", width=0)]),
+    "top_site": ("Shortlisted site", [{"fc": "#f08a5dcc", "ec": SITE, "lw": 0.9}]),
+    "unmapped_site": ("Site, unmapped", [{"fc": "#ffffffaa", "ec": UNMAPPED, "lw": 0.9}]),
+    "minor_site": ("Other site", [{"fc": "none", "ec": ROAD + "70", "lw": 0.3}]),
+    "flow": ("Wind flow", [{"ec": WIND + "80", "lw": 0.4}]),
     "street": ("Road", [{"ec": ROAD + "60", "lw": 0.3}]),
     "neighbour": (
         "Other site",
@@ -65,7 +66,7 @@ LOOKS: dict[str, Key] = {
     "link": ("Turbine to its mast", [{"ec": INK + "99", "lw": 0.45, "ls": (0, (1, 3))}]),
     "eligible": ("Eligible land", [{"fc": ELIGIBLE + "57", "lw": 0}]),
     "exclusion": (
-        "Excluded, with setbacks",
+        "Excluded, with setback",
         [{"fc": EXCLUDED + "0c", "ec": EXCLUDED + "aa", "lw": 0.4, "hatch": 2.6}],
     ),
     "wake": ("Wake zone: no turbines", [{"fc": WAKE + "48", "ec": WAKE, "lw": 0.5}]),
@@ -90,7 +91,8 @@ LOOKS: dict[str, Key] = {
     "guy": ("Guy wires", [{"ec": INK, "lw": 0.5, "ls": (0, (4, 2))}]),
     "lowered": ("Tower, lowered", [{"ec": MUTED, "lw": 2.6}]),
     "section": ("Line of the section", [{"ec": INK, "lw": 0.55}]),
-    "unmapped": ("No elevation data", [{"fc": UNMAPPED, "ec": MUTED, "lw": 0.3}]),
+    "unmapped": ("Unmapped land", [{"fc": "none", "ec": UNMAPPED, "lw": 0.45, "hatch": -1.3}]),
+    "no_elevation": ("No elevation data", [{"fc": NO_ELEVATION, "ec": MUTED, "lw": 0.3}]),
     "contour": ("Contours", [{"ec": CONTOUR + "99", "lw": 0.3}]),
     "index_contour": ("Contours", [{"ec": CONTOUR + "dd", "lw": 0.6}]),
 }

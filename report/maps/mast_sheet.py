@@ -14,7 +14,15 @@ from ..content.magnetic import bearing
 from ..content.outlines import round_step
 from ..content.palette import INK, MUTED, SITE, WIND
 from ..content.visit import Visit
-from .furniture import draw_frame, draw_legend, draw_north, draw_scale_bar, draw_wind_arrow, heading
+from .furniture import (
+    draw_frame,
+    draw_legend,
+    draw_north,
+    draw_petals,
+    draw_scale_bar,
+    draw_wind_arrow,
+    heading,
+)
 from .labels import Labels
 from .looks import Painter
 from .sheet import Box, Sheet, View, open_sheet
@@ -125,6 +133,10 @@ def _draw_dial(sheet: Sheet, box: Box, visit: Visit, setup: MastSetup) -> None:
     _draw_card(sheet, centre, radius, 0, 1, INK)
     _draw_card(sheet, centre, radius - 2.2, east_deg, -1, MUTED)
     wind_deg = setup.mast["wind_deg"]
+    if rose := visit.site.rose:
+        draw_petals(sheet, centre, radius - 8, rose["power_share"])
+        caption = "Petals: the site's wind energy by direction"
+        sheet.text(centre[0], box.top + 4.6, caption, 6, ha="center", color=MUTED)
     draw_wind_arrow(sheet, centre + 13 * heading(wind_deg), 12, wind_deg)
     for name, true_deg in setup.booms.items():
         tip = centre + (radius - 12.5) * heading(true_deg)

@@ -15,6 +15,7 @@ from scipy.ndimage import map_coordinates
 
 from ...screening.pipeline.results import Results
 from ..content.account import layer
+from ..content.page import number
 from ..content.palette import COAST, INK, MUTED, SEA, SITE, WIND
 from ..content.rose import compass_point
 from ..content.surface import Surface
@@ -173,6 +174,7 @@ def _draw_far(
                 textcoords="offset points",
                 ha="center",
                 size=6.5,
+                color=INK,
             )
     axes.set_xticks([])
     strip = sheet.inset(Box(box.left, box.bottom, box.width, 3))
@@ -227,6 +229,7 @@ def _draw_ground(
         axes.bar(start, height, end - start, feet, align="edge", color=BUILT, ec=BUILT, lw=0.4)
     axes.set(xlim=xlim, ylim=ylim)
     axes.locator_params(axis="y", nbins=4)
+    axes.yaxis.set_major_formatter(lambda at, _: number(at))
     axes.set_ylabel("m above sea", size=6, color=MUTED, labelpad=2)
     _thin(axes)
 
@@ -251,6 +254,7 @@ def _distance_axis(axes: Axes) -> None:
 
 
 def _thin(axes: Axes) -> None:
-    axes.tick_params(labelsize=6, length=2, width=0.5, pad=1.5, colors=MUTED)
+    axes.tick_params(labelsize=6, length=2, width=0.5, pad=1.5, colors=MUTED, direction="out")
+    axes.tick_params(top=False, right=False, bottom=True, left=True)
     for spine in axes.spines.values():
-        spine.set(lw=0.5, color=MUTED)
+        spine.set(lw=0.5, color=MUTED, visible=True)

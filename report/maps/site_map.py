@@ -8,28 +8,30 @@ import numpy as np
 import shapely
 
 from ...screening.pipeline.results import Results
-from ..content.account import Record, credits, geometries, layer
+from ..content.account import Record, geometries, layer
 from ..content.hillshade import hillshade
 from ..content.outlines import crop, round_off, round_step, single_parts, trace_contours
 from ..content.palette import CONTOUR, INK, MUTED, SITE, WAKE, WIND
 from ..content.rose import compass_point
-from ..content.surface import Surface
-from ..content.unmapped import grey_unmapped
+from ..content.surface import Surface, grey_beyond_dem
 from ..content.visit import Visit
+from ..content.wording import small_print
 from .furniture import (
     draw_degree_ticks,
     draw_frame,
     draw_grid_ticks,
     draw_legend,
     draw_norths,
+    draw_petals,
     draw_scale_bar,
     draw_small_print,
     draw_wind_arrow,
 )
 from .island_map import draw_power_grid, land_bounds
 from .labels import Labels
+from .lettering import MM_PER_PT, text_width_mm
 from .looks import LOOKS, Painter
-from .sheet import MM_PER_PT, Box, Sheet, View, open_sheet, text_width_mm
+from .sheet import Box, Sheet, View, open_sheet
 
 SCALE_STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 STRIP_MM = 62
@@ -71,8 +73,8 @@ def draw_site_map(
     with open_sheet(path, width, height) as sheet:
         painter, labels = Painter(sheet, view), Labels(sheet, view.box)
         relief = hillshade(surface.elevation_m, grid, view.bounds, view.size_px(RELIEF_DPI), 0.6)
-        if grey_unmapped(relief, results, surface.elevation_m, view.bounds):
-            painter.shown["unmapped"] = LOOKS["unmapped"][0]
+        if grey_beyond_dem(relief, results, surface.elevation_m, view.bounds):
+            painter.shown["no_elevation"] = LOOKS["no_elevation"][0]
         sheet.picture(view.box, relief)
         sheet.shapes(view, [visit.site.row["geometry"]], [SITE_WASH])
         interval_m, contours = trace_contours(
@@ -95,8 +97,8 @@ def draw_site_map(
         sheet.text(strip.left, strip.top + 43.5, f"Scale 1:{view.scale:,.0f}", 8, weight="bold")
         sheet.text(strip.left, strip.top + 47, "when printed at 100 %", 6, color=MUTED)
         draw_scale_bar(sheet, strip.left + 44, strip.top + 42.6, 80, view, 6.5)
-        small_print = f"{credits(results)} Latitude and longitude: WGS 84."
-        draw_small_print(sheet, Box(strip.left, strip.top + 52.5, strip.width, 8), small_print)
+        notes = f"{small_print(results)} Latitude and longitude: WGS 84."
+        draw_small_print(sheet, Box(strip.left, strip.top + 52.5, strip.width, 8), notes)
 
 
 def _draw_contours(
@@ -125,6 +127,7 @@ def _draw_surroundings(painter: Painter, results: Results, visit: Visit) -> None
     for look, frame in zones.items():
         zone = shapely.union_all(shapely.make_valid(crop(frame.geometry, near.bounds, 0)))
         painter.draw(look, round_off(zone, results.grid.cell_m))
+    painter.draw("unmapped", layer(results, "unmapped").geometry)
     painter.draw("parcel", layer(results, "parcels").boundary)
     obstacles = layer(results, "obstacles").geometry
     parts = single_parts(obstacles[obstacles.intersects(near)])
@@ -225,8 +228,9 @@ def _draw_locator(
     covers = [ring for ring in _cover(visit) if not ring.convex_hull.contains(land)]
     view = View.fitting(box, shapely.total_bounds([land, frame, *covers]), 0.03)
     relief = hillshade(surface.elevation_m, results.grid, view.bounds, view.size_px(250))
-    grey_unmapped(relief, results, surface.elevation_m, view.bounds)
+    grey_beyond_dem(relief, results, surface.elevation_m, view.bounds)
     sheet.picture(box, relief)
+    sheet.shapes(view, layer(results, "unmapped").geometry, LOOKS["unmapped"][1])
     sheet.shapes(view, covers, [{**LOOKS["cover"][1][0], "lw": 0.5}])
     sheet.shapes(view, geometries(visit.site.routes), [{"ec": INK, "lw": 0.5}])
     sheet.shapes(view, [frame], [{"fc": SITE + "1c", "ec": SITE, "lw": 1}])
@@ -244,6 +248,8 @@ def _draw_bearings(sheet: Sheet, box: Box, visit: Visit) -> None:
     for n, words in enumerate(lines):
         sheet.text(box.left + box.width / 2, box.top + 20.5 + 2.8 * n, words, 6, ha="center")
     foot, wind_deg = np.array([box.left + box.width / 2, box.top + 37.5]), visit.site.wind_deg
-    draw_wind_arrow(sheet, foot, 12, wind_deg - convergence)
+    if rose := visit.site.rose:
+        draw_petals(sheet, foot - (8, 0), 7.5, rose["power_share"], -convergence)
+    draw_wind_arrow(sheet, np.add(foot, (8 if rose else 0, 0)), 12, wind_deg - convergence)
     words = f"Wind from {wind_deg:03.0f}° ({compass_point(wind_deg)})"
     sheet.text(foot[0], box.top + 46.5, words, 6.5, ha="center", color=WIND, weight="bold")

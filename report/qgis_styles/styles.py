@@ -7,12 +7,26 @@ from itertools import cycle, pairwise
 import geopandas as gpd
 
 from ...layers.export.qml import document, element, options, ramp_colours
-from .symbols import CLEAR, Symbol, badges, by_rule, fill, labels, line, literal, marker, single
+from ..content.palette import UNMAPPED
+from .symbols import (
+    CLEAR,
+    Symbol,
+    arrow,
+    badges,
+    by_rule,
+    fill,
+    labels,
+    line,
+    literal,
+    marker,
+    single,
+)
 
 BLACK, GREY, WHITE = "#1a1a1a", "#666666", "#ffffff"
 ORANGE, SKY, GREEN, YELLOW = "#e69f00", "#56b4e9", "#009e73", "#f0e442"
 BLUE, RED, PINK = "#0072b2", "#d55e00", "#cc79a7"
-_AMBER = "#b87a00"
+_ZOOMED_IN = "coalesce(@map_scale, 0) < 30000"
+"""Sites that are not on the shortlist show their ranks, turbines and masts only at these scales."""
 ROUGHNESS_STEPS_M = (0, 0.001, 0.02, 0.05, 0.2, 0.5, 1, 10)
 
 
@@ -26,7 +40,7 @@ class Style:
     title: str
     look: Symbol | Callable[[gpd.GeoDataFrame], str]
     shown: bool = False
-    labels: str = ""
+    labels: str | Callable[[gpd.GeoDataFrame], str] = ""
     group: str = ""
 
 
@@ -44,27 +58,65 @@ def vector_qml(name: str, frame: gpd.GeoDataFrame) -> str | None:
     }
     return document(
         renderer,
-        style.labels,
+        style.labels if isinstance(style.labels, str) else style.labels(frame),
         element("customproperties", options(listing)),
         labelsEnabled=int(bool(style.labels)),
     )
 
 
-def _sites(_: gpd.GeoDataFrame) -> str:
-    return by_rule(
-        [
-            ("Ranks 1 to 3", '"rank" <= 3', fill("#f7a878d9", RED, 0.5)),
-            ("Ranks 4 to 10", '"rank" > 3 AND "rank" <= 10', fill("#fcd581d9", _AMBER, 0.4)),
-            ("Lower ranks", '"rank" > 10', fill("#faf4b4d9", GREY, 0.25)),
+def _last_shortlisted(sites: gpd.GeoDataFrame) -> int:
+    return int(sites["shortlisted"].sum()) if "shortlisted" in sites else 10
+
+
+def _sites(frame: gpd.GeoDataFrame) -> str:
+    listed = f'"rank" <= {_last_shortlisted(frame)}'
+    rules = [("Shortlist", listed, fill("#f7a878d9", RED, 0.5))]
+    if "unmapped" in frame and frame["unmapped"].any():
+        rules = [
+            ("Shortlist", f'{listed} AND NOT "unmapped"', rules[0][2]),
+            ("On unmapped land", '"unmapped"', fill("#ffffff66", UNMAPPED, 0.4, dash="dash")),
         ]
-    )
+    return by_rule([*rules, ("Other sites", "ELSE", fill("#faf4b455", GREY, 0.15))])
+
+
+def _ranks(frame: gpd.GeoDataFrame) -> str:
+    listed = f'"rank" <= {_last_shortlisted(frame)}'
+    flagged = f"""WHEN "unmapped" THEN '{UNMAPPED}' """ if "unmapped" in frame else ""
+    colour = f"CASE {flagged}WHEN {listed} THEN '{RED}' ELSE '#8a8f94' END"
+    return badges('"rank"', colour, 'max(4, 10 - "rank" / 4)', f"{listed} OR {_ZOOMED_IN}")
+
+
+def _in_view(frame: gpd.GeoDataFrame) -> str:
+    """Return the condition on which a turbine or a mast is drawn."""
+    if "shortlisted" not in frame or frame["shortlisted"].all():
+        return "TRUE"
+    site_ids = ", ".join(map(str, frame.loc[frame["shortlisted"], "site_id"].unique()))
+    return f'("site_id" IN ({site_ids or "NULL"}) OR {_ZOOMED_IN})'
+
+
+def _turbines(frame: gpd.GeoDataFrame) -> str:
+    return by_rule([("Turbine", _in_view(frame), marker("circle", BLACK, 1.9))])
 
 
 def _masts(frame: gpd.GeoDataFrame) -> str:
     primary, other = marker("triangle", BLUE, 4.2), marker("triangle", SKY, 3.4, BLACK)
     if "primary" not in frame:
         return single(primary)
-    return by_rule([("Primary mast", '"primary"', primary), ("Other mast", "ELSE", other)])
+    return by_rule(
+        [
+            ("Primary mast", f'"primary" AND {_in_view(frame)}', primary),
+            ("Other mast", f'NOT "primary" AND {_in_view(frame)}', other),
+        ]
+    )
+
+
+def _flow(frame: gpd.GeoDataFrame) -> str:
+    """Return a renderer of arrows that point downwind and grow with the wind speed."""
+    fastest = frame["speed_ms"].astype(float).quantile(0.95)
+    size = (
+        f'coalesce(scale_linear("speed_ms", 0, {fastest:.3g}, 1, 4.5), 3)' if fastest > 0 else "3"
+    )
+    return single(arrow(BLUE + "88", size, '"direction_deg" + 180'))
 
 
 def _points(_: gpd.GeoDataFrame) -> str:
@@ -152,12 +204,6 @@ def _values(frame: gpd.GeoDataFrame, column: str) -> list[str]:
 
 _DETAILS, _FEATURES, _GIVEN = "Layout details", "Terrain features", "Inputs as used"
 
-_RANKS = badges(
-    '"rank"',
-    f"""CASE WHEN "rank" <= 3 THEN '{RED}' WHEN "rank" <= 10 THEN '{_AMBER}' ELSE '#8a8f94' END""",
-    'max(4, 10 - "rank" / 4)',
-)
-
 # The layers are listed in the legend's order, from the top down.
 STYLES: dict[str, Style] = {
     "points": Style("Assessed points", _points, True),
@@ -167,7 +213,7 @@ STYLES: dict[str, Style] = {
         True,
         labels("'Mast ' || \"mast_id\"", BLUE, 30_000),
     ),
-    "turbines": Style("Turbines", marker("circle", BLACK, 1.9), True),
+    "turbines": Style("Turbines", _turbines, True),
     "existing_turbines": Style("Existing turbines", marker("circle", WHITE, 1.7, BLACK), True),
     "field_notes": Style("Field notes", _any_shape(ORANGE, 0.6), True),
     "evidence": Style(
@@ -176,7 +222,9 @@ STYLES: dict[str, Style] = {
         True,
         labels('"name"', BLACK, 50_000),
     ),
-    "sites": Style("Sites", _sites, True, _RANKS),
+    "sites": Style("Sites", _sites, True, _ranks),
+    "unmapped": Style("Unmapped land", fill(UNMAPPED, UNMAPPED, 0.3, "f_diagonal"), True),
+    "flow": Style("Wind flow", _flow, True),
     "routes": Style("Routes", _routes),
     "spacing": Style("Spacing ellipses", _spacing),
     "mast_alternatives": Style(

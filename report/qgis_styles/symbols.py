@@ -39,6 +39,12 @@ def marker(shape: str, colour: str, size: float, edge: str = "#ffffff") -> Symbo
     )
 
 
+def arrow(colour: str, size: str, bearing: str) -> Symbol:
+    """Return an arrow whose size and bearing in degrees are given by QGIS expressions."""
+    turned = _computed("data_defined_properties", size=size, angle=bearing)
+    return _symbol("marker", turned, name="arrow", color=_rgba(colour), size=4, outline_style="no")
+
+
 def line(colour: str, width: float, dash: str = "solid") -> Symbol:
     """Return a line symbol. `dash` is `solid`, `dash`, `dot` or `dash dot`."""
     return _symbol(
@@ -92,8 +98,11 @@ def labels(expression: str, colour: str, largest_scale: int) -> str:
     )
 
 
-def badges(expression: str, colour: str, priority: str) -> str:
-    """Return labels set in white on discs. `colour` and `priority` (0 to 10) are expressions."""
+def badges(expression: str, colour: str, priority: str, shown: str) -> str:
+    """Return labels set in white on discs.
+
+    `colour`, `priority` (0 to 10) and the condition `shown` are QGIS expressions.
+    """
     disc = element(
         "background",
         shapeDraw=1,
@@ -113,7 +122,7 @@ def badges(expression: str, colour: str, priority: str) -> str:
             "placement", placement=0, dist=3, distUnits="MM", centroidWhole=1, centroidInside=1
         ),
         element("rendering", obstacle=0),
-        _computed("dd_properties", ShapeFillColor=colour, Priority=priority),
+        _computed("dd_properties", ShapeFillColor=colour, Priority=priority, Show=shown),
     )
 
 

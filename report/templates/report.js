@@ -15,6 +15,7 @@
     y = Math.min(Math.max(y, home[1]), home[1] + home[3]);
     svg.setAttribute("viewBox", `${x - w / 2} ${y - h / 2} ${w} ${h}`);
     svg.style.setProperty("--k", metresPerPixel);
+    svg.querySelector("pattern").setAttribute("patternTransform", `rotate(-45) scale(${metresPerPixel})`);
     svg.style.setProperty("--dot", Math.min(9, Math.max(3, svg.dataset.rotor * 1.2 / metresPerPixel)));
     svg.classList.toggle("close", metresPerPixel < svg.dataset.rotor / 5);
     svg.classList.toggle("near", metresPerPixel < fitting(home[2], home[3]) / 2);
@@ -123,11 +124,13 @@
       item.classList.toggle("chosen", item.dataset.rank === rank);
     }
     const popup = document.getElementById("popup");
-    const card = document.getElementById(`site-${rank}`);
-    popup.hidden = !card;
-    if (!card) return;
-    popup.href = `#${card.id}`;
-    popup.replaceChildren(...[...card.querySelector("summary").children].map(part => part.cloneNode(true)));
+    const row = document.querySelector(`tr[data-rank="${rank}"]`);
+    popup.hidden = !row;
+    if (!row) return;
+    popup.href = document.getElementById(`site-${rank}`) ? `#site-${rank}` : "#others";
+    popup.querySelector("b").textContent = `${rank}. ${row.querySelector(".name a").textContent}`;
+    popup.querySelector(".flags").replaceChildren(...[...row.querySelectorAll(".flag")].map(flag => flag.cloneNode(true)));
+    popup.querySelector(".brief").textContent = row.dataset.brief;
   }
 
   svg.addEventListener("click", event => {
@@ -139,7 +142,7 @@
       show(locate.dataset.view.split(" ").map(Number));
       select(locate.dataset.site);
     }
-    const link = event.target.closest('a[href^="#site-"]');
+    const link = event.target.closest('a[href^="#site-"], a[href="#others"]');
     if (link) document.querySelector(link.hash).open = true;
   });
   document.getElementById("zoom-in").onclick = () => zoom(1.6);
@@ -159,7 +162,7 @@
 // A printed page cannot be clicked, so the cards and the other folded parts are opened for printing.
 let openedForPrint = [];
 addEventListener("beforeprint", () => {
-  openedForPrint = [...document.querySelectorAll("details:not([open], .plain)")];
+  openedForPrint = [...document.querySelectorAll("details:not([open], #others, #defaults)")];
   for (const part of openedForPrint) part.open = true;
 });
 addEventListener("afterprint", () => { for (const part of openedForPrint) part.open = false; });

@@ -49,6 +49,7 @@
   === No site qualifies
   #island.no_sites
 ] else [
+  #if island.confidence != "" { callout(navy, island.confidence) }
   #island.basis #island.wind
   #let page-of(rank) = context {
     let found = query(label("site-" + rank))
@@ -71,11 +72,14 @@
     === How the land was narrowed
     #listing(
       (1fr, auto, auto),
-      ("Rule", "Takes km²", "Alone km²"),
+      ("Rule", "Excludes\nkm²", "Alone\nkm²"),
       island.land.enumerate().map(((n, row)) => if n in (0, island.land.len() - 1) { row.map(strong) } else { row }),
       align: (left, right, right),
     )
-    #small[Rules overlap. “Alone” is the land that no other rule takes.]
+    #small[
+      Rules overlap. “Alone” is the land that no other rule excludes.
+      #if island.unmapped_km2 != "" [The exclusion layers do not cover #island.unmapped_km2 km², which is hatched on the maps.]
+    ]
   ],
   [
     #v(2mm)
@@ -83,12 +87,12 @@
     + Print at 100 %, not “fit to page”, so that the scales hold.
     + Load *sites.gpx* into a GPS unit, or *sites.kmz* into a map app. The name 1-M1 is mast M1 of the site ranked 1.
     + Copy the whole folder to a phone, and open *field.qgs* in QField. Its forms take mast verdicts, lines, roads, obstacles, wrong land cover, trees and photos.
-    + Bring back *field.gpkg* with its *DCIM* folder, and screen again with it as evidence. Masts then leave refused places, and this dossier shows what was found.
+    + Bring back *field.gpkg* with its *DCIM* folder, and screen again with it as evidence. Masts are then moved off refused places, and the next dossier shows what was found.
   ],
 )
 
 === What this dossier is, and is not
-It is a desk study, to choose where to measure. Wind, energy and cost are model estimates; layouts and routes are preliminary, and no one's consent is implied. An investment needs at least a year of wind measured on the site. Bearings are true unless marked magnetic, and positions are on WGS 84. All assumptions are in report.html. The checklists and the site log follow IRENA, Wind Resource Measurement: Guidelines for Islands (2015), sections 5.2 and 9.12.
+It is a desk study, to choose where to measure. Wind, energy and cost are model estimates; layouts and routes are preliminary, and no one's consent is implied. An investment needs at least a year of wind measured on the site. Bearings are true unless marked magnetic, and positions are on WGS 84. All assumptions are in report.html. The checklists and the site log follow IRENA (2015), _Wind Resource Measurement: Guidelines for Islands_, sections 5.2 and 9.12. Data: #island.credits.
 
 #if island.warnings.len() > 0 [
   === Warnings

@@ -4,11 +4,13 @@
 #let navy = rgb("#12344d")
 #let muted = rgb("#56626d")
 #let accent = rgb("#b8321a")
+#let amber = rgb("#b36b00")
 #let faint = 0.4pt + rgb("#aab3bb")
 #let wash = rgb("#eef2f5")
 #let writing-line = 7mm
 
 #let small(body) = text(7pt, fill: muted, body)
+#let callout(colour, body) = block(width: 100%, fill: wash, stroke: (left: 2pt + colour), inset: 2.5mm, body)
 #let tick = box(width: 2.8mm, height: 2.8mm, stroke: 0.5pt + ink, baseline: 0.4mm)
 #let choices(..words) = words.pos().map(word => box[#tick #word]).join(h(2.5mm))
 #let badge(words) = box(fill: accent, radius: 1mm, inset: (x: 2mm, y: 1.6mm), text(white, weight: "bold", words))

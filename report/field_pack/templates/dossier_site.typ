@@ -26,7 +26,7 @@
       align: (horizon, horizon, horizon + right),
       text(13pt, badge(site.rank)),
       text(weight: "bold", fill: navy, one-line(site.name, 16pt)),
-      [#small[Centre, WGS 84] \ #site.centre],
+      [#if site.unmapped != "" { text(7pt, fill: amber, weight: "bold")[ON UNMAPPED LAND] } else { small[Centre, WGS 84] } \ #site.centre],
     )
     block(above: 2.5mm, fill: wash, inset: (x: 3mm, y: 2.3mm), grid(
       columns: site.figures.map(_ => auto).intersperse(1fr),
@@ -38,11 +38,11 @@
 
 #let appraisal-page(site) = {
   page-title(site)[Wind, ground and mast places]
-  let reasons = (("Strengths", site.strengths), ("Weaknesses", site.weaknesses))
-  for (title, words) in reasons.filter(pair => pair.last() != "") [*#title.* #words #parbreak()]
+  if site.unmapped != "" { callout(amber, site.unmapped) }
+  site.account
   [=== Section along the wind]
   image(site.key + "-section.svg", width: 100%)
-  site.upwind
+  [#site.local_wind #site.upwind]
   [=== Mast candidates]
   [#site.terrain #site.mast_note]
   if site.candidates.len() > 0 {
