@@ -1,1 +1,1 @@
-"""Arrays to arrays: flatness, landforms, roughness, obstacle wakes and flow."""
+"""Terrain analysis on arrays: flatness, landforms, roughness, obstacle wakes and flow."""

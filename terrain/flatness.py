@@ -1,4 +1,4 @@
-"""The flat test of the PNL siting handbook (chapter 3 and Figure 4)."""
+"""The flat-terrain test of Wegley et al. (1980), chapter 3 and Figure 4."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,7 +18,8 @@ from .arrays.tiles import map_tiles
 MAX_DIFFERENCE_M = 61.0
 MAX_GRADE = 0.03
 _MOST_OF_RELIEF = 0.75
-"""A slope holds "the largest difference" of the terrain when it spans this share of it."""
+"""A slope counts as the handbook's "largest difference" if it spans this share of the local
+relief."""
 _BLOCK_M = 120.0
 _RAY_DEG = range(0, 360, 30)
 
@@ -33,7 +34,10 @@ class FlatFailure(IntFlag):
 
 @dataclass(frozen=True)
 class Flatness:
-    """`FlatFailure` flags on the original grid: all round, and toward the winds that matter."""
+    """`FlatFailure` flags on the DEM's grid.
+
+    `strict` looks in all directions, and `rose_aware` only into the sectors that matter locally.
+    """
 
     strict: np.ndarray
     rose_aware: np.ndarray
@@ -42,7 +46,11 @@ class Flatness:
 def judge_flatness(
     surface: Surface, roses: RoseField, radius_m: float, noise_m: float, negligible_pct: float
 ) -> Flatness:
-    """Flat ground is within 61 m of the site's height, and its largest difference is under 3 %."""
+    """Apply the flat test to every cell.
+
+    A cell is flat if all ground within `radius_m` is within 61 m of its height, and the largest
+    height difference there has a slope under 3 %.
+    """
     factor = surface.cells(_BLOCK_M)
     block_m = factor * surface.cell_m
     reach = max(int(radius_m / block_m), 1)
@@ -80,7 +88,7 @@ def judge_flatness(
     overlap = (2 * reach + 4) * factor
     arrays = surface.height_m, wanted_bits
     strict, rose_aware = map_tiles(failures, arrays, surface.land, overlap, factor)
-    # Looking at less ground can only excuse a site.
+    # A cell that passes the strict test also passes the rose-aware one.
     return Flatness(surface.spread(strict), surface.spread(rose_aware * (strict > 0)))
 
 
@@ -127,7 +135,7 @@ def _highest_around(layers: np.ndarray, footprint: np.ndarray, wanted: np.ndarra
 
 
 def _steep_fall_m(z: np.ndarray, cell_m: float, reach_m: float) -> np.ndarray:
-    """The largest fall from each cell that starts at 3 % or steeper, and averages that too."""
+    """Return the largest fall from each cell whose initial and mean slopes are at least 3 %."""
     distances = widening_steps_m(cell_m, max(reach_m, cell_m), 1.3)[1:] / cell_m
     largest_m = np.zeros_like(z)
     for toward_deg in _RAY_DEG:

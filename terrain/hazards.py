@@ -1,4 +1,4 @@
-"""Where the terrain makes the air, or the ground, unsafe for a turbine (PNL 4 and 7)."""
+"""Terrain hazards to a turbine, after Wegley et al. (1980), chapters 4 and 7."""
 
 import numpy as np
 from numba import njit
@@ -12,15 +12,16 @@ _LEES = (Landform.RIDGE_LEE, Landform.HILL_LEE, Landform.MOUNTAIN_LEE)
 _BASINS = (Landform.BASIN_SHALLOW, Landform.BASIN_SHELTERED)
 _VALLEYS = (Landform.VALLEY_CHANNEL, Landform.VALLEY_FUNNEL, Landform.VALLEY_SHELTERED)
 _POOLING_SLOPE = 0.15
-"""Cold air drains from a steeper valley floor."""
+"""Cold air pools on valley floors that slope less than this, and drains from steeper ones."""
 _SUNKEN_M = 3.0
-"""On level ground a DEM cannot say where water runs, so a flood path must lie in a hollow."""
+"""A flood path must lie this far below its surroundings. On level ground, a DEM cannot show
+drainage."""
 
 
 def flag_hazards(
     forms: Landforms, roses: RoseField, scales: Scales, flood_catchment_km2: float
 ) -> np.ndarray:
-    """`Hazard` flags on the DEM's grid."""
+    """Return the `Hazard` flags of each cell of the DEM."""
     surface, cells = forms.surface, forms.cells
     behind_top = cells.graded | any_of(cells.form, *_LEES)
     shadowed = surface.spread(_in_shadow(surface, roses, scales))

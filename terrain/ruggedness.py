@@ -15,11 +15,11 @@ CRITICAL_SLOPE = 0.3
 _BLOCK_M = 100.0
 """Steep ground is found on the DEM's own cells, and summed along the rays in blocks this large."""
 _WHOLE = 255
-"""A block's steep share is held in a byte."""
+"""The steep share of a block is stored in one byte, where this value means all of it."""
 
 
 def rix_pct(elevation_m: np.ndarray, land: np.ndarray, cell_m: float) -> np.ndarray:
-    """The share of the length of 72 rays of 3,500 m whose slope along the ray exceeds 0.3.
+    """Return RIX: the % of the length of 72 rays of 3,500 m whose slope along the ray exceeds 0.3.
 
     Past the DEM's edge, the ground is taken to be as steep as it is at the edge.
     """
@@ -59,7 +59,7 @@ def _mark_steep(
     axes: np.ndarray,
     steep: np.ndarray,
 ) -> None:
-    """For each axis, the share of each block that is too steep along it."""
+    """Store, for each axis, the share of each block that is too steep along that axis."""
     rows, cols = z.shape
     counts = axes[0].copy()
     for block_row in range(first, stop):
@@ -92,7 +92,7 @@ def _sum_along(
     offsets: np.ndarray,
     total: np.ndarray,
 ) -> None:
-    """A whole row at a time, from its first land to its last, so that the sums run on vectors."""
+    """Sum the steep shares along all rays. Each row's land is one slice, so the loop vectorises."""
     for row in range(first, stop):
         sums = total[row, spans[row, 0] : spans[row, 1]]
         for axis in range(offsets.shape[0]):

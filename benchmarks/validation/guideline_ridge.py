@@ -1,4 +1,4 @@
-"""The worked example of IRENA's island guidelines, section 6.1, as a DEM and a project."""
+"""The worked example of IRENA (2015), section 6.1, as a DEM and a project."""
 
 from pathlib import Path
 
@@ -29,7 +29,7 @@ max_mw = 50
 
 
 def write_ridge(folder: Path, length_m: float) -> Path:
-    """An island with one ridge, 120 m high, across the wind; only a strip of its crest is free."""
+    """Write an island with one ridge, 120 m high, across the wind. Only its crest is eligible."""
     rows, cols = int(length_m + 3000) // _CELL_M, 4000 // _CELL_M
     north_m, east_m = (np.indices((rows, cols)).T - np.divide([rows - 1, cols - 1], 2)).T * _CELL_M
     off_crest_m = np.hypot(east_m, np.maximum(abs(north_m) - length_m / 2 - 200, 0))

@@ -11,7 +11,7 @@ from windward.layers.grid.grid import Grid
 
 
 def write_project(folder: Path, elevation_m: np.ndarray, grid: Grid, **tables: Any) -> Path:
-    """A project file with the given tables, beside its DEM."""
+    """Write a DEM and a project file with the given tables, and return the project's path."""
     shape = {"height": grid.rows, "width": grid.cols, "count": 1, "dtype": "float32"}
     with rasterio.open(
         folder / "dem.tif", "w", crs=grid.crs, transform=grid.transform, **shape

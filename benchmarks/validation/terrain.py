@@ -1,4 +1,4 @@
-"""The reading of the terrain: RIX against WAsP, made-up ridges, and known places on two islands.
+"""Check RIX against WAsP, the grades of made-up ridges, and known landforms of two islands.
 
 The places' coordinates are model-labelled, from general knowledge of the islands.
 """

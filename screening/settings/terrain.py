@@ -8,16 +8,16 @@ from .base import RASTER, RASTER_OR_VECTOR, InputPath, Layer, Settings
 
 
 class LandCoverSettings(Settings):
-    """What covers the ground, and so how rough it is to the wind."""
+    """The land cover, which gives the ground's roughness length and displacement height."""
 
     path: InputPath | None = Field(None, json_schema_extra=RASTER_OR_VECTOR)
     """A raster of classes, or polygons."""
     layer: str | None = None
-    """Which layer, where the file holds several."""
+    """The layer to read, if the file holds several."""
     where: str | None = None
     """An SQL condition that picks polygons."""
     crs: str | None = None
-    """The layer's CRS, where the file states none or a wrong one."""
+    """The layer's CRS, if the file states none or a wrong one."""
     field: str | None = None
     """The polygons' field that holds the class or, with no legend, the roughness in metres."""
     legend: Literal["worldcover", "corine", "nlcd"] | InputPath | None = Field(
@@ -34,7 +34,7 @@ class ObstacleSettings(Layer):
     """Buildings or trees that cast wakes."""
 
     kind: Literal["building", "shelterbelt", "tree"] = "building"
-    """Which of the handbook's wake tables applies."""
+    """The kind of obstacle, which selects the wake table of Wegley et al. (1980)."""
     height_m: float | None = Field(None, gt=0, le=1000)
     """The height of obstacles that have none of their own. By default 6 m, or 10 m for trees."""
     height_field: str | None = None
@@ -50,28 +50,33 @@ class ObstacleSettings(Layer):
 
 
 class TerrainSettings(Settings):
-    """Choices where the siting handbook gives no number."""
+    """Thresholds of the terrain analysis that Wegley et al. (1980) leave open."""
 
     flat_radius_m: float = Field(4000, ge=500, le=10_000)
-    """How far the flat test looks. The handbook says 2 to 3 miles."""
+    """The radius of the flat test. Wegley et al. (1980) give 2 to 3 miles."""
     noise_m: float = Field(10, ge=0, le=61)
     """Height differences below this are DEM noise, and do not fail the flat test."""
     negligible_power_pct: float = Field(5, ge=0, le=30)
-    """The weakest directions, up to this share of the wind's energy together, are disregarded."""
+    """The flat test and the obstacle zones ignore each place's weakest wind directions, as long
+    as these together carry no more than this share of its wind energy."""
     landform_search_m: float = Field(1000, ge=300, le=5000)
     """The ground must fall within this distance on both sides of a crest."""
     min_height_m: float = Field(12, ge=5, le=300)
-    """The lowest ridge, hill or cliff. Valleys and passes are at least twice as deep."""
+    """The least height of a ridge, hill or cliff. Valleys and passes must be at least twice as
+    deep."""
     grade_length_m: float = Field(300, ge=100, le=1000)
     """The length of windward slope, up to the crest, that gives a ridge its grade."""
     cliff_slope_pct: float = Field(40, ge=20, le=300)
-    """How much steeper than the ground behind it a cliff's face is, as the DEM shows it."""
+    """A cliff's face must be steeper than the ground behind it by this much, as the DEM shows
+    it."""
     shore_m: float = Field(2000, ge=100, le=10_000)
-    """How far from the upwind shore "inland" starts. The island guidelines say 1 to 3 km."""
+    """The width of the windward shore, measured from the upwind coast. IRENA (2015) gives 1 to 3
+    km."""
     flood_catchment_km2: float = Field(2, gt=0)
     """A stream that drains at least this much land is flagged as a flood path."""
     wake_length_heights: float = Field(20, ge=10, le=30)
-    """How far an obstacle's disturbed zone runs downwind, in its heights."""
+    """How far an obstacle's disturbed zone extends downwind, in multiples of the obstacle's
+    height."""
     clearance: Literal["wakes", "tallest", "nearby"] = "wakes"
     """What the rotor must clear: the disturbed zones (`wakes`), 3 times the tallest obstacle upwind
     (`tallest`), or only all obstacles within 152 m by 7.6 m (`nearby`)."""

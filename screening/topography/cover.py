@@ -38,7 +38,7 @@ _ZONES_UP_TO_M = {
 
 @dataclass(frozen=True)
 class Cover:
-    """What the ground's cover does to the wind. `canopy_m` is 0 outside the forest."""
+    """The roughness, displacement and canopy of each cell. `canopy_m` is 0 outside the forest."""
 
     roughness_m: np.ndarray
     displacement_m: np.ndarray
@@ -60,7 +60,10 @@ class Cover:
 def read_cover(
     settings: LandCoverSettings, ground: Ground, fixes: gpd.GeoDataFrame | None = None
 ) -> Cover:
-    """Classes first, then canopy height, then the `roughness_m` of fixes from the field."""
+    """Map the roughness from land-cover classes, a canopy raster and corrections from the field.
+
+    Each of these overrides the ones before it.
+    """
     grid = ground.grid
     index, classes = np.zeros(grid.shape, np.uint8), [CoverClass("Land", settings.roughness_m)]
     if settings.path is not None:
@@ -94,7 +97,7 @@ def read_cover(
 def _read_classes(
     path: Path, settings: LandCoverSettings, ground: Ground
 ) -> tuple[np.ndarray, list[CoverClass]]:
-    """Each cell's place in a list of classes. Place 0 is for land that the layer leaves out."""
+    """Return each cell's index in a list of classes. Index 0 is land that the layer omits."""
     read = _raster_classes if is_raster(path) else _polygon_classes
     index, keys, direct = read(path, settings, ground)
     cells = np.bincount(index[ground.area], minlength=len(keys) + 1)
@@ -124,7 +127,8 @@ def _read_classes(
 
 
 _Classified = tuple[np.ndarray, list[int | str], dict[int | str, CoverClass]]
-"""Each cell's place in a list of keys, from 1; the keys; and a legend if the layer needs none."""
+"""Each cell's index, from 1, in a list of keys; the keys; and a legend if the layer holds
+lengths."""
 
 
 def _raster_classes(path: Path, settings: LandCoverSettings, ground: Ground) -> _Classified:
@@ -179,7 +183,7 @@ def _as_lengths(values: np.ndarray, path: Path) -> dict[int | str, CoverClass]:
 
 
 def _burn(polygons: np.ndarray, values: np.ndarray, grid: Grid) -> np.ndarray:
-    """Where polygons overlap, the smaller one shows."""
+    """Rasterise polygons. Where they overlap, the smaller one takes the cell."""
     order = np.argsort(-gpd.GeoSeries(polygons).area.to_numpy(), kind="stable")
     burnt = np.zeros(grid.shape, np.int32)
     if len(order):
@@ -202,7 +206,7 @@ def _read_canopy(path: Path, ground: Ground) -> np.ndarray:
 
 
 def _zones(roughness_m: np.ndarray, displacement_m: np.ndarray, ground: Ground) -> gpd.GeoDataFrame:
-    """Patches of like roughness, with the typical lengths of their class on this island."""
+    """Return polygons of similar roughness, with the mean values of each class on this island."""
     zone = ground.area.astype(np.uint8)
     for limit_m in _ZONES_UP_TO_M.values():
         zone += ground.area & (roughness_m > limit_m)

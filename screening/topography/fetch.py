@@ -1,4 +1,4 @@
-"""The stage that says, for each sector, what ground the wind has crossed."""
+"""The stage that finds, for each sector, the surfaces that the wind has crossed upwind."""
 
 from dataclasses import dataclass, replace
 
@@ -21,7 +21,7 @@ from .ground import Ground
 
 SECTOR_BANDS = tuple(f"wind from {direction_deg:.0f}°" for direction_deg in CENTRES_DEG)
 FARTHEST_M = 60_000.0
-"""Saved distances stop here, which also stands for none on the map."""
+"""Saved distances are capped at this value, which also means that nothing was found on the map."""
 
 _LAYERS = Classes(
     {
@@ -35,7 +35,7 @@ _LAYERS = Classes(
 
 @dataclass(frozen=True)
 class Upwind:
-    """The way to the last change of roughness, the roughness beyond it, and the way to the sea."""
+    """The distance to the last roughness change, the roughness beyond, and the distance to sea."""
 
     fetch_m: float
     beyond_m: float
@@ -45,7 +45,7 @@ class Upwind:
 
 @dataclass(frozen=True)
 class Fetch:
-    """Traces upwind on request, since 48 bands are too many to keep. Not worth caching."""
+    """Traces the fetch on request. Its 48 bands are too large to keep or to cache."""
 
     ground: Ground
     cover: Cover
@@ -53,12 +53,12 @@ class Fetch:
     change_ratio: float
 
     def upwind_shore_m(self, rows: ArrayLike, cols: ArrayLike) -> np.ndarray:
-        """The way upwind to the sea from n cells, as (n, 12); infinite with none on the map."""
+        """Return the upwind distance to the sea from n cells, as (n, 12), or infinity."""
         land, cell_m = self.ground.land, self.ground.grid.cell_m
         return shore_rays_m(land, cell_m, np.asarray(rows), np.asarray(cols), self._bearings_deg)
 
     def upwind_of(self, row: int, col: int, from_deg: float) -> Upwind:
-        """What one cell has upwind along a true bearing."""
+        """Return the fetch and the shore distance of one cell, in wind from a true bearing."""
         grid, cover = self.ground.grid, self.cover
         # The cells along the bearing, as a map of one column that the wind runs down.
         steps = np.arange(np.hypot(*grid.shape))[::-1]
@@ -114,5 +114,5 @@ class Fetch:
 def trace_fetch(
     ground: Ground, cover: Cover, turbine: TurbineSettings, change_ratio: float = 2.0
 ) -> Fetch:
-    """A change of roughness counts where z0 grows or shrinks by `change_ratio`."""
+    """Return a `Fetch` that counts a roughness change where z0 changes by `change_ratio`."""
     return Fetch(ground, cover, turbine, change_ratio)

@@ -1,4 +1,4 @@
-"""Which roughness each class of a land-cover layer stands for."""
+"""Legends, which give the roughness length of each class of a land-cover layer."""
 
 import re
 from collections.abc import Collection
@@ -19,14 +19,14 @@ _WOODED = re.compile(r"forest|wood(s|land)?\b|\btrees?\b|plantation|mangrove|jun
 
 
 def class_key(value: object) -> int | str:
-    """A class as legends hold it: 10, "10" and 10.0 are the same, as are "Forest" and "forest"."""
+    """Return a class's key in a legend. 10, "10" and 10.0 match, as do "Forest" and "forest"."""
     text = str(value).strip().casefold()
     number = parse_number(text)
     return int(number) if np.isfinite(number) and number == int(number) else text
 
 
 def choose_legend(legend: str | Path | None, present: Collection[int | str], path: Path) -> Legend:
-    """The stated legend; with none, the only standard one that knows every class present."""
+    """Return the stated legend, or else the only standard one with every class present."""
     if isinstance(legend, Path):
         return read_legend(legend)
     if legend is not None:
@@ -46,7 +46,10 @@ def choose_legend(legend: str | Path | None, present: Collection[int | str], pat
 
 
 def read_legend(path: Path) -> Legend:
-    """A table of `value` and `roughness_m`; optionally `label`, `canopy_m`, `displacement_m`."""
+    """Read a table of `value` and `roughness_m`.
+
+    It may also have the columns `label`, `canopy_m` and `displacement_m`.
+    """
     table = read_table(path, expect=[_VALUE, _ROUGHNESS])
     values = table[require_column(table, *_VALUE)]
     lengths = numbers(table, require_column(table, *_ROUGHNESS), required=True)
@@ -76,6 +79,7 @@ def read_legend(path: Path) -> Legend:
 
 
 def name_classes(classes: Collection[int | str]) -> str:
+    """Return the first 15 classes as a sorted list for a message."""
     ordered = sorted(classes, key=lambda key: (isinstance(key, str), key))
     return ", ".join(map(str, ordered[:15])) + (", ..." if len(ordered) > 15 else "")
 

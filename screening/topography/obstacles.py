@@ -1,4 +1,4 @@
-"""Obstacles from map layers, and the upright boxes whose wakes the handbook's tables describe."""
+"""Read obstacles from map layers, and convert them to the upright boxes that cast wakes."""
 
 import re
 
@@ -28,12 +28,13 @@ _MARGIN_M = 1500.0
 _MEASURE = re.compile(r"\s*([\d.,]+)\s*(ft|feet|'|m|metres|meters)?\s*", re.IGNORECASE)
 _PIECE_M = 200.0
 _LARGE_M = 60.0
-"""A wider crown is a stand of trees; a longer building that fills little of its box is walls."""
+"""A wider crown is treated as a shelterbelt. A longer building that fills little of its bounding
+box is cut into its walls."""
 _THINNEST_M = 0.25
 
 
 def read_obstacles(settings: tuple[ObstacleSettings, ...], ground: Ground) -> gpd.GeoDataFrame:
-    """All layers as one, with `kind`, `height_m`, `porosity_pct` and `width_m` (for points)."""
+    """Read all layers as one, with `kind`, `height_m`, `porosity_pct` and `width_m`."""
     if settings:
         return pd.concat([_read_layer(layer, ground) for layer in settings], ignore_index=True)
     numbers = {name: np.zeros(0) for name in ("height_m", "porosity_pct", "width_m")}
@@ -72,7 +73,7 @@ def _measures(
     stated: str | None,
     usual: tuple[str, ...],
 ) -> np.ndarray:
-    """The numbers of the stated field or else of a usual one; NaN where missing or absurd."""
+    """Return the numbers in the stated field, or else a usual one; NaN if missing or absurd."""
     field = find_column(features, *([stated] if stated else usual))
     if field is None and stated and len(features):
         names = ", ".join(name for name in features.columns if name != "geometry")
@@ -87,7 +88,7 @@ def _measures(
 
 
 def _metres(text: str) -> float:
-    """A number, with or without a unit as OpenStreetMap writes them."""
+    """Parse a length in metres or feet, as OpenStreetMap writes it, and return it in metres."""
     found = _MEASURE.fullmatch(text)
     if found is None:
         return np.nan
@@ -96,7 +97,7 @@ def _metres(text: str) -> float:
 
 
 def obstacle_blocks(obstacles: gpd.GeoDataFrame, grid: Grid, elevation_m: np.ndarray) -> np.ndarray:
-    """One box for each compact obstacle, and one for each straight piece of the others."""
+    """Return one box for each compact obstacle, and one for each straight piece of the others."""
     parts, owner = shapely.get_parts(obstacles.geometry.to_numpy(), return_index=True)
     drawn = ~shapely.is_empty(parts)
     parts, rows = parts[drawn], obstacles.iloc[owner[drawn]]
@@ -142,7 +143,7 @@ def obstacle_blocks(obstacles: gpd.GeoDataFrame, grid: Grid, elevation_m: np.nda
 def forest_blocks(
     forest: np.ndarray, canopy_m: np.ndarray, cell_m: float, elevation_m: np.ndarray
 ) -> np.ndarray:
-    """The forest's outline as solid pieces, each as high as the canopy at the edge."""
+    """Return the forest's outline as solid blocks, each as high as the canopy at that edge."""
     if not forest.any():
         return np.zeros(0, BLOCK)
     contours = contourpy.contour_generator(z=np.pad(forest, 1), line_type="ChunkCombinedOffset")
@@ -180,7 +181,7 @@ def _boxes_round(polygons: np.ndarray) -> np.ndarray:
 
 
 def _pieces(paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A thin box for each segment of the paths, and the path that it belongs to."""
+    """Return a thin box for each segment of the paths, and the index of each segment's path."""
     points, path = shapely.get_coordinates(shapely.segmentize(paths, _PIECE_M), return_index=True)
     joined = path[1:] == path[:-1]
     pieces = _along(points[:-1][joined], points[1:][joined])

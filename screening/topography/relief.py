@@ -24,14 +24,14 @@ from .terrain_classes import FLAT, FLAT_FAILURES, GRADES, HAZARDS, LANDFORMS
 
 @dataclass(frozen=True)
 class Relief:
-    """What the ground's shape does to the wind."""
+    """The results of the landform analysis. The arrays are on the working grid."""
 
     landform: np.ndarray
     """`Landform` values."""
     ridge_grade: np.ndarray
     """`Grade` values, on crests, hill tops and passes."""
     windward_slope_pct: np.ndarray
-    """That of the ridge, hill or pass that the cell is part of; otherwise NaN."""
+    """The windward slope of the ridge, hill or pass that the cell is part of; otherwise NaN."""
     facing: np.ndarray
     """From 0 to 1: how squarely, over the whole roses, the wind meets the cell's landform."""
     concavity: np.ndarray
@@ -77,7 +77,7 @@ class Relief:
 
 
 def read_relief(ground: Ground, roses: RoseField | Climate, settings: TerrainSettings) -> Relief:
-    """Windward and lee are those of the direction that carries most energy."""
+    """Classify the ground's shape. Windward and lee follow the local prevailing wind."""
     grid = ground.grid
     roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
     scales = Scales(
@@ -122,7 +122,7 @@ def read_relief(ground: Ground, roses: RoseField | Climate, settings: TerrainSet
         flat_rose=flat_rose,
         rix_pct=ruggedness_pct,
         exposure=forms.surface.interpolate(forms.surface.exposure_m(scales.search_m)),
-        roses=replace(roses),  # The copy leaves out the cached properties.
+        roses=replace(roses),  # A copy, so that its cached properties are not stored.
         wind_deg=roses.mean_direction_deg(ground.area),
         ridges=_layer(forms.ridges, "ridge_id", grid),
         cliffs=_layer(forms.cliffs, "cliff_id", grid),
@@ -136,7 +136,7 @@ def _km2(cells: int | np.integer, grid: Grid) -> float:
 
 
 def _layer(features: Features, id_column: str, grid: Grid) -> gpd.GeoDataFrame:
-    """Features on the map, with their axes as true bearings and their grades in words."""
+    """Return features as a map layer, with true bearings for axes and words for grades."""
     columns: dict[str, Any] = {id_column: np.arange(len(features.shapes)) + 1, **features.columns}
     columns["axis_deg"] = (columns["axis_deg"] + grid.convergence_deg) % 180
     if "windward_pct" not in columns:

@@ -34,7 +34,11 @@ _KEEPS_OUT = {
 
 @dataclass(frozen=True)
 class Shelter:
-    """Obstacle wakes at the project's rotor. `clear_hub_m` is 0 where nothing is to be cleared."""
+    """Obstacle wakes at the project's rotor.
+
+    `clear_hub_m` is the lowest hub at which the whole rotor clears all disturbed air, or 0 where
+    there is none.
+    """
 
     loss_pct: np.ndarray
     turbulence_pct: np.ndarray
@@ -49,7 +53,7 @@ class Shelter:
     waked: np.ndarray
     """The flat indices of the cells whose rotor loses speed, in rising order."""
     speed_loss_pct: np.ndarray
-    """(waked, 12)."""
+    """The speed loss of each of those cells while the local wind is in each sector, as (n, 12)."""
     obstacles: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame
     summary: dict[str, Any]
@@ -79,8 +83,12 @@ def cast_wakes(
     turbine: TurbineSettings,
     settings: TerrainSettings,
 ) -> Shelter:
-    """A turbine keeps out where its rotor would dip into a disturbed zone, and a mast wherever
-    a zone passes over its foot, since it also measures near the ground."""
+    """Cast the wakes of obstacles and forest edges, and find where turbines and masts may stand.
+
+    Obstacle heights are uncertain, so a turbine is excluded only if `max_disturbed_pct` of its
+    rotor is in disturbed air. A mast also measures near the ground, so it is excluded under any
+    disturbed zone.
+    """
     grid, radius_m = ground.grid, turbine.rotor_m / 2
     mapped = obstacle_blocks(obstacles, grid, ground.elevation_m)
     edges = forest_blocks(cover.forest, cover.canopy_m, grid.cell_m, ground.elevation_m)
@@ -104,7 +112,7 @@ def cast_wakes(
     if settings.clearance == "wakes" and settings.max_disturbed_pct:
         in_zone_pct = np.maximum(wakes.in_zone_pct, canopy_zone_pct(sites))
         disturbance = np.minimum(in_zone_pct / settings.max_disturbed_pct, 1) * too_low
-        # Below the displacement height, the blades are in the trees even if these are overrated.
+        # A blade below the displacement height strikes even trees a third lower than mapped.
         disturbance[turbine.hub_m - radius_m < DISPLACEMENT_PER_CANOPY * cover.canopy_m] = 1
     else:
         disturbance = too_low.astype(np.float32)
@@ -140,7 +148,7 @@ def _warn_of_lost_land(needed_hub_m: np.ndarray, ground: Ground, hub_m: float) -
             f"On {len(needed_hub_m) * ground.grid.cell_km2:,.1f} km² too much of the rotor would "
             "be in the disturbed air of obstacles or forest, so no turbine stands there. A hub of "
             f"{np.ceil(np.percentile(needed_hub_m, 90)):.0f} m in place of {hub_m:g} m would wholly "
-            "clear nine tenths of it. See also `terrain.max_disturbed_pct` and `terrain.clearance`."
+            "clear nine tenths of it. See `terrain.max_disturbed_pct` and `terrain.clearance`."
         )
 
 

@@ -1,6 +1,7 @@
-"""The stage that weighs terrain, then obstacles, then roughness into one score (PNL 4).
+"""The stage that combines terrain, obstacles and roughness into one suitability score.
 
-The handbook ranks sites and gives no scores, so the numbers here are ours. They keep its order.
+Wegley et al. (1980), chapter 4, rank kinds of site but give no scores. The numbers here are our
+own, chosen to keep that ranking.
 """
 
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ from .shelter import Shelter
 
 
 class Reason(IntEnum):
-    """What most decides a cell's score."""
+    """The factor that has the largest effect on a cell's score."""
 
     CREST = 1
     UPPER_SLOPE = 2
@@ -54,7 +55,7 @@ REASONS = Classes(
 )
 
 OPEN_SCORE = 50.0
-# The score in a wind that misses the form or comes from behind, and in one that meets it squarely.
+# Each form's score where `facing` is 0, its score where `facing` is 1, and its reason.
 LANDFORM_SCORES = {
     Landform.PLAIN: (OPEN_SCORE, OPEN_SCORE, Reason.OPEN_GROUND),
     Landform.OPEN_SLOPE: (35, 52, Reason.OPEN_GROUND),
@@ -97,10 +98,11 @@ GRADE_GAINS = {
     Grade.VERY_GOOD: 0.85,
     Grade.IDEAL: 1.0,
 }
-"""The share that a ridge, hill or pass keeps of its lead over open ground."""
+"""For each slope grade, the share that a ridge, hill or pass keeps of its score above open
+ground."""
 TOO_STEEP_FACTOR = 0.8
 FULL_SHELTER_PCT = 13.0
-"""The foot and lee of a much gentler rise than this lose less."""
+"""The foot and lee of a rise lose fewer points if its windward slope is well below this."""
 HAZARD_FACTORS = {
     Hazard.LEE_SEPARATION: 0.6,
     Hazard.CLIFF_TURBULENCE: 0.85,
@@ -110,9 +112,9 @@ HAZARD_FACTORS = {
 }
 CONCAVE_POINTS = 3.0
 HEIGHT_POINTS, FULL_HEIGHT_M = 5.0, 100.0
-"""Higher forms beat lower ones: by this much, at this height above the surroundings."""
+"""A cell gains up to this many points, in full at this height above its surroundings."""
 OBSTACLE_WEIGHT, ROUGHNESS_WEIGHT = 0.5, 0.2
-"""The most that obstacles and roughness can take of a score."""
+"""The largest shares of a score that obstacles and roughness can remove."""
 _ROUGHEST_M = 1.5
 _FETCH_HUB_HEIGHTS = 20.0
 _TOPS = (Landform.RIDGE_CREST, Landform.HILL_TOP, Landform.MOUNTAIN_TOP, Landform.PASS_OPEN)
@@ -144,7 +146,7 @@ def judge_suitability(
     turbine: TurbineSettings,
     settings: TerrainSettings,
 ) -> Suitability:
-    """The landform's score, less shares for its grade, hazards, obstacle wakes and roughness."""
+    """Score each cell by its landform, reduced for its grade, hazards, wakes and roughness."""
     land, grid = ground.land, ground.grid
     landform, slope_pct = relief.landform[land], relief.windward_slope_pct[land]
     worst, best, reason = (column.take(landform) for column in _landform_table())
@@ -190,7 +192,7 @@ def _landform_table() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _hazard_table() -> np.ndarray:
-    """The factor for every combination of flags."""
+    """Return the score's factor for every combination of `Hazard` flags."""
     combinations = map(Hazard, range(2 ** len(HAZARD_FACTORS)))
     factors = [np.prod([HAZARD_FACTORS[hazard] for hazard in flags]) for flags in combinations]
     return np.array(factors, np.float32)

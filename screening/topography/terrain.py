@@ -1,4 +1,4 @@
-"""All that the terrain stages found, as one value."""
+"""The results of all terrain stages, gathered in one value."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from .terrain_words import describe_cells
 
 @dataclass(frozen=True)
 class Terrain:
-    """The ground as the siting handbook reads it."""
+    """The ground, its cover and landforms, and the shelter, fetch and suitability of each cell."""
 
     ground: Ground
     cover: Cover
@@ -27,10 +27,10 @@ class Terrain:
     suitability: Suitability
 
     def outputs(self, full: bool = False) -> Outputs:
-        """Those of every part, the ground included.
+        """Return the outputs of every terrain stage, including the ground's.
 
-        `full` is for the terrain alone: it adds the rasters with a band for each sector, and the
-        wind's direction, which otherwise comes with the wind map.
+        The `terrain` command sets `full`. That adds the rasters with a band for each sector, and
+        the wind direction, which other commands take from the wind map.
         """
         stages = (self.ground, self.cover, self.relief, self.shelter, self.suitability)
         parts = [stage.outputs() for stage in stages]
@@ -40,6 +40,6 @@ class Terrain:
         return merge(parts)
 
     def reasons_at(self, rows: ArrayLike, cols: ArrayLike) -> list[list[str]]:
-        """For each cell, plain sentences on its terrain, then its obstacles, then its roughness."""
+        """Return, for each cell, plain sentences on its terrain, obstacles and roughness."""
         cells = np.atleast_1d(rows), np.atleast_1d(cols)
         return describe_cells(self.relief, self.shelter, self.fetch, *cells)

@@ -1,6 +1,7 @@
 """The name, colour and verdict of each terrain class.
 
-Colours are shades of Okabe and Ito's set: a hue for each kind of form, darker for its better parts.
+Colours are shades of Okabe and Ito's colour-blind-safe palette. Each kind of landform has one hue,
+which is darker for its better parts.
 """
 
 from dataclasses import dataclass
@@ -124,7 +125,7 @@ HAZARD_WORDS = {
 
 
 def _hazard_entry(flags: Hazard) -> tuple[str, str]:
-    """Several hazards take the colour of the last."""
+    """Return the label and colour of a set of hazards. The last hazard gives the colour."""
     words = [HAZARD_WORDS[hazard] for hazard in flags]
     if not words:
         return "None", "#ffffff00"

@@ -24,7 +24,7 @@ Cell = tuple[int, int]
 def describe_cells(
     relief: Relief, shelter: Shelter, fetch: Fetch, rows: np.ndarray, cols: np.ndarray
 ) -> list[list[str]]:
-    """In the handbook's order: terrain, then obstacles, then roughness."""
+    """Return sentences for each cell: on its terrain, then its obstacles, then its roughness."""
     return [
         [*_terrain(relief, cell), *_obstacles(shelter, cell), *_roughness(fetch, relief, cell)]
         if fetch.ground.land[cell]
@@ -58,7 +58,7 @@ def _terrain(relief: Relief, cell: Cell) -> list[str]:
     if relief.rix_pct[cell] >= _RUGGED_PCT:
         sentences.append(
             f"The surroundings are rugged (RIX {relief.rix_pct[cell]:.0f} %), "
-            "so modelled wind speeds are less sure."
+            "so modelled wind speeds are less certain."
         )
     return sentences
 

@@ -1,4 +1,4 @@
-"""Classes of cells as a modest layer of polygons."""
+"""Convert a grid of classes to polygons, coarsened where needed to keep the layer small."""
 
 import numpy as np
 from rasterio.features import sieve
@@ -7,13 +7,17 @@ from ...layers.grid.grid import Grid
 from ...layers.grid.outlines import outline_classes
 
 _MOST_EDGES = 150_000
-"""Above this many cell edges, zones are drawn from every second, third... cell."""
+"""With more class boundaries than this, counted in cell sides, the grid is thinned before
+outlining."""
 
 
 def outline_zones(
     classes: np.ndarray, grid: Grid, least_cells: int = 1
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Polygons of the non-zero classes, and their values. Smaller patches join a neighbour."""
+    """Return the polygons of the non-zero classes, and their values.
+
+    A patch of fewer than `least_cells` is merged into a neighbour.
+    """
     edges = np.count_nonzero(classes[1:] != classes[:-1])
     edges += np.count_nonzero(classes[:, 1:] != classes[:, :-1])
     allowed = _MOST_EDGES * max(classes.size / 4e6, 1)

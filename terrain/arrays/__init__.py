@@ -1,4 +1,4 @@
-"""Numerical tools on grids: tiles, threads, resampling, distances, lines and paths.
+"""Numerical tools on grids: tiles, threads, resampling, distances, lines, paths and roses.
 
-They carry no rule of wind siting.
+Nothing here encodes a rule of wind siting.
 """

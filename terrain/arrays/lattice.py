@@ -1,4 +1,4 @@
-"""Smooth fields, held at every few cells of the working grid."""
+"""Coarse lattices, which store a smooth field at every few cells of the working grid."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -23,11 +23,11 @@ class Lattice:
         return -(-self.fine_shape[0] // self.step), -(-self.fine_shape[1] // self.step)
 
     def centres(self, axis: int) -> np.ndarray:
-        """The nodes' places along an axis, in fine rows or columns."""
+        """Return the nodes' positions along an axis, in rows or columns of the fine grid."""
         return (np.arange(self.shape[axis]) + 0.5) * self.step - 0.5
 
     def reduce(self, fine: np.ndarray) -> np.ndarray:
-        """Block means, as float32. The last row and column stand in for cells past the edge."""
+        """Return block means as float32. The last row and column fill blocks past the edge."""
         values = np.asarray(fine, np.float32)
         if self.step == 1:
             return values
@@ -40,16 +40,16 @@ class Lattice:
         return values
 
     def reduce_window(self, fine: np.ndarray, nodes: Window) -> np.ndarray:
-        """The same for some of the nodes."""
+        """Return block means for a window of the nodes only."""
         part = fine[tuple(slice(span.start * self.step, span.stop * self.step) for span in nodes)]
         return Lattice(part.shape, self.step).reduce(part)
 
     def part(self, nodes: Window) -> "Lattice":
-        """A window of the nodes, as a lattice of its own."""
+        """Return a window of the nodes as a lattice of its own."""
         return Lattice(tuple((span.stop - span.start) * self.step for span in nodes), self.step)
 
     def widen(self, nodes: Sequence[slice], by: int) -> tuple[Window, Window]:
-        """A larger window of the nodes, and the place of the first within it."""
+        """Return a window enlarged by `by` nodes, and the original's position within it."""
         rows, cols = (
             slice(max(span.start - by, 0), min(span.stop + by, length))
             for span, length in zip(nodes, self.shape, strict=True)
@@ -58,13 +58,13 @@ class Lattice:
         return tile.padded, tile.core_in_padded
 
     def expand(self, coarse: np.ndarray) -> np.ndarray:
-        """The field at every fine cell, bilinearly, as float32."""
+        """Interpolate a field bilinearly to every fine cell, as float32."""
         if self.step == 1:
             return np.asarray(coarse, np.float32)
         return self.mesh(coarse, np.arange(self.fine_shape[0]), np.arange(self.fine_shape[1]))
 
     def mesh(self, coarse: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-        """The field at every pairing of some fine rows and columns, which may be fractions."""
+        """Interpolate a field to a mesh of fine rows and columns, which may be fractions."""
         values = np.asarray(coarse, np.float32)
         for axis, places in ((1, cols), (0, rows)):
             low, _, share = self._between(places, axis)
@@ -75,7 +75,7 @@ class Lattice:
         return values
 
     def sample(self, coarse: np.ndarray, rows: ArrayLike, cols: ArrayLike) -> np.ndarray:
-        """The field at n fine cells, as (..., n) where `coarse` has leading axes."""
+        """Interpolate a field to n fine cells. Leading axes of `coarse` are kept: (..., n)."""
         north, south, down = self._between(rows, 0)
         west, east, across = self._between(cols, 1)
         upper, lower = (
@@ -93,10 +93,10 @@ class Lattice:
 
 @dataclass(frozen=True)
 class Bands:
-    """Stands in for a (bands, rows, cols) array on the fine grid, making one band at a time.
+    """A lazy (bands, rows, cols) array on the fine grid, which interpolates one band at a time.
 
-    `factor`, on the fine grid, multiplies every band. Bands are rounded to about the precision of
-    the coarse field, 0.02 %, which takes a quarter off their files.
+    `factor`, on the fine grid, multiplies every band. Values are rounded to 0.02 %, about the
+    precision of the coarse field, which makes the saved files a quarter smaller.
     """
 
     lattice: Lattice

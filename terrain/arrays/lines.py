@@ -1,4 +1,4 @@
-"""From marked cells to continuous lines, and measures along them."""
+"""Trace continuous lines through marked cells, and measure along them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ _BEND_POINTS, _LEAST_BEND_M = 10, 20.0
 
 @dataclass(frozen=True)
 class Features:
-    """Shapely geometries whose x and y are a point's south and east, and columns of figures."""
+    """Shapely geometries with attribute columns. Their x and y are metres south and east."""
 
     shapes: np.ndarray
     columns: dict[str, np.ndarray]
@@ -27,13 +27,13 @@ class Features:
 
 @dataclass(frozen=True)
 class Lines:
-    """Points in order along their lines, one line after another."""
+    """Polylines, stored as one array of points: each line's points in order, line after line."""
 
     points: np.ndarray
     number: np.ndarray
-    """Each point's line, from 0."""
+    """The index of each point's line, from 0."""
     forks: np.ndarray
-    """For each line, the point on another from which it starts, or NaN."""
+    """For each line, the point on another line from which it branches, or NaN."""
 
     @cached_property
     def starts(self) -> np.ndarray:
@@ -45,7 +45,7 @@ class Lines:
 
     @cached_property
     def along_m(self) -> np.ndarray:
-        """From the start of each point's line."""
+        """The distance of each point from the start of its line."""
         total_m = np.cumsum(np.hypot(*(self.points - self.points[self.beside(-1)]).T))
         return total_m - total_m[self.starts][self.number]
 
@@ -61,12 +61,12 @@ class Lines:
         return np.column_stack([-np.cos(angle), np.sin(angle)])
 
     def beside(self, steps: int | np.ndarray) -> np.ndarray:
-        """The index of the point so many steps on, or that of the line's end."""
+        """Return the index of the point `steps` further along each line, stopping at its ends."""
         index = np.arange(len(self.number)) + steps
         return np.clip(index, self.starts[self.number], self.ends[self.number])
 
     def smooth(self, values: np.ndarray, steps: int) -> np.ndarray:
-        """A running mean along each line."""
+        """Return a running mean along each line, over `steps` points on either side."""
         total = values.copy()
         for n in range(1, steps + 1):
             total += values[self.beside(n)]
@@ -77,21 +77,21 @@ class Lines:
         return replace(self, points=points)
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        """For each line."""
+        """Return the mean of the points' values for each line."""
         count = len(self.forks)
         return np.bincount(self.number, values, count) / np.bincount(self.number, minlength=count)
 
     def median(self, values: np.ndarray) -> np.ndarray:
-        """For each line."""
+        """Return the median of the points' values for each line."""
         return values[np.lexsort((values, self.number))][(self.starts + self.ends) // 2]
 
     def only(self, kept: np.ndarray) -> "Lines":
-        """Some of the points. Lines that are left with none go."""
+        """Return the lines with only the kept points. A line with no point left is dropped."""
         lines, number = np.unique(self.number[kept], return_inverse=True)
         return Lines(self.points[kept], number, self.forks[lines])
 
     def without_doubles(self, within_m: float) -> "Lines":
-        """Without the lines that mostly run beside a longer one."""
+        """Drop the lines that run within `within_m` of a longer line for most of their length."""
         pairs, _ = neighbours(self.points, within_m)
         first_m, second_m = self.length_m[self.number[pairs]]
         beside_longer = np.zeros(len(self.number))
@@ -101,7 +101,7 @@ class Lines:
         return self.only((self.mean(beside_longer) <= 0.5)[self.number])
 
     def concavity(self, upwind: np.ndarray) -> np.ndarray:
-        """1 where a line's arms reach toward the wind, -1 where they trail, otherwise 0."""
+        """Return 1 at points where a line is concave to the wind, -1 if convex, otherwise 0."""
         index = np.arange(len(self.number))
         room = np.minimum(self.beside(_BEND_POINTS) - index, index - self.beside(-_BEND_POINTS))
         chord = (self.points[index + room] + self.points[index - room]) / 2
@@ -111,7 +111,7 @@ class Lines:
     def features(
         self, upwind: np.ndarray, concavity: np.ndarray, **columns: np.ndarray
     ) -> Features:
-        """The lines with their length, their lie to the wind, and other columns."""
+        """Return the lines as features, adding their length, axis, wind angle and concavity."""
         doubled = np.radians(2 * bearing(*self.normals.T))
         normal_deg = np.degrees(np.arctan2(self.mean(np.sin(doubled)), self.mean(np.cos(doubled))))
         across = np.abs(dot(self.normals, upwind)).clip(0, 1)
@@ -130,7 +130,7 @@ class Lines:
 
 
 def neighbours(points: np.ndarray, within_m: float) -> tuple[np.ndarray, np.ndarray]:
-    """The pairs of points that a line may join, as (2, n), and the gap between each."""
+    """Return the pairs of points within a distance, as (2, n), and the distance of each pair."""
     tree = KDTree(points, balanced_tree=False, compact_nodes=False)
     pairs = tree.query_pairs(within_m, output_type="ndarray").T.astype(np.int32)
     gap = points[pairs[0]] - points[pairs[1]]
@@ -140,16 +140,16 @@ def neighbours(points: np.ndarray, within_m: float) -> tuple[np.ndarray, np.ndar
 def trace_lines(
     points: np.ndarray, weight: np.ndarray, pairs: np.ndarray, cost: np.ndarray, least: int
 ) -> tuple[Lines, np.ndarray]:
-    """Thin points to lines of at least `least` weighty points, and say which point each one was.
+    """Thin points to lines, and return the lines with the original index of each of their points.
 
-    The points are joined in the spanning tree of least cost, which must be positive. The tree's
-    heaviest path is the first line, and the heaviest path of each branch is another. Points of no
-    weight only bridge gaps.
+    The points are joined in a minimum spanning tree by `cost`, which must be positive. The path of
+    greatest total `weight` is the first line, and the heaviest path of each branch is another. A
+    line needs at least `least` points of positive weight. Points of zero weight only bridge gaps.
     """
     if not weight.any():
         return Lines(np.zeros((0, 2)), np.zeros(0, int), np.zeros((0, 2))), np.zeros(0, int)
     graph = sparse.csr_array((cost, tuple(pairs)), (len(points),) * 2)
-    distance, parent = _hang_from_tips(csgraph.minimum_spanning_tree(graph).tocoo(), weight)
+    distance, parent = _root_at_tips(csgraph.minimum_spanning_tree(graph).tocoo(), weight)
     order = np.argsort(distance)
     head = _line_heads(order, parent.astype(np.int64), weight.astype(float))
     order = order[head[order] >= 0]
@@ -161,8 +161,8 @@ def trace_lines(
     return Lines(points[order], number, forks), order
 
 
-def _hang_from_tips(tree: sparse.coo_array, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's distance and parent, with each tree rooted at an end of its heaviest path."""
+def _root_at_tips(tree: sparse.coo_array, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Root each tree at an end of its heaviest path, and return each node's distance and parent."""
     tree.data = weight[tree.row] + weight[tree.col] + 1e-3
     graph = tree.tocsr()
     _, group = csgraph.connected_components(graph, directed=False)
@@ -178,7 +178,7 @@ def _hang_from_tips(tree: sparse.coo_array, weight: np.ndarray) -> tuple[np.ndar
 
 @njit(cache=True)
 def _line_heads(order: np.ndarray, parent: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """The first node of each node's line; -1 for nodes that lead to no marked cell."""
+    """Return the first node of each node's line, or -1 if the node leads to no marked cell."""
     heaviest, heir, head = weight.copy(), parent.copy(), parent.copy()
     for node in order:
         heir[node] = -1

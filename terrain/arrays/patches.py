@@ -1,4 +1,4 @@
-"""Connected patches of cells, and the rims round them."""
+"""Connected patches of cells, and their rims: the outside cells that share a side with them."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from scipy import ndimage
 
 @dataclass(frozen=True)
 class Patches:
-    """Patches numbered from 1. Arrays by patch have a place 0, for the cells outside all.
+    """Patches numbered from 1. In arrays indexed by patch, entry 0 is for the cells in no patch.
 
     A rim cell is listed, by its flat index, once for each side that it shares with a patch.
     """
@@ -20,36 +20,36 @@ class Patches:
     rim_cell: np.ndarray
 
     def touching(self, mask: np.ndarray) -> np.ndarray:
-        """For each patch, whether it holds a cell of the mask."""
+        """Return, for each patch, whether it contains a cell of the mask."""
         found = np.zeros(len(self.cells), bool)
         found[self.labels[mask]] = True
         found[0] = False
         return found
 
     def rim(self, values: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-        """The values on the rims of the chosen patches."""
+        """Return the values on the rims of the chosen patches."""
         return values.take(self.rim_cell[chosen[self.rim_patch]])
 
     def rim_share(self, mask: np.ndarray) -> np.ndarray:
-        """For each patch, the share of its rim that lies in the mask."""
+        """Return, for each patch, the share of its rim that lies in the mask."""
         count = len(self.cells)
         inside = np.bincount(self.rim_patch, mask.take(self.rim_cell), count)
         return inside / np.maximum(np.bincount(self.rim_patch, minlength=count), 1)
 
     def rim_quantile(self, values: np.ndarray, share: float) -> np.ndarray:
-        """For each patch, a quantile of its rim's values; NaN if it has none."""
+        """Return, for each patch, a quantile of the values on its rim, or NaN with no rim."""
         by_patch = pd.Series(values.take(self.rim_cell)).groupby(self.rim_patch)
         return by_patch.quantile(share).reindex(range(len(self.cells))).to_numpy()
 
     def mask(self, chosen: np.ndarray) -> np.ndarray:
-        """The cells of the chosen patches."""
+        """Return a mask of the cells of the chosen patches."""
         if not chosen[1:].any():
             return np.zeros(self.labels.shape, bool)
         return np.r_[False, chosen[1:]][self.labels]
 
 
 def find_patches(mask: np.ndarray, diagonal: bool = True) -> Patches:
-    """The patches of true cells, joined across corners too if `diagonal`."""
+    """Label the connected patches of true cells. With `diagonal`, corners connect too."""
     labels, count = ndimage.label(mask, np.ones((3, 3)) if diagonal else None)
     rows, cols = mask.shape
     rim = np.flatnonzero(beside(mask) & ~mask)
@@ -64,6 +64,6 @@ def find_patches(mask: np.ndarray, diagonal: bool = True) -> Patches:
 
 
 def beside(mask: np.ndarray, edge: bool = False) -> np.ndarray:
-    """The cells that share a side with a true cell or, if `edge`, with the grid's edge."""
+    """Return the cells that share a side with a true cell or, if `edge`, with the grid's edge."""
     padded = np.pad(mask, 1, constant_values=edge)
     return padded[:-2, 1:-1] | padded[2:, 1:-1] | padded[1:-1, :-2] | padded[1:-1, 2:]

@@ -1,15 +1,16 @@
-"""Between fine and coarse arrays, and between cells. Beyond an array, its edge continues."""
+"""Resampling between fine and coarse arrays. Beyond an array's edge, the edge value continues."""
 
 import numpy as np
 from numba import njit
 
 
 def block_mean(values: np.ndarray, factor: int) -> np.ndarray:
-    """Means of square blocks as float32. The last row and column are repeated to fill theirs."""
+    """Return means of square blocks as float32. The last row and column fill partial blocks."""
     return _fold_blocks(np.add, values, factor) / factor**2
 
 
 def block_min(values: np.ndarray, factor: int) -> np.ndarray:
+    """Return the minimum of each square block, as float32."""
     return _fold_blocks(np.minimum, values, factor)
 
 
@@ -19,7 +20,7 @@ def repeat_blocks(values: np.ndarray, factor: int, shape: tuple[int, ...]) -> np
 
 
 def enlarge(values: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarray:
-    """Undo `block_mean` by bilinear interpolation."""
+    """Interpolate block values bilinearly back to the fine grid of `shape`."""
     for axis in (1, 0):
         last = values.shape[axis] - 1
         position = np.clip((np.arange(shape[axis]) + 0.5) / factor - 0.5, 0, last)
@@ -32,14 +33,14 @@ def enlarge(values: np.ndarray, factor: int, shape: tuple[int, ...]) -> np.ndarr
 
 
 def sample(values: np.ndarray, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-    """Bilinear values at n fractional positions."""
+    """Return bilinearly interpolated values at n fractional rows and columns."""
     return sample_rays(values, np.column_stack([rows, cols]), np.zeros(2), np.zeros(1))[:, 0]
 
 
 def sample_rays(
     values: np.ndarray, starts: np.ndarray, steps: np.ndarray, counts: np.ndarray
 ) -> np.ndarray:
-    """Bilinear values at `starts + count * steps`, as (n, m) for n starts and m counts."""
+    """Return bilinear values at `starts + count * steps`, as (n, m) for n starts and m counts."""
     starts, steps = (np.array(v, float, order="C") for v in np.broadcast_arrays(starts, steps))
     samples = np.empty((len(starts), len(counts)), np.float32)
     values = np.require(values, np.float32, ["C", "W"])

@@ -1,4 +1,4 @@
-"""Share work among threads, which compiled kernels, NumPy, GEOS and GDAL leave free to run.
+"""Share work among threads. Compiled kernels, NumPy, GEOS and GDAL all release the GIL.
 
 numba's own `parallel=True` takes several times as long to compile, and on some systems aborts when
 two threads use it at once. No result depends on the number of threads.
@@ -21,7 +21,10 @@ _PARTS_PER_THREAD = 8
 
 @contextmanager
 def in_background(threads: int = 1) -> Iterator[ThreadPoolExecutor]:
-    """Threads that warn to the caller's job. Leaving the block drops the work not yet begun."""
+    """Yield a thread pool whose warnings reach the caller's job.
+
+    Leaving the block cancels any work that has not started.
+    """
     pool = ThreadPoolExecutor(threads, initializer=_adopt, initargs=(copy_context(),))
     try:
         yield pool
@@ -30,7 +33,7 @@ def in_background(threads: int = 1) -> Iterator[ThreadPoolExecutor]:
 
 
 def thread_map(work: Callable[..., T], *columns: Iterable[Any]) -> list[T]:
-    """As `map`, on every core."""
+    """Return `list(map(work, *columns))`, computed on all threads."""
     with in_background(THREADS) as pool:
         return list(pool.map(work, *columns))
 
@@ -43,7 +46,7 @@ def in_threads(kernel: Callable[..., None], count: int, *arguments: Any) -> None
 
 
 def one_ahead(items: Iterator[T]) -> Iterator[T]:
-    """The same items, each made in another thread while the caller works on the one before."""
+    """Yield the same items, computing each in another thread while the caller uses the last."""
     with in_background() as pool:
         coming = pool.submit(next, items, None)
         while (item := coming.result()) is not None:

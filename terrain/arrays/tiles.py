@@ -13,7 +13,7 @@ Window = tuple[slice, slice]
 
 @dataclass(frozen=True)
 class Tile:
-    """`core` is the part of the grid that a tile answers for, and `padded` what it may look at."""
+    """A tile computes the window `core` of the grid, and may read the larger window `padded`."""
 
     core: Window
     padded: Window
@@ -28,7 +28,7 @@ class Tile:
 
 
 def tiles(wanted: np.ndarray, overlap_cells: int, align_cells: int = 1) -> Iterator[Tile]:
-    """Cover the grid, skipping tiles with no wanted cell, such as open sea.
+    """Yield tiles that cover the grid, skipping those with no wanted cell, such as open sea.
 
     Every window starts on a multiple of `align_cells`, so that an operation which averages blocks
     of that many cells meets the same blocks in every tile.
@@ -48,7 +48,7 @@ def map_tiles(
     overlap_cells: int,
     align_cells: int = 1,
 ) -> tuple[np.ndarray, ...]:
-    """`operation(*arrays)` for an operation that looks no farther than `overlap_cells`.
+    """Return `operation(*arrays)`, computed by tiles. It may read `overlap_cells` around a cell.
 
     Arrays in and out may have leading band axes. Skipped tiles are left at zero.
     """

@@ -1,4 +1,4 @@
-"""Basins (PNL 4.2.2), and the paths that water takes."""
+"""Basins, after Wegley et al. (1980), section 4.2.2, and the drainage of the ground."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from ..dem.morphometry import drain
 from .forms import Landform, Patch, Scales
 
 LARGE_M, SHALLOW = 3000.0, 0.03
-"""Ours: a usable basin is this wide, and no deeper than this share of its width."""
+"""Our choice: a usable basin is at least this wide, and no deeper than this share of its width."""
 _SMALLEST_M = 300.0
 _RIM_SHARE = 0.2
 _DRAINAGE_CELL_M = 120.0
@@ -19,14 +19,14 @@ _DRAINAGE_CELL_M = 120.0
 
 @dataclass(frozen=True)
 class Drainage:
-    """On the surface's cells: the depth of closed depressions, and the area that drains through."""
+    """The depth of closed depressions and the upstream catchment area, at the surface's cells."""
 
     depth_m: np.ndarray
     catchment_km2: np.ndarray
 
 
 def trace_drainage(surface: Surface) -> Drainage:
-    """Water runs over the lowest point of each block, so that averaging dams no gorge."""
+    """Route water over the lowest point of each block, so that averaging does not dam a gorge."""
     factor = surface.cells(_DRAINAGE_CELL_M)
     lowest_m = block_min(surface.dem_m, factor * surface.factor)
     depth_m, catchment_km2 = drain(
@@ -41,6 +41,7 @@ def trace_drainage(surface: Surface) -> Drainage:
 
 
 def find_basins(surface: Surface, drainage: Drainage, scales: Scales) -> Patch:
+    """Return the cells of closed depressions, classed as usable or sheltered by their size."""
     number, count = ndimage.label((drainage.depth_m > 1) & surface.land)
     cells = np.flatnonzero(number)
     basin, depth_m = number.ravel()[cells], drainage.depth_m.ravel()[cells]

@@ -1,4 +1,4 @@
-"""The landform pass: every form of the handbook, laid over one another in order of precedence."""
+"""Classify every cell by landform, laying the forms over one another in order of precedence."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ from .valleys import divide_valleys, find_floors
 
 @dataclass(frozen=True)
 class Landforms:
-    """`cells` and `cliff_turbulence` are on the DEM's own grid."""
+    """The landforms of an island. `cells` and `cliff_turbulence` are on the DEM's own grid."""
 
     cells: FormMap
     cliff_turbulence: np.ndarray
@@ -35,12 +35,13 @@ class Landforms:
 def find_landforms(
     elevation_m: np.ndarray, land: np.ndarray, cell_m: float, roses: RoseField, scales: Scales
 ) -> Landforms:
+    """Find all landforms, and divide each into windward and lee parts by the local wind."""
     surface = Surface.of(elevation_m, land, cell_m)
     forms = FormMap.blank(surface.shape)
     open_ground = divide_open_ground(surface, roses, scales)
     forms.paint(open_ground)
     ridges = _paint_high_ground(forms, surface, roses, scales)
-    # The wind that rounds an island's corner does not wait at the foot of a ridge.
+    # The wind speeds up round an island's corner, so a corner overrides the foot of a ridge.
     corners = open_ground.only(np.asarray(open_ground.form) == Landform.ISLAND_CORNER)
     forms.paint(corners.only(forms.form.ravel()[corners.cells] == Landform.RIDGE_FOOT))
 
@@ -67,7 +68,7 @@ def find_landforms(
 def _paint_high_ground(
     forms: FormMap, surface: Surface, roses: RoseField, scales: Scales
 ) -> Features:
-    """Hills, then the ridges that are not a hill's own spine, then flat tops."""
+    """Paint hills, then ridges that are not part of a hill, then flat tops; return the ridges."""
     flat_tops = find_flat_tops(surface, scales)
     marks = mark_crests(surface, surface.land & ~grown(flat_tops, 1), scales)
     crests = trace_crests(surface, marks, roses, scales)

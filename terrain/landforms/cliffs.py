@@ -1,4 +1,7 @@
-"""Cliffs (PNL 4.1.3): found on the smoothed ground, then measured and drawn on the DEM itself."""
+"""Cliffs, after Wegley et al. (1980), section 4.1.3.
+
+They are found on the smoothed surface, and then measured and mapped on the original DEM.
+"""
 
 from dataclasses import dataclass
 
@@ -16,14 +19,17 @@ SHORTEST_HEIGHTS = 10.0
 BAND_HEIGHTS = (0.25, 2.5)
 CAUTION_M = 30.0
 BASE_HEIGHTS = 2.0
-"""Ours: the swirl at the base reaches as far as that in front of a building."""
+"""Our choice: the eddy at a cliff's base extends as many heights as that in front of a building."""
 FACING = 0.4
-"""The least `LocalRoses.head_on` of a cliff with a best band: a steady wind within about 65°."""
+"""The least `LocalRoses.head_on` at which a cliff faces the wind: a steady wind within about
+65°."""
 _LEAST_CONVEXITY = 0.005
-"""Per metre of height: half of what smoothing leaves of a sheer step."""
+"""The least curvature of an edge, per metre of height. It is half that of a smoothed vertical
+step."""
 _JUST_BEHIND_M, _WELL_BEHIND_M = np.array([-180.0, -60.0]), np.array([-240.0, -120.0])
 _TOP_SLOPES = (-0.08, 0.4)
-"""Behind its edge, a cliff's top may fall or climb this steeply. One that falls more is a ridge."""
+"""The range of slopes allowed behind a cliff's edge. Ground that falls away faster makes it a
+ridge."""
 _STEP_M, _EDGE_SEARCH_M, _LONGEST_FACE_M = 15.0, 120.0, 900.0
 _EDGE_DROP_M = 6.0
 _GAP_M = 200.0
@@ -31,13 +37,13 @@ _GAP_M = 200.0
 
 @dataclass(frozen=True)
 class Cliffs:
-    """For each point of the edges."""
+    """Cliff edges as lines. The arrays have one value for each point of the lines."""
 
     lines: Lines
     outward: np.ndarray
     height_m: np.ndarray
     face_m: np.ndarray
-    """From the edge out to the toe."""
+    """The horizontal distance from the edge to the foot of the face."""
     roses: LocalRoses
 
     def features(self) -> Features:
@@ -52,10 +58,11 @@ class Cliffs:
 
 
 def find_cliffs(surface: Surface, roses: RoseField, scales: Scales) -> Cliffs:
+    """Trace the edges of steep faces that are at least ten times as long as they are high."""
     cells = _brows(surface, scales)
     brows, outward = surface.points(cells), surface.downhill(cells)
     edge_m, face_m, height_m = _measure_faces(surface, brows, outward, scales)
-    # A face is steeper than the ground behind it by a cliff's slope, so that no hillside is one.
+    # The face must be steeper than the ground behind it, which rules out plain hillsides.
     behind = _top_slope(surface, brows, outward, _JUST_BEHIND_M).clip(0)
     steep = 100 * (height_m / face_m - behind) >= scales.cliff_slope_pct
     steep &= height_m >= scales.min_height_m
@@ -75,7 +82,7 @@ def find_cliffs(surface: Surface, roses: RoseField, scales: Scales) -> Cliffs:
 
 
 def divide_cliffs(surface: Surface, cliffs: Cliffs) -> tuple[Patch, np.ndarray]:
-    """The band, face and base as cells of the original DEM, and which of them are turbulent."""
+    """Return the DEM cells of each cliff's best band, face and base, and which are turbulent."""
     if not len(cliffs.height_m):
         return Patch.empty(), np.zeros(0, bool)
     cells, owner = _cells_near(surface, cliffs)
@@ -103,7 +110,7 @@ def divide_cliffs(surface: Surface, cliffs: Cliffs) -> tuple[Patch, np.ndarray]:
 
 
 def _brows(surface: Surface, scales: Scales) -> np.ndarray:
-    """The cells where a gentle top bends over most sharply."""
+    """Return the cells where gently sloping ground curves downward most sharply."""
     bend = convexity(surface.height_m, surface.cell_m)
     least = _LEAST_CONVEXITY * scales.min_height_m * min((60 / surface.cell_m) ** 2, 1)
     cells = np.flatnonzero((bend >= least) & (surface.slope >= 0.03) & grown(surface.land, 1))
@@ -117,16 +124,17 @@ def _brows(surface: Surface, scales: Scales) -> np.ndarray:
 def _top_slope(
     surface: Surface, brows: np.ndarray, outward: np.ndarray, stretch_m: np.ndarray
 ) -> np.ndarray:
-    """How steeply a stretch of the ground behind each brow falls toward it."""
+    """Return the slope at which a stretch of ground behind each brow falls toward the brow."""
     return surface.drops_m(brows, outward, stretch_m)[:, 1] / np.diff(stretch_m)
 
 
 def _measure_faces(
     surface: Surface, brows: np.ndarray, outward: np.ndarray, scales: Scales
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The way from each brow to the edge, then the face's length and height; 0 with no face.
+    """Return the distance from each brow to the edge, and the face's horizontal length and height.
 
-    A face starts where the slope reaches a cliff's, and ends where it has eased to half of that.
+    A face starts where the slope reaches `cliff_slope_pct`, and ends where it has eased to half of
+    that. The height is 0 where there is no face.
     """
     distances_m = np.arange(-_EDGE_SEARCH_M / 2, _LONGEST_FACE_M, _STEP_M)
     z = surface.dem_along(brows, outward, distances_m)
@@ -146,7 +154,7 @@ def _measure_faces(
 
 
 def _cells_near(surface: Surface, cliffs: Cliffs) -> tuple[np.ndarray, np.ndarray]:
-    """Flat indices of the DEM's land cells within reach of an edge, and their nearest points."""
+    """Return the flat indices of DEM land cells near an edge, and each one's nearest point."""
     blocks = np.flatnonzero(surface.land)
     owner = surface.nearest(cliffs.lines.points, blocks)
     offset_m = surface.points(blocks) - cliffs.lines.points[owner]

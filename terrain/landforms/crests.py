@@ -20,13 +20,13 @@ from .profiles import (
 )
 
 ALONG_WIND_DEG = 30.0
-"""A crest within this angle of the wind acts as a hill (PNL Figure 18 C)."""
+"""A crest within this angle of the wind acts as a hill: Wegley et al. (1980), Figure 18 C."""
 _SHORTEST_M, _HOOK_M = 420.0, 120.0
 _APART_M = 150.0
 _NEAR_TOP_M, _NOISE_M = np.arange(-6, 7) * DEM_STEP_M, 2.0
 _SIDE_M, _SIDE_SHARE = 180.0, 0.4
-"""On a crest, the sides fall at least this share as steeply as the crest itself climbs. On the
-round flank of a hill they do not."""
+"""At this distance, a crest's sides must fall by at least this share of the slope along the
+crest. This rules out the rounded flank of a hill."""
 _BRIDGE_M, _LEAP_M, _DIP_M = 180.0, 270.0, 5.0
 _AXES = np.array([(1, 0), (0, 1), (1, 1), (1, -1)])
 _TOP_OF_SECTION, _CREST = 1, 2
@@ -34,27 +34,36 @@ _TOP_OF_SECTION, _CREST = 1, 2
 
 @dataclass(frozen=True)
 class Crests:
-    """For each point of the lines. Pairs are for the side of the normal, then the other."""
+    """Crest lines. The arrays have one value for each point of the lines.
+
+    `fall_m` and `run_m` are the height and horizontal length of the flanks. They have two columns:
+    the side to which the line's normal points, and then the other side.
+    """
 
     lines: Lines
     top_m: np.ndarray
     fall_m: np.ndarray
     run_m: np.ndarray
     relief_m: np.ndarray
-    """Above the lowest ground in sight, on the side where that is higher."""
+    """The height above the lowest ground within the search distance, on the side where that is
+    higher."""
     slope_pct: np.ndarray
-    """The windward slope: across the crest or, where that lies along the wind, along the wind."""
+    """The windward slope. It is measured across the crest, or into the wind where `along_wind`
+    is true."""
     along_wind: np.ndarray
     roses: LocalRoses
 
     @property
     def height_m(self) -> np.ndarray:
-        """Above the higher of the two feet."""
+        """The crest's height above the foot of its shorter flank."""
         return self.fall_m.min(axis=1)
 
 
 def mark_crests(surface: Surface, wanted: np.ndarray, scales: Scales) -> np.ndarray:
-    """Cells that top a section: 2 where that section is the crest's own, otherwise 1."""
+    """Mark the cells that are the highest point of a cross-section.
+
+    The mark is 2 if that is the cell's most sharply peaked section, as on a crest, and otherwise 1.
+    """
     marks = np.zeros(surface.shape, np.uint8)
     lengths_m = np.hypot(*_AXES.T) * surface.cell_m
     reach, side = (
@@ -67,6 +76,7 @@ def mark_crests(surface: Surface, wanted: np.ndarray, scales: Scales) -> np.ndar
 
 
 def trace_crests(surface: Surface, marks: np.ndarray, roses: RoseField, scales: Scales) -> Crests:
+    """Join the marked cells into crest lines, and measure their flanks and windward slopes."""
     lines = _centred(_join(surface, marks), surface).without_doubles(_APART_M)
     sides = [measure_flanks(surface, lines.points, s * lines.normals, scales) for s in (1, -1)]
     fall_m = lines.smooth(np.column_stack([side.fall_m for side in sides]), 1)
@@ -92,7 +102,7 @@ def trace_crests(surface: Surface, marks: np.ndarray, roses: RoseField, scales: 
 
 
 def summit_shift_m(surface: Surface, points: np.ndarray, toward: np.ndarray) -> np.ndarray:
-    """The way to the top of a parabola through each point and its neighbours, as vectors."""
+    """Return the vector from each point to the top of a parabola through it and its neighbours."""
     offsets_m = np.array([-1, 0, 1]) * surface.cell_m
     before, here, after = surface.along(surface.height_m, points, toward, offsets_m).T
     cells = (after - before) / np.maximum(2 * (2 * here - before - after), 1e-3)
@@ -100,7 +110,7 @@ def summit_shift_m(surface: Surface, points: np.ndarray, toward: np.ndarray) -> 
 
 
 def _join(surface: Surface, marks: np.ndarray) -> Lines:
-    """Lines keep to the highest way between crest cells, and leap only where they must."""
+    """Join crest cells into lines along the highest route, jumping gaps only where necessary."""
     crest = marks == _CREST
     cells = np.flatnonzero((marks > 0) & grown(crest, surface.cells(_BRIDGE_M)))
     # Four directions cannot all be square to a crest, so its highest cells may lie one aside.
@@ -117,10 +127,10 @@ def _join(surface: Surface, marks: np.ndarray) -> Lines:
         [highest_m - level_m[pairs].mean(axis=0), 2 * highest_m - level_m[leaps].mean(axis=0)]
     )
     pairs = np.concatenate([pairs, leaps], axis=1)
-    # By the square of the height, the main line follows the range and not its longest spur.
+    # Weighting by height squared makes the main line follow the range, not its longest spur.
     weight = on_crest * (1 + level_m) ** 2
     lines, _ = trace_lines(points, weight, pairs, cost, surface.cells(_SHORTEST_M))
-    # The heaviest path ends in a hook, to gather the last cells beside the crest.
+    # The heaviest path hooks at its ends to gather cells beside the crest, so trim the ends.
     hook, index = int(_HOOK_M / surface.cell_m), np.arange(len(lines.number))
     forked = ~np.isnan(lines.forks[lines.number, 0])
     return lines.only(
@@ -129,7 +139,7 @@ def _join(surface: Surface, marks: np.ndarray) -> Lines:
 
 
 def _leaps(surface: Surface, points: np.ndarray) -> np.ndarray:
-    """Pairs of crest cells that do not touch, but are near and have no dip between them."""
+    """Return pairs of crest cells that do not touch, but are near and have no dip between them."""
     pairs, gap_m = neighbours(points, max(_LEAP_M, 2.3 * surface.cell_m))
     pairs = pairs[:, gap_m > 1.5 * surface.cell_m]
     start, end = points[pairs]
@@ -138,11 +148,11 @@ def _leaps(surface: Surface, points: np.ndarray) -> np.ndarray:
 
 
 def _centred(lines: Lines, surface: Surface) -> Lines:
-    """The lines freed of the grid's steps, and moved onto the DEM's own crest."""
+    """Smooth the grid's steps out of the lines, and move them onto the original DEM's crest."""
     lines = lines.moved_to(lines.smooth(lines.points, 1))
     points = lines.points + summit_shift_m(surface, lines.points, lines.normals)
     lines = lines.moved_to(lines.smooth(points, 1))
-    # Smoothing moves a lopsided crest, so the DEM's top counts where it is higher than noise is.
+    # Smoothing shifts an asymmetric crest. Move to the DEM's top if it stands above the noise.
     heights_m = lines.smooth(surface.dem_along(lines.points, lines.normals, _NEAR_TOP_M), 2)
     top = heights_m.argmax(axis=1)
     higher = pick(heights_m, top) >= heights_m[:, len(_NEAR_TOP_M) // 2] + _NOISE_M
@@ -160,7 +170,10 @@ def _mark(
     fall_m: float,
     marks: np.ndarray,
 ) -> None:
-    """Each row of `axes` is a step down and across, then the steps to search and to the sides."""
+    """Fill `marks`. A row of `axes` is a row step, a column step and two distances in steps.
+
+    The distances are how far to search for a fall, and where to sample the sides.
+    """
     for row in range(z.shape[0]):
         for col in range(z.shape[1]):
             if not wanted[row, col]:
@@ -190,7 +203,7 @@ def _mark(
 def _falls(
     z: np.ndarray, row: int, col: int, down: int, across: int, reach: int, fall_m: float
 ) -> bool:
-    """Whether the ground falls this far along a ray before it climbs above the start."""
+    """Return whether the ground along a ray falls by `fall_m` before it rises above the start."""
     for n in range(1, reach + 1):
         drop_m = z[row, col] - _at(z, row + n * down, col + n * across)
         if drop_m < 0 or drop_m >= fall_m:

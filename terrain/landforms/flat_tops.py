@@ -1,4 +1,4 @@
-"""Flat-topped ridges and mesas (PNL 4.1.1, Figure 21)."""
+"""Flat-topped ridges and mesas, after Wegley et al. (1980), section 4.1.1 and Figure 21."""
 
 import numpy as np
 from scipy import ndimage
@@ -13,13 +13,13 @@ _NARROWEST_M = 180.0
 _WIDEST_SEARCHES = 4
 _DEPTHS_M = (3.0, 6.0, 12.0)
 _WIDENING = 1.65
-"""Cut a rounded top four times as deep and it is twice as wide; a sharp one, four times. A flat
-top hardly widens."""
+"""At four times the depth below its top, a flat top is less than this many times as wide. A
+rounded top is twice as wide there, and a sharp one four times."""
 _SECTIONS = 24
 
 
 def find_flat_tops(surface: Surface, scales: Scales) -> np.ndarray:
-    """Patches of level ground, most of whose sections are flat with a fall on both sides."""
+    """Return a mask of the level patches whose cross-sections mostly fall away on both sides."""
     patch, count = ndimage.label((surface.slope < _LEVEL) & surface.land, np.ones((3, 3)))
     cells = np.flatnonzero(patch)
     cells = cells[np.argsort(patch.ravel()[cells], kind="stable")]
@@ -35,7 +35,7 @@ def find_flat_tops(surface: Surface, scales: Scales) -> np.ndarray:
 
 
 def _is_flat_topped(surface: Surface, points: np.ndarray, scales: Scales) -> np.ndarray:
-    """Judged on the narrowest of four sections, since a ridge is level along its length."""
+    """Test the narrowest of four sections at each point, since any ridge is level lengthwise."""
     widest_m = _WIDEST_SEARCHES * scales.search_m
     distances_m = widening_steps_m(surface.cell_m / 2, widest_m, 1.15)
     rays = unit(np.arange(0, 360, 45))

@@ -1,4 +1,4 @@
-"""The landforms, grades and hazards of the PNL siting handbook (chapter 4), as classes."""
+"""Classes for the landforms, slope grades and hazards of Wegley et al. (1980), chapter 4."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -47,7 +47,7 @@ class Landform(IntEnum):
 
 
 class Part(IntEnum):
-    """Add one to `RIDGE_CREST`, `HILL_TOP` or `MOUNTAIN_TOP` for that part of the form."""
+    """An offset from `RIDGE_CREST`, `HILL_TOP` or `MOUNTAIN_TOP` to another part of that form."""
 
     TOP = 0
     SIDE = 1
@@ -75,14 +75,15 @@ class Hazard(IntFlag):
 
 
 GRADE_FROM_PCT = {5.0: Grade.FAIR, 7.5: Grade.GOOD, 13.5: Grade.VERY_GOOD, 23.0: Grade.IDEAL}
-"""PNL Table 6 gives 5, 10, 17 and 29 %. The classes are split at the midpoints."""
+"""Table 6 of Wegley et al. (1980) gives 5, 10, 17 and 29 %. The classes are split at the
+midpoints."""
 TOO_STEEP_PCT = 50.0
 SEPARATION_PCT = 30.0
 MOUNTAIN_M = 610.0
 
 
 def grade_of(slope_pct: ArrayLike) -> np.ndarray:
-    """The class of a windward slope; `NONE` for NaN.
+    """Return the `Grade` of each windward slope, or `NONE` for NaN.
 
     >>> grade_of([3, 6, 10, 17, 29, 60]).tolist()
     [1, 2, 3, 4, 5, 1]
@@ -96,7 +97,7 @@ def grade_of(slope_pct: ArrayLike) -> np.ndarray:
 
 
 def any_of(landform: np.ndarray, *forms: int) -> np.ndarray:
-    """Where the cells hold one of these forms."""
+    """Return a mask of the cells whose landform is one of `forms`."""
     wanted = np.zeros(256, bool)
     wanted[list(forms)] = True
     return wanted[landform]
@@ -104,7 +105,7 @@ def any_of(landform: np.ndarray, *forms: int) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Scales:
-    """The sizes at which landforms are sought, where the handbook gives none."""
+    """The length scales and thresholds for detecting landforms, where the handbook gives none."""
 
     search_m: float = 1000.0
     min_height_m: float = 12.0
@@ -115,7 +116,10 @@ class Scales:
 
 @dataclass(frozen=True)
 class Patch:
-    """What one kind of form makes of some cells, given as flat indices. See `FormMap`."""
+    """The values that one kind of landform gives to some cells, which are listed by flat index.
+
+    The fields are those of `FormMap`. Each is one value, or one for each cell.
+    """
 
     cells: np.ndarray
     form: np.ndarray | int
@@ -135,7 +139,7 @@ class Patch:
 
 @dataclass(frozen=True)
 class FormMap:
-    """The landform of every cell, with what else the handbook asks of it."""
+    """The landform of every cell, with the attributes that its suitability depends on."""
 
     form: np.ndarray
     facing: np.ndarray
@@ -145,7 +149,7 @@ class FormMap:
     concavity: np.ndarray
     """1 on crests and cliff tops that are concave to the wind, -1 on convex ones, otherwise 0."""
     graded: np.ndarray
-    """Crests, summits and passes: the cells that take the slope's grade."""
+    """The cells that get a slope grade: crests, summits and passes."""
 
     @classmethod
     def blank(cls, shape: tuple[int, ...]) -> "FormMap":
@@ -153,12 +157,13 @@ class FormMap:
         return cls(*(np.zeros(shape, kind) for kind in kinds))
 
     def paint(self, patch: Patch) -> None:
+        """Overwrite all attributes of the patch's cells."""
         self.reclass(patch)
         self.slope_pct.ravel()[patch.cells] = patch.slope_pct
         self.graded.ravel()[patch.cells] = patch.graded
 
     def reclass(self, patch: Patch) -> None:
-        """Paint, but leave slopes and grades as they are."""
+        """Overwrite the patch's cells, but keep their slopes and grades."""
         self.form.ravel()[patch.cells] = patch.form
         self.facing.ravel()[patch.cells] = patch.facing
         self.concavity.ravel()[patch.cells] = patch.concavity
@@ -166,7 +171,7 @@ class FormMap:
     def resampled(
         self, resample: Callable[[np.ndarray], np.ndarray], land: np.ndarray
     ) -> "FormMap":
-        """On another grid, whose sea has no form."""
+        """Return the map on another grid, with no landform outside `land`."""
         arrays = (np.ascontiguousarray(resample(getattr(self, f.name))) for f in fields(self))
         form, facing, slope_pct, concavity, graded = arrays
         return FormMap(form * land, facing, slope_pct, concavity, graded & land)

@@ -1,4 +1,4 @@
-"""Isolated hills and mountains (PNL 4.1.2 and Table 7)."""
+"""Isolated hills and mountains, after Wegley et al. (1980), section 4.1.2 and Table 7."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ from .ridges import UPPER_SHARE, is_top
 HILL_M = 152.0
 LONGEST_HEIGHTS = 10.0
 _ROUND = 2.0
-"""Ours: a form less than twice as long as wide is no ridge, so it is a hill at any height."""
+"""Our choice: a form less than twice as long as it is wide is a hill, whatever its height."""
 WINDWARD_DEG, LEE_DEG = 60.0, 105.0
 """The flanks lie between these angles from the wind, seen from the summit."""
 _SPINE_SHARE = 0.04
@@ -31,16 +31,17 @@ class Hill:
     top_m: float
     height_m: float
     run_m: np.ndarray
-    """From the summit to the foot, along each of 16 rays."""
+    """The horizontal distance from the summit to the foot, along each of 16 rays."""
     lines: np.ndarray
-    """The crest lines that run over the summit. They are the hill's own, and no ridges."""
+    """The crest lines that cross the summit. They belong to the hill, and are not counted as
+    ridges."""
 
     def run_toward_m(self, offset_m: np.ndarray) -> np.ndarray:
         return np.interp(bearing(*offset_m.T), _RAY_DEG, self.run_m, period=360)
 
 
 def find_hills(surface: Surface, marks: np.ndarray, crests: Crests, scales: Scales) -> list[Hill]:
-    """Summits from which the ground falls all round, and no ridge runs on."""
+    """Return the summits from which the ground falls on all sides and no ridge continues."""
     z, cells = surface.height_m, np.flatnonzero(marks)
     around = surface.points(cells)[:, None] + surface.cell_m * unit(_RAY_DEG[::2]).round()
     cells = cells[
@@ -68,6 +69,7 @@ def find_hills(surface: Surface, marks: np.ndarray, crests: Crests, scales: Scal
 def divide_hill(
     hill: Hill, surface: Surface, crests: Crests, roses: RoseField, scales: Scales
 ) -> Patch:
+    """Divide a hill into its top, flanks, windward slope, foot and lee."""
     cells = surface.cells_round(hill.summit, hill.run_m.max() + surface.cell_m).ravel()
     offset_m = surface.points(cells) - hill.summit
     cells = cells[np.hypot(*offset_m.T) <= hill.run_toward_m(offset_m) + surface.cell_m]
@@ -112,7 +114,7 @@ def _is_detached(hill: Hill, crests: Crests, cell_m: float) -> bool:
 
 
 def _is_compact(hill: Hill, surface: Surface, summit_cell: int) -> bool:
-    """Whether the upper half closes round this summit alone, and is too short for a ridge."""
+    """Return whether the hill's upper half surrounds only this summit and is not elongated."""
     window = surface.cells_round(hill.summit, hill.run_m.max() + surface.cell_m)
     z = surface.height_m.ravel()[window]
     patches, _ = ndimage.label(z >= hill.top_m - UPPER_SHARE * hill.height_m)

@@ -1,6 +1,7 @@
 """Ground that belongs to no raised or sunken form: plains, slopes, windward shores and corners.
 
-Shores and corners are favoured in the trade winds (IRENA 3.3-3.4; WMO 4.1).
+Shores and corners are favoured in the trade winds: see IRENA (2015), sections 3.3 and 3.4, and
+the WMO's tropical guidelines, section 4.1.
 """
 
 import numpy as np
@@ -12,16 +13,18 @@ from ..flatness import MAX_GRADE
 from .forms import Landform, Patch, Scales
 
 _OPEN_WATER_M, _OPEN_WATER_SHARE = 500.0, 0.6
-"""Sea counts where it fills most of a Gaussian window of this size, so that a creek does not."""
+"""Sea is open where it fills this share of a Gaussian window of this size. This leaves out
+creeks."""
 _CORNER_M, _CORNER_SEA_SHARE = 2500.0, 0.55
-"""The same for a corner. A straight coast has half sea about it, and less inland."""
+"""Land is a corner where sea fills this share of a Gaussian window of this size. On a straight
+coast, the share is one half."""
 _CORNER_FROM_WIND_DEG = (40.0, 140.0)
 _LEE_COSINE = -0.25
 _LEAST_POWER_SHARE = 0.005
 
 
 def divide_open_ground(surface: Surface, roses: RoseField, scales: Scales) -> Patch:
-    """A class for all the land, which other forms then cover."""
+    """Return a default class for every land cell. The other landforms are painted over it."""
     cells = np.flatnonzero(surface.land)
     downhill, sloping = surface.downhill(cells), surface.slope.ravel()[cells] >= MAX_GRADE
     local = surface.roses_at(roses, surface.points(cells))
@@ -37,7 +40,7 @@ def divide_open_ground(surface: Surface, roses: RoseField, scales: Scales) -> Pa
 
 
 def _onshore_share(surface: Surface, roses: RoseField, shore_m: float) -> np.ndarray:
-    """The share of the wind's energy that has left the open sea within `shore_m`."""
+    """Return the share of each cell's wind energy that left the open sea within `shore_m`."""
     share = np.zeros(surface.shape, np.float32)
     if surface.land.all():
         return share
@@ -56,7 +59,7 @@ def _onshore_share(surface: Surface, roses: RoseField, shore_m: float) -> np.nda
 
 
 def _at_corner(surface: Surface, cells: np.ndarray, roses: LocalRoses) -> np.ndarray:
-    """Land that juts into the sea across the wind, where the wind must turn round it."""
+    """Return which cells jut into the sea across the wind, which must turn round them."""
     sea = surface.blurred(~surface.land, _CORNER_M)
     jutting = np.flatnonzero(sea.ravel()[cells] >= _CORNER_SEA_SHARE)
     points, sides_m = surface.points(cells[jutting]), np.array([-0.5, 0.5]) * _CORNER_M

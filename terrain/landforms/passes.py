@@ -1,4 +1,7 @@
-"""Passes, saddles and gaps (PNL 4.2.3): a valley floor that opens out both ways."""
+"""Passes, saddles and gaps, after Wegley et al. (1980), sections 4.2.3 and 4.2.4.
+
+Each is found as a valley floor that opens out in both directions.
+"""
 
 from dataclasses import dataclass
 
@@ -18,11 +21,11 @@ from .valleys import Floors
 OPEN_DEG = 45.0
 CANYON_SLOPE = 0.7
 HIGH_SIDES_M = 100.0
-"""Ours: a pass is open within this angle of the wind, canyon-like with walls this steep, and
-gains fully with sides this high."""
+"""Our choices: a pass is open within `OPEN_DEG` of the wind, is a canyon if its walls are as
+steep as `CANYON_SLOPE`, and gets its full score if its sides are this high."""
 _LEAST_WALL_SLOPE = 0.05
 _LEVEL_M, _BUMP_SHARE = 2.0, 0.04
-"""A floor is level to within the first, or the second as a share of its walls' height."""
+"""A floor counts as level to within this height, or this share of the height of its walls."""
 _MERGED_M = 400.0
 _RADIUS_M = (90.0, 400.0)
 
@@ -42,6 +45,7 @@ class Passes:
         return np.degrees(np.arccos(dot(self.upwind, self.roses.upwind).clip(0, 1)))
 
     def are_open(self) -> np.ndarray:
+        """Return which passes lie along the wind and are not canyons."""
         return (self.wind_angle_deg() <= OPEN_DEG) & (self.depth_m < CANYON_SLOPE * self.width_m)
 
     def features(self) -> Features:
@@ -58,6 +62,7 @@ class Passes:
 
 
 def find_passes(surface: Surface, floors: Floors, roses: RoseField, scales: Scales) -> Passes:
+    """Find the middle of each pass, and measure its size and its windward slope."""
     n = _middles(surface, floors, np.flatnonzero(_opens_both_ways(surface, floors, scales)))
     points, axis = surface.points(floors.cells[n]), floors.axis[n]
     points += summit_shift_m(surface, points, axis)
@@ -79,6 +84,7 @@ def find_passes(surface: Surface, floors: Floors, roses: RoseField, scales: Scal
 
 
 def divide_passes(surface: Surface, passes: Passes) -> list[Patch]:
+    """Return a round patch of cells for each pass, classed as open or sheltered."""
     forms = np.where(passes.are_open(), Landform.PASS_OPEN, Landform.PASS_SHELTERED)
     gain = passes.roses.share_along(passes.upwind, OPEN_DEG)
     gain = gain * np.minimum(passes.depth_m / HIGH_SIDES_M, 1)
@@ -91,7 +97,11 @@ def divide_passes(surface: Surface, passes: Passes) -> list[Patch]:
 
 
 def _opens_both_ways(surface: Surface, floors: Floors, scales: Scales) -> np.ndarray:
-    """Over a saddle the floor falls away. Through a gap it stays low, and the walls end."""
+    """Return which floor cells are in a saddle or a gap.
+
+    From a saddle, the floor falls away in both directions. In a gap, the floor stays low and the
+    walls end in both directions.
+    """
     points = surface.points(floors.cells)
     distances_m = widening_steps_m(2 * surface.cell_m, 2 * scales.search_m, 1.4)
     beyond_m = scales.search_m * np.array([1, 1.5])
@@ -110,7 +120,7 @@ def _opens_both_ways(surface: Surface, floors: Floors, scales: Scales) -> np.nda
 
 
 def _middles(surface: Surface, floors: Floors, found: np.ndarray) -> np.ndarray:
-    """Of each cluster of these floor cells, the one nearest its middle."""
+    """Return the cell nearest to the middle of each cluster of these floor cells."""
     cells, mask = floors.cells[found], np.zeros(surface.shape, bool)
     mask.ravel()[cells] = True
     cluster = ndimage.label(grown(mask, surface.cells(_MERGED_M / 2)))[0].ravel()[cells] - 1

@@ -1,4 +1,4 @@
-"""Measures of the ground along rays: where a slope ends, and how steep it is below its top."""
+"""Measurements along rays over the ground: where a slope ends, and how steep its top part is."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,10 @@ from ..arrays.surface import Surface, widening_steps_m
 from .forms import Scales
 
 LEAST_SLOPE = 0.025
-"""A gentler rise is no flank of a ridge or a hill."""
+"""The least mean slope of the flank of a ridge or a hill."""
 _FLANK_SEARCHES = 6
 _FOOT_SLOPE_SHARE = 0.15
-"""A flank ends where it has eased to this share of its steepest."""
+"""A flank ends where its slope has eased to this share of its steepest slope."""
 DEM_STEP_M = 15.0
 _FOOT_SHARE = 0.9
 
@@ -23,12 +23,13 @@ class Flanks:
     fall_m: np.ndarray
     run_m: np.ndarray
     deepest_m: np.ndarray
-    """The greatest fall anywhere along the ray, past the foot too."""
+    """The greatest fall anywhere along the ray, including beyond the foot."""
 
 
 def measure_flanks(
     surface: Surface, points: np.ndarray, toward: np.ndarray, scales: Scales
 ) -> Flanks:
+    """Follow a ray down from each point to the foot of the slope, and measure that flank."""
     distances_m = widening_steps_m(surface.cell_m, _FLANK_SEARCHES * scales.search_m, 1.15)
     drops_m = surface.drops_m(points, toward, distances_m)
     slopes = np.diff(drops_m) / np.diff(distances_m).astype(np.float32)
@@ -41,12 +42,12 @@ def measure_flanks(
 
 
 def grade_distances_m(scales: Scales) -> np.ndarray:
-    """Where `crest_slope_pct` wants its heights, counted to windward of the top."""
+    """Return the distances upwind of a top at which `crest_slope_pct` needs heights."""
     return np.arange(0, scales.grade_length_m + 1, DEM_STEP_M)
 
 
 def crest_slope_pct(heights_m: np.ndarray, foot_m: np.ndarray, scales: Scales) -> np.ndarray:
-    """The least-squares slope over the last stretch to the top, or from the foot if that is nearer.
+    """Return the least-squares slope over the last stretch to each top, or from a nearer foot.
 
     `heights_m` is (n, m), at `grade_distances_m`; `foot_m` is the elevation of each flank's foot.
     """
@@ -62,7 +63,7 @@ def crest_slope_pct(heights_m: np.ndarray, foot_m: np.ndarray, scales: Scales) -
 def distance_to_drop_m(
     drops_m: np.ndarray, distances_m: np.ndarray, level_m: np.ndarray
 ) -> np.ndarray:
-    """Where each ray has first fallen by a level; infinite if it never does."""
+    """Return the distance at which each ray has first fallen by `level_m`, or infinity."""
     after = first_true(drops_m >= np.reshape(level_m, (-1, 1)))
     reached = after < len(distances_m)
     after = after.clip(1, len(distances_m) - 1)
@@ -74,11 +75,11 @@ def distance_to_drop_m(
 
 
 def first_true(flags: np.ndarray) -> np.ndarray:
-    """The first true column of each row, or the number of columns."""
+    """Return the first true column of each row, or the number of columns if there is none."""
     first = flags.argmax(axis=1)
     return np.where(pick(flags, first), first, flags.shape[1])
 
 
 def pick(table: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """One column of each row."""
+    """Return one value from each row of a table, at that row's entry in `columns`."""
     return table[np.arange(len(table)), columns]

@@ -1,4 +1,7 @@
-"""The parts of a ridge (PNL 4.1.1): each cell is read in the section through its nearest crest."""
+"""The parts of a ridge, after Wegley et al. (1980), section 4.1.1.
+
+Each cell is classed by its position in the cross-section through the nearest point of a crest.
+"""
 
 from dataclasses import dataclass
 
@@ -14,37 +17,40 @@ from .profiles import LEAST_SLOPE
 UPPER_SHARE = 0.5
 NEAR_TOP_SHARE = 0.9
 _TOP_M, _ROUND_TOP_M = 60.0, 150.0
-"""A crest or a summit reaches the first distance, and on to the second while it stays high."""
+"""A crest or summit includes all cells within the first distance, and high cells within the
+second."""
 _SHOULDER_M = 150.0
-"""The shortest shoulder, and how far past a line's tip the ground must be lower for it to end."""
+"""The least length of a shoulder. A ridge ends where the ground is lower this far past its
+line's tip."""
 
 
 @dataclass(frozen=True)
 class _Sections:
-    """Where each cell of a ridge lies."""
+    """The position of each cell of a ridge, relative to the crest."""
 
     cells: np.ndarray
     owner: np.ndarray
-    """The nearest point of a crest."""
+    """The index of the nearest point of a crest."""
     outward: np.ndarray
     """The direction from the crest to the cell."""
     on_top: np.ndarray
     upper: np.ndarray
-    """In the upper half of the ridge's height."""
+    """Whether the cell is in the upper half of the ridge's height."""
     at_end: np.ndarray
-    """Beside or beyond the stretch where the ridge dies away."""
+    """Whether the cell is beside or beyond the stretch where the ridge descends to its end."""
     on_nose: np.ndarray
-    """On that stretch itself."""
+    """Whether the cell is on that descending stretch itself."""
     past_tip: np.ndarray
 
 
 def is_top(distance_m: np.ndarray, height_share: np.ndarray, cell_m: float) -> np.ndarray:
+    """Return which cells are near and high enough to be part of a crest or summit."""
     rounded = (distance_m <= _ROUND_TOP_M) & (height_share >= NEAR_TOP_SHARE)
     return rounded | (distance_m <= max(_TOP_M, 0.75 * cell_m))
 
 
 def divide_ridges(surface: Surface, crests: Crests) -> tuple[Patch, np.ndarray]:
-    """The cells of all ridges, and the line that each belongs to."""
+    """Return the classed cells of all ridges, and the index of each cell's crest line."""
     if not len(crests.top_m):
         return Patch.empty(), np.zeros(0, int)
     at = _place_cells(surface, crests)
@@ -77,6 +83,7 @@ def divide_ridges(surface: Surface, crests: Crests) -> tuple[Patch, np.ndarray]:
 
 
 def ridge_features(crests: Crests, kept_lines: np.ndarray) -> Features:
+    """Return the kept crest lines as features, with their median height, elevation and slope."""
     lines = crests.lines
     features = lines.features(
         crests.roses.upwind,
@@ -124,10 +131,10 @@ def _concavity(crests: Crests) -> np.ndarray:
 
 
 def _end_shares(crests: Crests, surface: Surface) -> np.ndarray:
-    """Where a ridge dies away, the share of its full height that is left; elsewhere infinite.
+    """Return the share of a ridge's full height at points where it descends to its end.
 
-    Its full height is the greatest within two flank lengths of the tip. A line that runs into
-    higher ground, or off the map, does not die away.
+    Elsewhere the result is infinite. The full height is the greatest within two flank lengths of
+    the tip. A line that runs into higher ground, or off the map, has no such end.
     """
     lines, height_m = crests.lines, crests.height_m
     shares = np.full(len(height_m), np.inf)

@@ -1,4 +1,4 @@
-"""Valley floors (PNL 4.2.1): low ground with a wall on both sides."""
+"""Valley floors, or low ground between two walls: Wegley et al. (1980), section 4.2.1."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from .profiles import LEAST_SLOPE, first_true
 
 ALIGNED_DEG = 35.0
 WIDE_M, LONG_M = 500.0, 2000.0
-"""Ours: a useful valley is this wide at half its depth, and this long."""
+"""Our choice: a useful valley is at least this wide at half its depth, and at least this long."""
 FLOOR_SHARE = 0.15
 _NARROWING = 0.75
 _MOUTH_M = 500.0
@@ -26,7 +26,7 @@ _SECTION_DEG = np.arange(0, 180, 22.5)
 
 @dataclass(frozen=True)
 class Floors:
-    """For each cell of a floor, the steepest section through it."""
+    """The cells of valley floors, each with the size of its steepest cross-section."""
 
     cells: np.ndarray
     depth_m: np.ndarray
@@ -37,17 +37,19 @@ class Floors:
     """Unit vectors along the valley."""
 
     def on_grid(self, values: np.ndarray, surface: Surface) -> np.ndarray:
+        """Return the floor cells' values as an array of the surface's shape, with 0 elsewhere."""
         whole = np.zeros(surface.shape, np.float32)
         whole.ravel()[self.cells] = values
         return whole
 
     def mostly(self, flags: np.ndarray, surface: Surface) -> np.ndarray:
-        """What most of the floor round each cell says, since single sections are erratic."""
+        """Return the majority flag of the floor around each cell, as single sections are noisy."""
         votes = self.on_grid(np.where(flags, 1, -1), surface)
         return surface.blurred(votes, _VOTE_M).ravel()[self.cells] > 0
 
 
 def find_floors(surface: Surface, scales: Scales) -> Floors:
+    """Find the cells that lie near the bottom of a cross-section with a wall on both sides."""
     # Ground that stands above its surroundings is no floor, unless it is the level of a saddle.
     low = (surface.exposure_m(scales.search_m / 4) < 1) | (surface.slope < _SADDLE_SLOPE)
     cells = np.flatnonzero(surface.land & low)
@@ -76,6 +78,7 @@ def find_floors(surface: Surface, scales: Scales) -> Floors:
 
 
 def divide_valleys(surface: Surface, floors: Floors, roses: RoseField) -> Patch:
+    """Class each floor cell as a channel, a funnel or sheltered, by its size and the local wind."""
     local = surface.roses_at(roses, surface.points(floors.cells))
     aligned = np.abs(dot(floors.axis, local.upwind)) >= np.cos(np.radians(ALIGNED_DEG))
     n = np.flatnonzero(aligned)
@@ -118,7 +121,10 @@ def _cut_sections(
     least_m: float,
     sections: np.ndarray,
 ) -> None:
-    """The three figures of `Floors`, then the weighted sum of the sections' doubled angles."""
+    """Fill `sections` with each cell's depth, width, height above the floor, and direction.
+
+    The direction is the weighted vector sum of the sections' doubled angles, in two columns.
+    """
     for n in range(first, stop):
         steepest = LEAST_SLOPE
         for axis in range(len(offsets)):
@@ -149,7 +155,7 @@ def _cut_sections(
 
 @njit(inline="always")
 def _wall_m(z: np.ndarray, cell: int, offsets: np.ndarray, side: int, least_m: float) -> float:
-    """The height of the first wall along a ray. There is none if the ground first drops away."""
+    """Return the height of the first wall along a ray, or 0 if the ground drops away first."""
     highest_m = 0.0
     for offset in offsets:
         rise_m = z[cell + side * offset] - z[cell]

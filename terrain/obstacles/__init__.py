@@ -1,4 +1,4 @@
 """Shelter behind buildings, shelterbelts and trees.
 
-The wake tables of the PNL siting handbook are laid over the grid for each direction.
+The wake tables of Wegley et al. (1980) are laid over the grid for each direction.
 """

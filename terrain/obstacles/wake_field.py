@@ -1,7 +1,7 @@
 """The wakes of many obstacles over a grid, for each direction of the wind.
 
-For one direction the strongest wake rules, since an obstacle behind another already stands in
-slower air. Different directions add, each by its share.
+For one direction, only the strongest wake counts, since an obstacle behind another already stands
+in slower air. The directions are then summed, weighted by their shares of the local wind's energy.
 """
 
 from dataclasses import dataclass
@@ -24,20 +24,21 @@ _DISC_LEVELS = np.linspace(-1, 1, 201)
 
 @dataclass(frozen=True)
 class WakeField:
-    """Grids of yearly means over the rotor, and of heights above each cell's ground."""
+    """Obstacle wakes on the grid: annual means over the rotor, and heights above the ground."""
 
     power_loss_pct: np.ndarray
     turbulence_pct: np.ndarray
     in_zone_pct: np.ndarray
     """The share of the rotor's disc that is inside a disturbed zone, weighted by wind energy."""
     zone_top_m: np.ndarray
-    """The top of the highest disturbed zone, in any wind that matters."""
+    """The top of the highest disturbed zone, in any sector that is not negligible at its
+    obstacle."""
     tallest_upwind_m: np.ndarray
     """3 times the height of the tallest obstacle upwind."""
     slowed: np.ndarray
     """The flat indices of the cells whose rotor loses speed, in rising order."""
     speed_loss_pct: np.ndarray
-    """(slowed, 12): while the wind is in each sector."""
+    """The speed loss of each of those cells while the local wind is in each sector, as (n, 12)."""
 
 
 def trace_wakes(
@@ -47,8 +48,12 @@ def trace_wakes(
     negligible_pct: float = 5.0,
     zone_heights: float = 20.0,
 ) -> WakeField:
-    """Each block marks only the cells of its own wake, so the cost is linear in the blocks."""
-    sites, shape = _uniform(sites), sites.land.shape
+    """Cast every block's wake for 60 directions, and weight the results by the local rose.
+
+    Each block visits only the cells of its own wake, so time grows linearly with the number of
+    blocks.
+    """
+    sites, shape = _with_kernel_types(sites), sites.land.shape
     power, turbulence, in_zone, zone_top_m, tallest_m = (
         np.zeros(shape, np.float32) for _ in range(5)
     )
@@ -81,10 +86,10 @@ def trace_wakes(
 
 
 def nearby_top_m(blocks: np.ndarray, sites: Sites) -> np.ndarray:
-    """7.6 m above everything within 152 m, whatever the wind."""
+    """Return the height that is 7.6 m above every obstacle within 152 m, in any direction."""
     top_m = np.zeros(sites.land.shape, np.float32)
     rule = wake_tables.NEARBY_M, wake_tables.NEARBY_CLEARANCE_M
-    raise_nearby(blocks, _most_lift_m(blocks), _uniform(sites), *rule, top_m)
+    raise_nearby(blocks, _most_lift_m(blocks), _with_kernel_types(sites), *rule, top_m)
     return top_m * sites.land
 
 
@@ -105,7 +110,7 @@ def canopy_zone_pct(sites: Sites) -> np.ndarray:
 
 
 class _SectorLosses:
-    """Twelve values for each cell that has any, without twelve whole grids."""
+    """Sparse storage of twelve sector losses, for only those cells that have a loss."""
 
     def __init__(self, size: int) -> None:
         self._slot = np.zeros(size, np.int32)
@@ -125,17 +130,18 @@ class _SectorLosses:
         return cells, self._table[self._slot[cells]].astype(np.float16)
 
 
-def _uniform(sites: Sites) -> Sites:
-    """With the one set of types for which the kernels are compiled."""
+def _with_kernel_types(sites: Sites) -> Sites:
+    """Return the sites with the exact types for which the kernels are compiled."""
     kinds = np.float32, bool, np.float32
     grids = (np.require(grid, kind, ["C", "W"]) for grid, kind in zip(sites, kinds, strict=False))
     return Sites._make([*grids, float(sites.cell_m), float(sites.hub_m), float(sites.radius_m)])
 
 
 def _most_lift_m(blocks: np.ndarray) -> np.ndarray:
-    """Air follows the ground downhill, so higher ground adds no more than the obstacle's height.
+    """Return the most by which each obstacle's wake is raised because it stands on higher ground.
 
-    It adds nothing to a forest, over which the wind has followed the ground all along.
+    Air follows the ground downhill, so the limit is the obstacle's own height. It is 0 for a
+    forest, over which the wind has already followed the ground.
     """
     return blocks["height"] * (blocks["kind"] != ObstacleKind.FOREST_EDGE)
 
@@ -143,6 +149,7 @@ def _most_lift_m(blocks: np.ndarray) -> np.ndarray:
 def _face(
     blocks: np.ndarray, sites: Sites, wind_x: float, wind_y: float, zone_heights: np.ndarray
 ) -> Facing:
+    """Return the size of each block's wake for one wind direction."""
     kind, height_m = blocks["kind"], blocks["height"]
     cos = np.abs(wind_x * blocks["axis_x"] + wind_y * blocks["axis_y"])
     sin = np.abs(wind_y * blocks["axis_x"] - wind_x * blocks["axis_y"])

@@ -17,7 +17,8 @@ BLOCK = np.dtype(
     ]
     + [("porosity", np.float64), ("kind", np.int64), ("is_piece", np.int64)]
 )
-"""An obstacle as an upright box, or one straight piece of a long or crooked obstacle."""
+"""The record of a block: an upright box that stands for an obstacle, or for one straight piece
+of it."""
 
 _BUILDING, _TREE = int(ObstacleKind.BUILDING), int(ObstacleKind.TREE)
 _FOREST_EDGE = int(ObstacleKind.FOREST_EDGE)
@@ -28,7 +29,7 @@ IN_ZONE = 3
 
 
 class Sites(NamedTuple):
-    """The cells at which a rotor might stand. A forest's edges do not act on the forest itself."""
+    """The cells at which a rotor might stand, and the rotor's size."""
 
     elevation_m: np.ndarray
     land: np.ndarray
@@ -40,7 +41,7 @@ class Sites(NamedTuple):
 
 
 class Facing(NamedTuple):
-    """How each block stands to one wind, and what follows for its wake."""
+    """The width that each block shows to one wind direction, and the extent of its wake."""
 
     half_width_m: np.ndarray
     table_row: np.ndarray
@@ -51,7 +52,7 @@ class Facing(NamedTuple):
     zone_m: np.ndarray
     """How far the disturbed zone runs upwind and downwind; the second is -inf for no zone."""
     reach_m: np.ndarray
-    """How far downwind the block can change anything; -inf if nowhere."""
+    """How far downwind the block has any effect, or -inf if it has none."""
     most_lift_m: np.ndarray
     most_top_m: np.ndarray
     most_half_width_m: np.ndarray
@@ -70,9 +71,13 @@ def cast_blocks(
     zone_top_m: np.ndarray,
     tallest_m: np.ndarray,
 ) -> int:
-    """Raise the last four arrays by one wind's wakes, and count the cells listed in `touched`."""
+    """Cast the blocks' wakes for one wind direction, and return the number of cells affected.
+
+    `strongest`, `zone_top_m` and `tallest_m` are raised in place. The affected cells are listed at
+    the start of `touched`.
+    """
     elevation_m, land, canopy_m, cell_m, hub_m, radius_m = sites
-    # The rotor, or the cell if that is wider, so that no wake slips between two cells' centres.
+    # Average over the rotor, or the cell if it is wider, so that no wake falls between cells.
     span_m = max(radius_m, cell_m / 2)
     count = 0
     for n in range(len(blocks)):
@@ -128,7 +133,7 @@ def cast_blocks(
                     if along_m >= front_m:
                         clear_m = lift_m + TALLEST_UPWIND_HEIGHTS * block.height
                         tallest_m[row, col] = max(tallest_m[row, col], clear_m)
-                # Where two pieces of one obstacle meet, each covers half the span and both all.
+                # Where two pieces of one obstacle meet, half the span counts as full cover.
                 covered = min(shared_m / (span_m if block.is_piece else 2 * span_m), 1.0)
                 covered *= disc_share_below((lift_m + top_m - hub_m) / radius_m)
                 covered *= along_m >= front_m
@@ -171,14 +176,14 @@ def raise_nearby(
 
 @njit(cache=True)
 def _cells(centre_m: float, half_m: float, cell_m: float, count: int) -> tuple[int, int]:
-    """The range of cells whose centres lie within a distance of a position."""
+    """Return the range of cells whose centres lie within `half_m` of a position."""
     first, last = np.ceil((centre_m - half_m) / cell_m), np.floor((centre_m + half_m) / cell_m)
     return int(min(max(first, 0.0), count)), int(min(max(last + 1, 0.0), count))
 
 
 @njit(cache=True)
 def _slab(start: float, rate: float, half: float) -> tuple[float, float]:
-    """The range of t for which `start + rate * t` lies within `half` of 0."""
+    """Return the range of t for which `start + rate * t` lies within `half` of 0."""
     if abs(rate) < 1e-6:
         return -1e9, 1e9
     return -start / rate - half / abs(rate), -start / rate + half / abs(rate)
@@ -188,10 +193,10 @@ def _slab(start: float, rate: float, half: float) -> tuple[float, float]:
 def _crossing(
     block: np.record, cos: float, sin: float, aside_m: float, half_width_m: float
 ) -> tuple[float, float]:
-    """Where a streamline enters and leaves a block. A tree's distances count from its trunk."""
+    """Return where a streamline enters and leaves a block. For a tree, both are its trunk."""
     if block.kind == _TREE:
         return 0.0, 0.0
-    # One that passes the block is taken just inside its nearest corner.
+    # A streamline that misses the block is moved to just inside its nearest corner.
     aside_m = min(max(aside_m, -0.99 * half_width_m), 0.99 * half_width_m)
     front_m, back_m = _slab(-aside_m * sin, cos, block.half_length)
     enters_m, leaves_m = _slab(aside_m * cos, sin, block.half_depth)
@@ -210,7 +215,7 @@ def _look_up(table: np.ndarray, row: float, column: float, quantity: int) -> flo
 
 @njit(cache=True)
 def disc_share_below(level: float) -> float:
-    """The share of a unit disc that lies below a level."""
+    """Return the share of a unit disc that lies below a level, measured from its centre."""
     if abs(level) >= 1:
         return 1.0 if level > 0 else 0.0
     return 0.5 + (level * np.sqrt(1 - level * level) + np.arcsin(level)) / np.pi

@@ -1,7 +1,7 @@
-"""The wake tables of the PNL siting handbook (Tables 3 to 5), for any size of obstacle.
+"""The wake tables of Wegley et al. (1980), Tables 3 to 5, for any size of obstacle.
 
-Values are interpolated linearly between rows and columns. Nearer than the first column they hold,
-and past the last they fade to nothing at one and a half times its distance.
+Values are interpolated linearly between rows and columns. The first column also applies at shorter
+distances. Beyond the last column, losses fade to zero at one and a half times its distance.
 """
 
 from enum import IntEnum
@@ -46,7 +46,7 @@ BELT_TOP_HEIGHTS = np.array([2.5, 3.0, 3.5])
 
 TREE_DISTANCE_WIDTHS = np.array([5.0, 10.0, 15.0, 20.0, 30.0])
 TREE_POROSITY_PCT = np.array([20.0, 40.0])
-"""Ours: a crown is dense up to the first of these, and thin from the second."""
+"""Our choice: a crown is dense up to the first of these porosities, and thin from the second."""
 TREE_PCT = np.array(
     [
         [(20, 49, 0), (9, 25, 0), (6, 17, 0), (4, 13, 0), (3, 9, 0)],
@@ -59,13 +59,15 @@ TREE_WAKE_SIZES = np.array([1.5, 2.0, 2.5, 3.0, 3.5])
 
 FADED_AT = 1.5
 ZONE_TOP_HEIGHTS = 2.0
-"""The least height of a disturbed zone (PNL Figure 11), and that of a forest's (IRENA 6.2)."""
+"""The least height of a disturbed zone, from Wegley et al. (1980), Figure 11. It is also the
+height of the zone behind a forest, from IRENA (2015), section 6.2."""
 UPWIND_HEIGHTS = 2.0
 BELT_UPWIND_HEIGHTS = 5.0
 SPREAD = 0.1
-"""Ours: the sides of a building's or a belt's wake spread as a building's wake rises, 1 in 10."""
+"""Our choice: a building's or a belt's wake widens by 1 in 10, as fast as a building's wake
+rises."""
 
-# Among scattered obstacles (PNL 3.3.4).
+# The rules for scattered obstacles: Wegley et al. (1980), section 3.3.4.
 TALLEST_UPWIND_HEIGHTS = 3.0
 NEARBY_M = 152.0
 NEARBY_CLEARANCE_M = 7.6
@@ -105,7 +107,7 @@ turbulence rise in percent, the wake's top in heights, and its width in widths."
 
 
 def table_rows(kind: np.ndarray, width_heights: np.ndarray, porosity_pct: np.ndarray) -> np.ndarray:
-    """Each obstacle's place among the rows of `WAKES`, with a fraction between two."""
+    """Return each obstacle's row of `WAKES`. A fraction means interpolation between two rows."""
 
     def among(knots: np.ndarray, values: np.ndarray) -> np.ndarray:
         return np.interp(values, knots, np.arange(len(knots)))

@@ -1,4 +1,7 @@
-"""What lies upwind of each cell: the last change of roughness, and the shore (PNL 3.2)."""
+"""The upwind distance from each cell to the last roughness change and to the shore.
+
+The method follows Wegley et al. (1980), section 3.2.
+"""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -22,7 +25,11 @@ class RotorLayer(IntEnum):
 
 @dataclass(frozen=True)
 class _Sweep:
-    """Seen through `turn`, the wind moves `drift` columns and `stride` cell lengths each row."""
+    """Transposes and flips arrays so that the wind blows down their rows.
+
+    In a turned array, the wind moves `drift` columns and travels `stride` cell lengths for each
+    row.
+    """
 
     transposed: bool
     flipped: bool
@@ -31,7 +38,7 @@ class _Sweep:
 
     @classmethod
     def of_wind(cls, from_deg: float) -> "_Sweep":
-        """For wind from a grid bearing."""
+        """Return the sweep for wind from a grid bearing."""
         angle = np.radians(from_deg)
         south, east = float(np.cos(angle)), float(-np.sin(angle))
         transposed = abs(east) > abs(south)
@@ -50,9 +57,10 @@ class _Sweep:
 def trace_upwind(
     roughness_m: np.ndarray, land: np.ndarray, cell_m: float, from_deg: float, least_ratio: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For wind from a grid bearing: the fetch, the roughness beyond it, and the way to the shore.
+    """Return each cell's fetch, the roughness beyond it, and the upwind distance to the shore.
 
-    A change counts where the roughness has grown or shrunk by `least_ratio` since the last one.
+    The wind comes from the grid bearing `from_deg`. The fetch is the distance to the last place
+    where the roughness grew or shrank by `least_ratio` since the change before it.
     Distances are infinite where the map holds no change, or no sea, upwind.
     """
     sweep = _Sweep.of_wind(from_deg)
@@ -65,7 +73,7 @@ def trace_upwind(
 def layer_height_m(
     fetch_m: np.ndarray, roughness_m: np.ndarray, beyond_m: np.ndarray
 ) -> np.ndarray:
-    """The height of the internal boundary layer, from a table of `boundary_layer_m`."""
+    """Return the height of the internal boundary layer, from a table of `boundary_layer_m`."""
     rougher_m = np.maximum(roughness_m, beyond_m)
     table = boundary_layer_m(_TABLE_REACH, 1.0)
     height = np.interp(fetch_m / rougher_m, _TABLE_REACH, table, right=np.inf)
@@ -73,7 +81,7 @@ def layer_height_m(
 
 
 def rotor_layer(layer_m: np.ndarray, bottom_m: np.ndarray, top_m: np.ndarray) -> np.ndarray:
-    """The layer that holds the whole rotor, or else the transition zone.
+    """Return the `RotorLayer` that contains the whole rotor, or else the transition zone.
 
     The rotor's heights count from the displacement height.
     """
@@ -87,7 +95,7 @@ def rotor_layer(layer_m: np.ndarray, bottom_m: np.ndarray, top_m: np.ndarray) ->
 def shore_rays_m(
     land: np.ndarray, cell_m: float, rows: np.ndarray, cols: np.ndarray, from_deg: np.ndarray
 ) -> np.ndarray:
-    """The way to the sea from n cells along each of m grid bearings, as (n, m)."""
+    """Return the distance to the sea from n cells along each of m grid bearings, as (n, m)."""
     rows, cols = (np.array(values, np.int64).ravel() for values in (rows, cols))
     return _rays(np.ascontiguousarray(land), rows, cols, np.radians(from_deg)) * cell_m
 

@@ -17,7 +17,7 @@ WATER_M = 0.0002
 ROUGHNESS_PER_CANOPY = 0.1
 DISPLACEMENT_PER_CANOPY = 2 / 3
 FOREST_HEIGHT_M = 5.0
-"""A lower canopy is scrub: it is rough and lifts the wind, but its edge casts no wake."""
+"""A lower canopy counts as scrub. It has roughness and displacement, but its edge casts no wake."""
 
 
 _UPWIND_STEPS = 12
@@ -25,7 +25,7 @@ _UPWIND_STEPS = 12
 
 @dataclass(frozen=True)
 class CoverClass:
-    """`canopy_m` is the height of a closed canopy, and 0 where there is none."""
+    """A land-cover class. `canopy_m` is the height of its closed canopy, or 0 with none."""
 
     label: str
     roughness_m: float
@@ -37,7 +37,7 @@ Legend = Mapping[int | str, CoverClass]
 
 
 def woodland(label: str, roughness_m: float) -> CoverClass:
-    """A closed canopy, as high as its roughness implies."""
+    """Return a class with a closed canopy whose height is ten times its roughness length."""
     canopy_m = roughness_m / ROUGHNESS_PER_CANOPY
     return CoverClass(label, roughness_m, canopy_m, DISPLACEMENT_PER_CANOPY * canopy_m)
 
@@ -120,7 +120,7 @@ LEGENDS: Mapping[str, Legend] = {
 def upwind_roughness_m(
     roughness_m: np.ndarray, cell_m: float, roses: RoseField, reach_m: float
 ) -> np.ndarray:
-    """The geometric mean of the roughness within `reach_m` upwind, weighted by energy."""
+    """Return the geometric mean roughness within `reach_m` upwind, weighted by the local rose."""
     factor = max(round(reach_m / _UPWIND_STEPS / cell_m), 1)
     logs = block_mean(np.log(roughness_m), factor)
     distances = np.linspace(0, reach_m / (factor * cell_m), _UPWIND_STEPS)
