@@ -141,7 +141,7 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
                 obstacles=inputs.obstacles,
                 ground=ground,
                 cover=cover,
-                climate=climate,
+                roses=climate,
                 turbine=inputs.turbine_settings,
                 settings=project.terrain,
             )
@@ -155,7 +155,7 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
         cover=cover,
         relief=relief,
         shelter=shelter,
-        climate=climate,
+        roses=climate,
         turbine=inputs.turbine_settings,
         settings=project.terrain,
     )
