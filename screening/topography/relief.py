@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
+from ...layers.export.summary import TerrainSummary
 from ...layers.grid.grid import Grid
 from ...terrain.arrays.lines import Features
 from ...terrain.arrays.roses import RoseField, as_rose_field
@@ -52,7 +53,7 @@ class Relief:
     ridges: gpd.GeoDataFrame
     cliffs: gpd.GeoDataFrame
     passes: gpd.GeoDataFrame
-    summary: dict[str, Any]
+    summary: TerrainSummary
 
     def outputs(self) -> Outputs:
         counts = np.bincount(self.hazards[self.hazards > 0], minlength=1)
@@ -102,7 +103,7 @@ def read_relief(ground: Ground, roses: RoseField | Climate, settings: TerrainSet
     ridge_grade, graded = np.zeros(grid.shape, np.uint8), forms.cells.graded
     ridge_grade[graded] = grade_of(forms.cells.slope_pct[graded])
     cells = np.bincount(forms.cells.form[ground.area], minlength=max(Landform) + 1)
-    summary = {
+    summary: TerrainSummary = {
         "flat_km2": _km2(np.count_nonzero(flat & ground.area), grid),
         "flat_rose_km2": _km2(np.count_nonzero(flat_rose & ground.area), grid),
         "mean_rix_pct": round(float(ruggedness_pct[ground.area].mean()), 1),

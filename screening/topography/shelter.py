@@ -1,7 +1,6 @@
 """The stage that casts the wakes of buildings, shelterbelts, trees and forest edges."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +8,7 @@ import shapely
 
 from ...errors import warn
 from ...layers.export.outputs import Outputs, Ramp, Raster
+from ...layers.export.summary import ObstacleSummary
 from ...terrain.arrays.distance import cells_within
 from ...terrain.arrays.roses import RoseField, as_rose_field
 from ...terrain.obstacles.wake_field import canopy_zone_pct, nearby_top_m, trace_wakes
@@ -56,7 +56,7 @@ class Shelter:
     """The speed loss of each of those cells while the local wind is in each sector, as (n, 12)."""
     obstacles: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame
-    summary: dict[str, Any]
+    summary: ObstacleSummary
 
     def outputs(self) -> Outputs:
         rasters = {
@@ -119,7 +119,7 @@ def cast_wakes(
     disturbance[built_on] = 1
     disturbed = (disturbance >= 1) & ground.land
     mast_disturbed = ((wakes.zone_top_m > 0) | built_on | (too_low & ~cover.forest)) & ground.land
-    summary = {
+    summary: ObstacleSummary = {
         "count": len(obstacles),
         "forest_edge_km": round(2 * float(edges["half_length"].sum()) / 1000, 1),
         "no_turbine_km2": round(float((disturbed & ground.area).sum()) * grid.cell_km2, 3),
@@ -147,7 +147,7 @@ def _warn_of_lost_land(needed_hub_m: np.ndarray, ground: Ground, hub_m: float) -
         warn(
             f"On {len(needed_hub_m) * ground.grid.cell_km2:,.1f} km² too much of the rotor would "
             "be in the disturbed air of obstacles or forest, so no turbine stands there. A hub of "
-            f"{np.ceil(np.percentile(needed_hub_m, 90)):.0f} m in place of {hub_m:g} m would wholly "
+            f"{np.ceil(np.percentile(needed_hub_m, 90)):.0f} m in place of {hub_m:g} m would "
             "clear nine tenths of it. See `terrain.max_disturbed_pct` and `terrain.clearance`."
         )
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...layers.export.outputs import Outputs, merge
+from ...layers.export.summary import WindSummary
 from .cover import Cover
 from .fetch import Fetch
 from .ground import Ground
@@ -35,7 +36,7 @@ class Terrain:
         stages = (self.ground, self.cover, self.relief, self.shelter, self.suitability)
         parts = [stage.outputs() for stage in stages]
         if full:
-            wind = {"direction_deg": round(self.relief.wind_deg, 1)}
+            wind: WindSummary = {"direction_deg": round(self.relief.wind_deg, 1)}
             parts += [self.fetch.outputs(), Outputs(summary={"wind": wind})]
         return merge(parts)
 

@@ -4,9 +4,11 @@ numba's own `parallel=True` takes several times as long to compile, and on some 
 two threads use it at once. No result depends on the number of threads.
 """
 
+import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from contextvars import Context, copy_context
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -25,6 +27,16 @@ def in_background(threads: int = 1) -> Iterator[ThreadPoolExecutor]:
 
     Leaving the block cancels any work that has not started.
     """
+    # Libraries swap the warning filters, and can leave them changed if two threads do so at once.
+    # They get a copy, so the caller's filters come back untouched. Only the main thread makes the
+    # copy, because making it is itself such a swap.
+    is_main = threading.current_thread() is threading.main_thread()
+    with warnings.catch_warnings() if is_main else nullcontext(), _pool(threads) as pool:
+        yield pool
+
+
+@contextmanager
+def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
     pool = ThreadPoolExecutor(threads, initializer=_adopt, initargs=(copy_context(),))
     try:
         yield pool
@@ -47,7 +59,7 @@ def in_threads(kernel: Callable[..., None], count: int, *arguments: Any) -> None
 
 def one_ahead(items: Iterator[T]) -> Iterator[T]:
     """Yield the same items, computing each in another thread while the caller uses the last."""
-    with in_background() as pool:
+    with _pool(1) as pool:
         coming = pool.submit(next, items, None)
         while (item := coming.result()) is not None:
             coming = pool.submit(next, items, None)
