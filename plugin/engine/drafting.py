@@ -16,11 +16,14 @@ from ..ui.messages import PluginError, tr
 from .engine import run_engine
 
 _FROM_A_FILE = {"wind": "record", "turbine": "power_curve"}
-"""Without this key the table is only a placeholder, which in a form would pass for a fact."""
+"""A drafted table that lacks this key holds only placeholders, which must not fill the form."""
 
 
 def take_candidates(layers: Iterable[QgsMapLayer]) -> dict[str, Source]:
-    """The data of each layer that may be an input, by its mark. Call it on the main thread."""
+    """Return the data of each layer that may be an input, by layer reference.
+
+    Call this on the main thread.
+    """
     sources: dict[str, Source] = {}
     for layer in layers:
         with suppress(PluginError):  # Base maps, meshes and broken layers are no inputs.
@@ -31,20 +34,20 @@ def take_candidates(layers: Iterable[QgsMapLayer]) -> dict[str, Source]:
 
 
 def take_candidate(layer: QgsMapLayer) -> Source:
-    """A layer's data in a file that `windward init` can judge by itself."""
+    """Return a layer's data in a form that `windward init` can read with no further settings."""
     source = take_source(layer)
     is_described = isinstance(source, InFile) and {"where", "crs"} & set(source.keys)
     return take_source(layer, as_is=True) if is_described else source
 
 
 def layer_option(keys: Mapping[str, str]) -> str:
-    """A saved source, as `windward init` takes it."""
+    """Return the `--layer` option that gives a saved source to `windward init`."""
     layer = f"|layername={keys['layer']}" if "layer" in keys else ""
     return f"--layer={keys['path']}{layer}"
 
 
 def draft_study(sources: Mapping[str, Source], feedback: QgsProcessingFeedback) -> Study:
-    """The engine's guess at each layer's role, with the paths standing for the layers again."""
+    """Have the engine guess each layer's role, and return a study that refers to those layers."""
     with tempfile.TemporaryDirectory(prefix="windward") as name:
         scratch = Path(name)
         saved = {mark: source.save(scratch, feedback) for mark, source in sources.items()}
@@ -73,7 +76,7 @@ def draft_study(sources: Mapping[str, Source], feedback: QgsProcessingFeedback) 
 
 
 def with_draft(study: Study, draft: Study) -> Study:
-    """The study, with its blanks filled from a draft. What the user has chosen stays."""
+    """Return the study with its blanks filled from a draft. The user's own choices are kept."""
     filled = study.copy()
     for name, drafted in draft.values.items():
         own = filled.values.get(name)

@@ -12,7 +12,7 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsProcessingFeedback, QgsSettings
+from qgis.core import Qgis, QgsApplication, QgsProcessingFeedback, QgsSettings
 
 from ...fingerprint import __version__, source_fingerprint
 from ..ui.messages import EngineNotReadyError, PluginError, tr
@@ -43,29 +43,29 @@ class Diagnosis:
 
 
 def private_folder() -> Path:
-    """Where the plugin builds its own environment: in the QGIS profile, so it outlasts upgrades."""
+    """Return the private environment's folder. It is in the profile, so it outlasts upgrades."""
     return Path(QgsApplication.qgisSettingsDirPath(), "windward", "engine")
 
 
 def private_python() -> Path:
-    """The interpreter of the private environment."""
+    """Return the path of the private environment's interpreter."""
     return private_folder() / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
 
 
 def stamp_file() -> Path:
-    """Written last by a set-up, with the fingerprint of the source that it installed."""
+    """Return the file in which a finished set-up records the fingerprint of what it installed."""
     return private_folder() / "windward-source.txt"
 
 
 def named_python() -> str:
-    """The interpreter that the user has named, if any."""
+    """Return the interpreter that the user has named, or "" if there is none."""
     named = os.environ.get(PYTHON_VARIABLE) or QgsSettings().value(PYTHON_SETTING, "", type=str)
     found = shutil.which(os.path.expanduser(named)) if named else None
     return os.path.abspath(found) if found else named
 
 
 def glance() -> Diagnosis:
-    """What can be told of the engine without starting it."""
+    """Return the state of the engine, as far as its files show it without starting it."""
     if named := named_python():
         if shutil.which(named):
             return Diagnosis(Health.READY, tr("The engine runs in {}.").format(named))
@@ -79,24 +79,32 @@ def glance() -> Diagnosis:
     return Diagnosis(Health.READY, tr("The engine is set up."))
 
 
-def diagnose(feedback: QgsProcessingFeedback) -> Diagnosis:
-    """The state of the engine in use, by `windward doctor`."""
+def diagnose(feedback: QgsProcessingFeedback, thorough: bool = False) -> Diagnosis:
+    """Return the state of the engine in use, as `examine` finds it."""
     first = glance()
     if first.health is not Health.READY:
         return first
-    return examine(named_python() or private_python(), feedback)
+    return examine(named_python() or private_python(), feedback, thorough)
 
 
-def examine(python: str | Path, feedback: QgsProcessingFeedback) -> Diagnosis:
-    """The state of the engine in an interpreter."""
+def examine(
+    python: str | Path, feedback: QgsProcessingFeedback, thorough: bool = False
+) -> Diagnosis:
+    """Run `windward doctor` in an interpreter. Only a thorough check runs the trial screening.
+
+    The diagnosis's details are the report that a user can paste into a bug report.
+    """
+    options = ["--json"] if thorough else ["--json", "--quick"]
     try:
-        ended = run_program([python, *LAUNCH, "doctor", "--json"], feedback.isCanceled)
+        ended = run_program([python, *LAUNCH, "doctor", *options], feedback.isCanceled)
     except OSError as error:
         return _broken(f"{python}: {error.strerror}", "")
     report = _json(ended.output)
     if "checks" not in report:
+        if "No such option" in ended.errors:
+            return _outdated()
         return _broken(last_line(ended) or tr("{} gave no answer").format(python), ended.errors)
-    details = "\n".join(f"{check['name']}: {check['detail']}" for check in report["checks"])
+    details = f"QGIS {Qgis.version()}, plugin {__version__}\n{report.get('report', '')}"
     if faults := [f"{c['name']}: {c['detail']}" for c in report["checks"] if not c["ok"]]:
         return _broken("; ".join(faults), details)
     if (report["version"], report["fingerprint"]) != (__version__, source_fingerprint()):
@@ -107,7 +115,7 @@ def examine(python: str | Path, feedback: QgsProcessingFeedback) -> Diagnosis:
 
 
 def run_engine(arguments: Sequence[str | Path], feedback: QgsProcessingFeedback) -> Path:
-    """Run a command to its end, passing on its progress and warnings. Gives what it saved."""
+    """Run a command to its end, pass on its progress and warnings, and return what it saved."""
     state = glance()
     if state.health is not Health.READY:
         raise EngineNotReadyError(state.message)
@@ -142,7 +150,7 @@ def run_engine(arguments: Sequence[str | Path], feedback: QgsProcessingFeedback)
 
 
 def last_line(ended: Ended) -> str:
-    """The last thing that a program said, which is usually why it stopped."""
+    """Return the last line that a program printed, which usually says why it stopped."""
     return (ended.errors.strip() or ended.output.strip()).rpartition("\n")[2].strip()
 
 
@@ -162,7 +170,7 @@ def _outdated(details: str = "") -> Diagnosis:
 
 
 def _json(text: str) -> dict[str, Any]:
-    """The JSON object in some output, past whatever a library printed before it."""
+    """Return the JSON object in some output, skipping whatever a library printed before it."""
     try:
         return json.JSONDecoder().raw_decode(text, text.index("{"))[0]
     except ValueError:

@@ -1,4 +1,4 @@
-"""Run a program apart from QGIS: a clean environment, no console window, and a prompt end."""
+"""Run a program outside QGIS, in a clean environment and with no console window."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,12 +48,16 @@ def run_program(
     command: Sequence[str | Path],
     is_cancelled: Callable[[], bool],
     on_line: Callable[[str], None] = lambda line: None,
+    variables: Mapping[str, str] | None = None,
 ) -> Ended:
-    """Run to the end, passing on each line of output. Cancelling ends it and its children."""
+    """Run a program to its end, with `variables` added to its environment.
+
+    Each line of its output goes to `on_line`. Cancelling ends the program and its children.
+    """
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
     output: deque[str] = deque(maxlen=KEPT_LINES)
     errors: deque[str] = deque(maxlen=KEPT_LINES)
-    child = _start(command)
+    child = _start(command, variables)
     readers = [
         threading.Thread(target=_read, args=(child.stdout, lines.put), daemon=True),
         threading.Thread(target=_read, args=(child.stderr, errors.append), daemon=True),
@@ -80,13 +84,15 @@ def run_program(
 
 
 def child_environment() -> dict[str, str]:
-    """QGIS's environment without what is QGIS's own, and set for plain UTF-8 lines."""
+    """Return QGIS's environment without its own libraries' variables, set for UTF-8 output."""
     kept = {name: value for name, value in os.environ.items() if name not in QGIS_VARIABLES}
     plain = {"PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1"}
     return {**kept, **plain, "PYTHONSAFEPATH": "1", "NO_COLOR": "1"}
 
 
-def _start(command: Sequence[str | Path]) -> subprocess.Popen[str]:
+def _start(
+    command: Sequence[str | Path], variables: Mapping[str, str] | None = None
+) -> subprocess.Popen[str]:
     apart: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
         apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
@@ -95,7 +101,7 @@ def _start(command: Sequence[str | Path]) -> subprocess.Popen[str]:
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        env=child_environment(),
+        env={**child_environment(), **(variables or {})},
         cwd=tempfile.gettempdir(),
         encoding="utf-8",
         errors="replace",
@@ -110,7 +116,7 @@ def _read(stream: IO[str], keep: Callable[[str], None]) -> None:
 
 
 def _end(child: subprocess.Popen[str]) -> None:
-    """Ask the whole process tree to stop, so that it can tidy up, and then insist."""
+    """Ask the whole process tree to stop, so that it can tidy up, and then kill what is left."""
     if sys.platform == "win32":
         taskkill = Path(os.environ.get("SYSTEMROOT", "C:/Windows"), "System32", "taskkill.exe")
         _start([taskkill, "/F", "/T", "/PID", str(child.pid)]).communicate()

@@ -31,7 +31,7 @@ class Request:
 
 
 def run_into(out: Path, arguments: Sequence[str | Path], feedback: QgsProcessingFeedback) -> Path:
-    """Run a command that saves into a folder. Gives the folder that holds the results."""
+    """Run a command that saves into a folder. Return the folder that holds the results."""
     with _undone_on_failure(out):
         return run_engine([*arguments, "--out", out], feedback)
 
@@ -61,7 +61,7 @@ def run_study(request: Request, out: Path, feedback: QgsProcessingFeedback) -> P
 
 @contextmanager
 def _undone_on_failure(out: Path) -> Iterator[None]:
-    """The engine saves whole or not at all. This takes away what was made round it."""
+    """Remove the exported layers and the new folders if the block fails."""
     exports = out / EXPORTS
     new_folders = [folder for folder in (exports, out, *out.parents) if not os.path.lexists(folder)]
     earlier_exports = set(exports.glob("*"))

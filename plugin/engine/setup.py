@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
+import re
 import shutil
-import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsProcessingFeedback, QgsSettings
@@ -24,29 +24,55 @@ from .engine import (
     private_python,
     stamp_file,
 )
+from .network import proxy_variables
 from .process import run_program
+from .python_builds import VERSION
+from .pythons import VERSIONS, candidates
 
 ROOT = Path(__file__).parents[2]
-VERSIONS = ("3.13", "3.12", "3.11", "3.14")
-"""The Pythons to look for. The newest comes last, since wheels for it appear late."""
-PROBE = (
-    "import sys; sys.version_info >= (3, 11) or sys.exit('Python %d.%d is too old' % "
-    "sys.version_info[:2]); import ensurepip, ssl, venv"
-)
+PROBE = f"""
+import sys
+version = '%d.%d' % sys.version_info[:2]
+if version not in {VERSIONS}:
+    sys.exit('Python %s is too %s' % (version, 'old' if sys.version_info < (3, 11) else 'new'))
+if sys.maxsize < 2**32:
+    sys.exit('This is a 32-bit Python')
+import ctypes, ensurepip, sqlite3, ssl, venv
+"""
 PIP_LINES = 220
-"""About how many lines pip prints in a full set-up: it gives no other measure of progress."""
+"""About how many lines pip prints in a full set-up. It gives no other measure of progress."""
+_NETWORK_OR_DISK = re.compile(
+    r"ProxyError|NewConnectionError|NameResolutionError|TimeoutError|ProtocolError|SSLError"
+    r"|IncompleteRead|incomplete-download|DO NOT MATCH THE HASHES|No space left|Errno 28"
+)
+"""pip's words for the failures that another Python would meet too."""
+
+
+class _UnfitPythonError(PluginError):
+    """The engine cannot be built on this interpreter, but may be built on another."""
 
 
 def consent_text() -> str:
-    """What a user agrees to by starting a set-up."""
+    """Return what a user agrees to by starting a set-up."""
     return tr(
         "This downloads about 300 MB of open-source Python packages, and takes about 1 GB in your "
         "QGIS profile. Nothing is installed into QGIS's own Python."
     )
 
 
-def set_up(feedback: QgsProcessingFeedback, python: str = "", wheels: str = "") -> Diagnosis:
-    """Build, update or mend the private environment, and make it the engine in use."""
+def python_consent_text() -> str:
+    """Return the label of the choice by which a user lets the set-up download Python."""
+    return tr("Download Python {} from GitHub if no suitable Python is installed").format(VERSION)
+
+
+def set_up(
+    feedback: QgsProcessingFeedback, python: str = "", wheels: str = "", fetch_python: bool = False
+) -> Diagnosis:
+    """Build, update or repair the private environment, and make it the engine in use.
+
+    `python` is the only interpreter to try, `wheels` is an offline bundle or another folder of
+    wheels, and `fetch_python` is the user's consent to a download of Python.
+    """
     if wheels and not any(Path(wheels).glob("*.whl")):
         raise PluginError(tr("{} holds no wheels (.whl files).").format(wheels))
     private_folder().parent.mkdir(parents=True, exist_ok=True)
@@ -56,8 +82,11 @@ def set_up(feedback: QgsProcessingFeedback, python: str = "", wheels: str = "") 
         raise PluginError(tr("The engine is being set up in another window. Wait for that."))
     try:
         can_update = not python and stamp_file().exists() and private_python().exists()
-        state = _updated(wheels, feedback) if can_update else None
-        state = state or _built(python, wheels, feedback)
+        state = _update(wheels, feedback) if can_update else None
+        bases = [Path(python)] if python else candidates(wheels, fetch_python, feedback)
+        state = state or _build_on_any(
+            bases, wheels, feedback, _advice(python, wheels, fetch_python)
+        )
         stamp_file().write_text(source_fingerprint())
     finally:
         lock.unlock()
@@ -66,8 +95,8 @@ def set_up(feedback: QgsProcessingFeedback, python: str = "", wheels: str = "") 
 
 
 def adopt(feedback: QgsProcessingFeedback, python: str) -> Diagnosis:
-    """Use an interpreter in which the user has installed Windward."""
-    state = examine(python, feedback)
+    """Make an interpreter in which the user has installed Windward the engine in use."""
+    state = examine(python, feedback, thorough=True)
     if state.health is not Health.READY:
         advice = tr("Install this version of Windward there, or build a private environment.")
         raise PluginError(f"{state.message} {advice}", state.details)
@@ -75,104 +104,104 @@ def adopt(feedback: QgsProcessingFeedback, python: str) -> Diagnosis:
     return state
 
 
-def base_pythons() -> list[Path]:
-    """Interpreters to build on, best first. On Windows and macOS, `sys.executable` is QGIS."""
-    own = [Path(sys.base_prefix, name) for name in ("python.exe", "bin/python3")]
-    folders = ["/opt/homebrew/bin", "/usr/local/bin", str(Path.home() / ".local/bin")]
-    for version in VERSIONS:
-        short = "Python" + version.replace(".", "")
-        folders.append(f"/Library/Frameworks/Python.framework/Versions/{version}/bin")
-        folders.append(os.path.join(os.environ.get("LOCALAPPDATA", "/"), "Programs/Python", short))
-        folders.append(os.path.join(os.environ.get("PROGRAMFILES", "/"), short))
-    names = [f"python{version}" for version in VERSIONS] + ["python3", "python"]
-    found = (
-        shutil.which(name, path=folder) for name in names for folder in os.get_exec_path() + folders
-    )
-    others = [Path(path) for path in found if path and "WindowsApps" not in path]
-    # The Python inside a signed macOS application refuses libraries signed by others.
-    ordered = others + own if sys.platform == "darwin" else own + others
-    distinct: dict[Path, Path] = {}
-    for path in filter(Path.is_file, ordered):
-        distinct.setdefault(path.resolve(), path)
-    return list(distinct.values())
+def _update(wheels: str, feedback: QgsProcessingFeedback) -> Diagnosis | None:
+    """Install over a sound environment, which is much quicker. Return None if a new one is due."""
+    if examine(private_python(), feedback).health is not Health.BROKEN:
+        with suppress(_UnfitPythonError):
+            return _install(wheels, feedback)
+    return None
 
 
-def _updated(wheels: str, feedback: QgsProcessingFeedback) -> Diagnosis | None:
-    """Install over an environment that is sound, which is much quicker than a new one."""
-    if examine(private_python(), feedback).health is Health.BROKEN:
-        return None
-    _install(wheels, feedback)
-    state = examine(private_python(), feedback)
-    return state if state.health is Health.READY else None
-
-
-def _built(python: str, wheels: str, feedback: QgsProcessingFeedback) -> Diagnosis:
+def _build_on_any(
+    bases: Iterable[Path], wheels: str, feedback: QgsProcessingFeedback, advice: str
+) -> Diagnosis:
+    """Build the environment on the first interpreter that gives a working engine."""
     feedback.setProgressText(tr("Looking for Python"))
-    base = _usable([Path(python)] if python else base_pythons(), feedback)
+    refusals, details = [], []
+    for base in bases:
+        try:
+            return _build(base, wheels, feedback)
+        except _UnfitPythonError as error:
+            refusals.append(f"{base}: {str(error).rstrip('.')}.")
+            details += [refusals[-1], error.details]
+            feedback.pushInfo(refusals[-1])
+    problem = tr("The engine needs Python {} to {}, and none that works was found.")
+    shown = refusals if len(refusals) <= 3 else [*refusals[:2], refusals[-1]]
+    message = " ".join([problem.format(VERSIONS[-1], VERSIONS[0]), *shown, advice])
+    raise PluginError(message, "\n".join(details))
+
+
+def _build(base: Path, wheels: str, feedback: QgsProcessingFeedback) -> Diagnosis:
+    _step([base, "-c", PROBE], feedback)
     stamp_file().unlink(missing_ok=True)
     try:
         feedback.setProgressText(tr("Making a private environment from {}").format(base))
+        feedback.setProgress(0)
         _step([base, "-m", "venv", "--clear", private_folder()], feedback)
-        _install(wheels, feedback)
-        feedback.setProgressText(tr("Checking the engine"))
-        state = examine(private_python(), feedback)
-        if state.health is not Health.READY:
-            raise PluginError(f"{state.message} {_another_python()}", state.details)
+        # An environment can lack modules that its base has. Find that out before the download.
+        _step([private_python(), "-c", PROBE], feedback)
+        return _install(wheels, feedback)
     except BaseException:
         shutil.rmtree(private_folder(), ignore_errors=True)
         raise
-    return state
 
 
-def _usable(pythons: Sequence[Path], feedback: QgsProcessingFeedback) -> Path:
-    refusals = []
-    for python in pythons:
-        try:
-            ended = run_program([python, "-c", PROBE], feedback.isCanceled)
-        except OSError as error:
-            refusals.append(f"{python}: {error.strerror}")
-            continue
-        if ended.status == 0:
-            return python
-        refusals.append(f"{python}: {last_line(ended)}")
-    problem = tr("The engine needs Python 3.11 or later, with its venv module.")
-    raise PluginError(" ".join([problem, *(f"{r}." for r in refusals[:3]), _another_python()]))
-
-
-def _install(wheels: str, feedback: QgsProcessingFeedback) -> None:
+def _install(wheels: str, feedback: QgsProcessingFeedback) -> Diagnosis:
+    """Install the engine into the private environment, and prove it by a trial screening."""
     feedback.setProgressText(tr("Installing the engine's packages"))
     pip: list[str | Path] = [private_python(), "-m", "pip", "install", "--only-binary=:all:"]
     pip += ["--no-input", "--disable-pip-version-check", "--progress-bar=off", "--no-user"]
     if wheels:
         pip += ["--no-index", "--find-links", Path(wheels).absolute().as_uri()]
-        advice = tr("Check that the wheels were fetched for this system and this Python.")
-    else:
-        advice = tr("Check the internet connection, or give a folder of wheels.")
-    # pip builds where the source lies, and the plugin's folder is not ours to litter.
+    # A pip too old to resume a download ignores this variable, but would refuse the option.
+    variables = {} if wheels else {"PIP_RESUME_RETRIES": "20", **proxy_variables()}
+    # pip builds in the source's folder, so it gets a copy and the plugin's folder stays clean.
     with tempfile.TemporaryDirectory(prefix="windward") as copy:
         for path in filter(Path.is_file, ROOT.iterdir()):
             shutil.copyfile(path, Path(copy, path.name))
         for package in ENGINE_PACKAGES:
             caches = shutil.ignore_patterns("__pycache__")
             shutil.copytree(ROOT / package, Path(copy, package), ignore=caches)
-        _step([*pip, f"{copy}[cluster]"], feedback, advice)
+        _step([*pip, f"{copy}[cluster]"], feedback, variables)
+    feedback.setProgressText(tr("Trying the engine on a made-up islet"))
+    state = examine(private_python(), feedback, thorough=True)
+    if state.health is not Health.READY:
+        raise _UnfitPythonError(state.message, state.details)
+    return state
 
 
-def _step(command: Sequence[str | Path], feedback: QgsProcessingFeedback, advice: str = "") -> None:
+def _step(
+    command: Sequence[str | Path],
+    feedback: QgsProcessingFeedback,
+    variables: Mapping[str, str] | None = None,
+) -> None:
     def follow(line: str) -> None:
         feedback.pushConsoleInfo(line)
         feedback.setProgress(feedback.progress() + (95 - feedback.progress()) * 2 / PIP_LINES)
 
-    ended = run_program(command, feedback.isCanceled, follow)
-    if ended.status:
-        faults = [line.strip() for line in ended.errors.splitlines() if "ERROR:" in line]
-        reason = faults[-1].removeprefix("ERROR: ") if faults else last_line(ended)
-        message = tr("The set-up failed: {}.").format(reason.rstrip("."))
-        raise PluginError(f"{message} {advice or _another_python()}", ended.errors)
+    try:
+        ended = run_program(command, feedback.isCanceled, follow, variables)
+    except OSError as error:
+        raise _UnfitPythonError(error.strerror or str(error)) from error
+    if not ended.status:
+        return
+    if fault := _NETWORK_OR_DISK.search(ended.errors):
+        message = tr(
+            "The engine's packages could not be fetched and saved ({}). Check the connection, the "
+            "proxy in QGIS's network options and the free disk space. Then try again, which keeps "
+            "the packages that have arrived, or use an offline bundle."
+        )
+        raise PluginError(message.format(fault[0]), ended.errors)
+    faults = [line.strip() for line in ended.errors.splitlines() if "ERROR:" in line]
+    reason = faults[-1].removeprefix("ERROR: ") if faults else last_line(ended)
+    raise _UnfitPythonError(reason, ended.errors)
 
 
-def _another_python() -> str:
-    return tr(
-        "Install Python from python.org (on Debian or Ubuntu, the package python3-venv), and "
-        "name it as the Python to build on."
-    )
+def _advice(python: str, wheels: str, fetch_python: bool) -> str:
+    if python:
+        return tr("Name another Python, or leave that box empty to have one found.")
+    if wheels:
+        return tr("Use a whole offline bundle that was made for this system.")
+    if not fetch_python:
+        return tr("Let the set-up download Python, or install one from python.org.")
+    return tr("Install Python from python.org (on Debian or Ubuntu, the package python3-venv).")

@@ -1,4 +1,4 @@
-"""The dialog that asks for consent, and then builds, mends or names the engine."""
+"""The dialog that asks for consent, and then builds, repairs or names the engine."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import partial
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
@@ -20,21 +21,22 @@ from qgis.PyQt.QtWidgets import (
 from ..ui.messages import log, tr
 from ..ui.work import Outcome, WorkBar
 from .engine import PYTHON_VARIABLE, Diagnosis, Health
-from .setup import adopt, consent_text, set_up
+from .setup import adopt, consent_text, python_consent_text, set_up
 
 
 class SetupDialog(QDialog):
-    """Accepted once the engine works."""
+    """The set-up dialog. It closes as accepted once the engine works."""
 
     def __init__(self, state: Diagnosis, parent: QWidget) -> None:
         super().__init__(parent, objectName="WindwardSetup", minimumWidth=520)
         self.setWindowTitle(tr("Set up the Windward engine"))
         self._online = QRadioButton(tr("Download what it needs"), checked=True)
-        self._offline = QRadioButton(tr("Install from a folder of wheels, offline"))
+        self._offline = QRadioButton(tr("Install from an offline bundle or a folder of wheels"))
+        self._fetch_python = QCheckBox(python_consent_text(), checked=True)
         self._named = QRadioButton(tr("Use a Python in which Windward is installed"))
         self._wheels, self._python = QgsFileWidget(), QgsFileWidget()
         self._wheels.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
-        for name in ("offline", "named", "wheels", "python"):
+        for name in ("fetch_python", "offline", "named", "wheels", "python"):
             getattr(self, f"_{name}").setObjectName(name)
         self._verdict = _paragraph(state.message)
         self._verdict.setObjectName("verdict")
@@ -64,12 +66,13 @@ class SetupDialog(QDialog):
     def _lay_out(self) -> None:
         form = QFormLayout(self._choices)
         form.setContentsMargins(0, 0, 0, 0)
-        for row in (self._online, self._consent, self._offline, self._named):
+        for row in (self._online, self._consent, self._fetch_python, self._offline, self._named):
             form.addRow(row)
         self._consent.setContentsMargins(22, 0, 0, 4)
-        form.addRow(tr("Wheels"), self._wheels)
+        self._fetch_python.setStyleSheet("margin-left: 22px")
+        form.addRow(tr("Folder"), self._wheels)
         form.addRow(tr("Python"), self._python)
-        purpose = tr("Windward calculates in an engine of its own, so that it cannot upset QGIS.")
+        purpose = tr("Windward calculates in a separate program, so that it cannot disturb QGIS.")
         column = QVBoxLayout(self)
         column.addWidget(self._verdict)
         column.addWidget(_paragraph(purpose))
@@ -84,7 +87,8 @@ class SetupDialog(QDialog):
     def _follow_choice(self) -> None:
         self._wheels.setEnabled(self._offline.isChecked())
         self._consent.setEnabled(self._online.isChecked())
-        hint = tr("Optional: Python 3.11 or later to build on")
+        self._fetch_python.setEnabled(self._online.isChecked())
+        hint = tr("Optional: the Python to build on")
         self._python.lineEdit().setPlaceholderText("" if self._named.isChecked() else hint)
 
     def _start(self) -> None:
@@ -93,12 +97,14 @@ class SetupDialog(QDialog):
         if self._named.isChecked() and not python:
             self._verdict.setText(tr("Choose the Python in which Windward is installed."))
         elif self._offline.isChecked() and not wheels:
-            self._verdict.setText(tr("Choose the folder of wheels."))
+            self._verdict.setText(tr("Choose the folder that holds the bundle or the wheels."))
         elif self._named.isChecked():
             self._bar.start(partial(adopt, python=python), self._end)
         else:
             self._verdict.setText(tr("Setting up the engine. This takes a few minutes."))
-            self._bar.start(partial(set_up, python=python, wheels=wheels), self._end)
+            fetch = self._fetch_python.isChecked()
+            job = partial(set_up, python=python, wheels=wheels, fetch_python=fetch)
+            self._bar.start(job, self._end)
 
     def _end(self, outcome: Outcome) -> None:
         if outcome.value:

@@ -1,4 +1,4 @@
-"""Keep the panel's notice about the engine true, and see that there is an engine before a run."""
+"""Keep the panel's notice about the engine up to date, and offer a set-up before a run."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from .setup_dialog import SetupDialog
 
 
 class EngineWatch:
+    """Tracks the state of the engine for the panel."""
+
     def __init__(self, notice: Notice, window: QWidget) -> None:
         self._notice, self._window = notice, window
         self._check: Work | None = None
@@ -23,10 +25,11 @@ class EngineWatch:
             self._check.start()
 
     def note_fault(self, message: str) -> None:
+        """Show that a job has found the engine broken."""
         self._learn(Diagnosis(Health.BROKEN, message))
 
     def is_ready(self) -> bool:
-        """Whether there is an engine to run, after offering to set one up if there is none."""
+        """Return whether there is an engine to run, after offering to set one up if there is none."""
         state = glance()
         if state.health is Health.READY:
             return True
@@ -34,6 +37,7 @@ class EngineWatch:
         return self.offer_set_up()
 
     def offer_set_up(self) -> bool:
+        """Open the set-up dialog, and return whether the engine works afterwards."""
         dialog = SetupDialog(self._state, self._window)
         self.stop()
         is_set_up = bool(dialog.exec())

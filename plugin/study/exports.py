@@ -1,14 +1,15 @@
-"""Copies of layers that the engine cannot open where they lie. They may be saved in any thread."""
+"""Export the layers that the engine cannot open in place. They may be saved in any thread."""
 
 from __future__ import annotations
 
 import hashlib
 import re
+import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from uuid import uuid4
 
 from osgeo import gdal
 from qgis.core import (
@@ -97,7 +98,9 @@ class Cells:
         with _scratch(folder) as scratch:
             path = scratch / "layer.tif"
             writer = QgsRasterFileWriter(str(path))
-            writer.setCreateOptions(["COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"])
+            # QGIS 3.44 renamed this method, and deprecates the old name.
+            set_options = getattr(writer, "setCreationOptions", None) or writer.setCreateOptions
+            set_options(["COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER"])
             stop = _Stop(feedback)
             fault = writer.writeRaster(
                 self._pipe, *self._grid, QgsCoordinateTransformContext(), stop
@@ -120,18 +123,18 @@ class _Stop(QgsRasterBlockFeedback):
 
 
 def file_stem(name: str) -> str:
-    """A name made fit for a file on every system."""
+    """Return the name in a form that every system allows for a file."""
     return re.sub(r"[\W_]+", "_", name).strip("_")[:40] or "layer"
 
 
 def _clear_timestamp(path: Path) -> None:
-    """The same features must give the same bytes, or the engine's cache would miss."""
+    """Fix the file's timestamp, so that the same features give the same bytes for the cache."""
     with closing(sqlite3.connect(path)) as package, package:
         package.execute("UPDATE gpkg_contents SET last_change = '2000-01-01T00:00:00.000Z'")
 
 
 def _copy_unit(original: str, copy: Path) -> None:
-    """QGIS's writer drops a band's unit, and heights in feet would then pass for metres."""
+    """Copy the band's unit, which QGIS's writer drops. Feet would otherwise be read as metres."""
     with suppress(RuntimeError):
         source = gdal.Open(original)
         if unit := source and source.GetRasterBand(1).GetUnitType():
@@ -141,9 +144,13 @@ def _copy_unit(original: str, copy: Path) -> None:
 
 @contextmanager
 def _scratch(folder: Path) -> Iterator[Path]:
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".export", dir=folder) as scratch:
-        yield Path(scratch)
+    # On Windows, a file made in a folder of `tempfile` stays readable by its owner alone.
+    scratch = folder / f".export-{uuid4().hex[:8]}"
+    scratch.mkdir(parents=True)
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def _keep(path: Path, folder: Path, name: str) -> str:

@@ -4,7 +4,6 @@ import json
 import sys
 from pathlib import Path
 
-from support.kernels import lend_compiled_kernels
 from support.qgis import Qgis, build_zip
 
 
@@ -14,7 +13,6 @@ def test_the_zip_sets_up_its_engine_and_ranks_oahu_as_the_command_line_does(tmp_
     qgis.environment |= {"PIP_COMPILE": "0", "WINDWARD_CACHE": str(tmp_path / "cache")}
     script = Path(__file__).with_name("inside") / "install.py"
     qgis.check(script, zip=build_zip(tmp_path).path, python=sys.executable)
-    lend_compiled_kernels(next(qgis.profile.glob("windward/engine/lib/*/site-packages/windward")))
 
     given = f"PROJECT={data / 'oahu/project.toml'}", "OUTPUT=oahu"
     ended = qgis.process("run", "windward:run_project", "--json", "--", *given)
@@ -23,6 +21,10 @@ def test_the_zip_sets_up_its_engine_and_ranks_oahu_as_the_command_line_does(tmp_
     ranking = Path(json.loads(ended.stdout)["results"]["RANKING"])
     assert ranking == tmp_path / "oahu/ranking.csv"
     assert ranking.read_text() == (oahu.folder / "ranking.csv").read_text()
+
+
+def test_the_set_up_finds_fetches_and_tries_pythons(tmp_path):
+    Qgis(tmp_path).check(Path(__file__).with_name("inside") / "set_up.py", python=sys.executable)
 
 
 def test_qgis_process_runs_a_linked_checkout_and_reports_bad_input_plainly(tmp_path):

@@ -1,12 +1,14 @@
 """The zip keeps the rules of the QGIS plugin repository."""
 
-import ast
 import configparser
+import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -34,9 +36,15 @@ def metadata(plugin):
     return parser["general"]
 
 
-def loaded_by_qgis(plugin):
-    top = [plugin / name for name in ("__init__.py", "errors.py", "fingerprint.py")]
-    return [*top, plugin / "terrain/__init__.py", *(plugin / "plugin").rglob("*.py")]
+@pytest.fixture(scope="module")
+def python_3_9():
+    """Python 3.9, which QGIS 3.40 for macOS ships. `.ci/run` sees that there is one."""
+    by_pyenv = Path(os.environ.get("PYENV_ROOT", Path.home() / ".pyenv"), "versions")
+    own = Path(__file__).parents[2] / ".venv-3.9/bin/python3.9"
+    for python in filter(None, [own, *by_pyenv.glob("3.9*/bin/python"), shutil.which("python3.9")]):
+        if Path(python).exists() and not subprocess.call([python, "-c", ""]):
+            return python
+    return (pytest.fail if os.environ.get("CI") else pytest.skip)("Python 3.9 is not installed")
 
 
 def test_it_is_one_small_folder_of_text_with_a_licence_and_no_tests(built, plugin):
@@ -51,6 +59,7 @@ def test_it_is_one_small_folder_of_text_with_a_licence_and_no_tests(built, plugi
 def test_the_metadata_is_full(metadata, plugin):
     assert metadata["version"] == windward.__version__
     assert (metadata["qgisMinimumVersion"], metadata["qgisMaximumVersion"]) == ("3.22", "4.99")
+    assert "supportsQt6" not in metadata  # It is obsolete: the maximum version decides.
     assert metadata.getboolean("hasProcessingProvider")
     assert (plugin / metadata["icon"]).is_file()
 
@@ -67,11 +76,12 @@ def test_the_build_names_the_fields_to_fill_before_publishing(built, metadata):
         assert (field in built.said) == (not metadata[field])
 
 
-def test_what_qgis_loads_parses_as_python_3_9_and_takes_qt_from_qgis(plugin):
-    for file in loaded_by_qgis(plugin):
-        source = file.read_text(encoding="utf-8")
-        ast.parse(source, file.name, feature_version=(3, 9))
-        assert not re.search(r"(from|import) (PyQt|sip)", source.replace("PyQt import sip", ""))
+def test_every_plugin_module_imports_on_python_3_9_with_no_package_but_qgis(plugin, python_3_9):
+    script = Path(__file__).with_name("load_on_old_python.py")
+    command = [python_3_9, "-I", "-S", "-B", script, plugin]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+    assert len(ended.stdout.split()) == len(list((plugin / "plugin").rglob("*.py")))
 
 
 @pytest.mark.parametrize(

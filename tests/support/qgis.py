@@ -1,7 +1,8 @@
 """Start real QGIS, in a profile of its own, from a test or a script.
 
 `Qgis.run` opens the desktop on a virtual screen and calls each `check_*` function of a script
-inside it (see `qgis_inside.py`). `Qgis.process` runs `qgis_process`.
+inside it (see `qgis_inside.py`). `Qgis.process` runs `qgis_process`. The QGIS is the one on the
+PATH, or that of the conda environment whose folder is in `WINDWARD_TEST_QGIS`.
 """
 
 import ast
@@ -18,6 +19,8 @@ from types import SimpleNamespace
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+CONDA = os.environ.get("WINDWARD_TEST_QGIS")
+QGIS = shutil.which("qgis", path=CONDA and f"{CONDA}/bin")
 SCREEN = "1366x768x24"
 TIMEOUT_S = 1500
 SETTINGS = """\
@@ -50,13 +53,13 @@ checkVersion=false
 
 
 def checks_in(script):
-    """The names of a script's checks, in order, without importing it."""
+    """Return the names of a script's checks, in order, without importing it."""
     functions = (n for n in ast.parse(script.read_text()).body if isinstance(n, ast.FunctionDef))
     return [function.name for function in functions if function.name.startswith("check_")]
 
 
 def build_zip(folder):
-    """The plugin's zip as `path`, and as `said` what the build printed."""
+    """Build the plugin's zip. Return its `path`, and as `said` what the build printed."""
     command = [sys.executable, ROOT / "scripts/build_plugin.py", folder]
     said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return SimpleNamespace(path=next(folder.glob("*.zip")), said=said)
@@ -70,7 +73,9 @@ class Qgis:
     """
 
     def __init__(self, folder, bare=False):
-        if missing := [name for name in ("qgis", "xvfb-run") if not shutil.which(name)]:
+        if missing := [
+            n for n, p in (("qgis", QGIS), ("xvfb-run", shutil.which("xvfb-run"))) if not p
+        ]:
             stop = pytest.fail if os.environ.get("CI") else pytest.skip
             stop(f"Real QGIS is needed, and {' and '.join(missing)} is not installed")
         self.folder = Path(folder)
@@ -86,7 +91,7 @@ class Qgis:
             self.plugin.symlink_to(ROOT)
 
     def copy_of(self, data, *islands):
-        """A data folder for QGIS to open. It writes into a GeoPackage, and beside a raster."""
+        """Return a copy of some islands' data, since QGIS writes into and beside what it opens."""
         for island in islands:
             (self.folder / "data" / island).mkdir(parents=True)
             for file in Path(data, island).iterdir():
@@ -94,7 +99,7 @@ class Qgis:
         return self.folder / "data"
 
     def run(self, script, only=(), **given):
-        """Each check's traceback by name, or None where it passed. Checks get `given` as text."""
+        """Return each check's traceback by name, or None if it passed. `given` goes as text."""
         outcomes = self.folder / "outcomes.json"
         outcomes.write_text("{}")
         names = list(only or checks_in(script))
@@ -123,16 +128,20 @@ class Qgis:
 
     def process(self, *arguments):
         """Run `qgis_process`. Debian 12's wrapper passes a flag that the program rejects."""
-        program = shutil.which("qgis_process.bin") or "qgis_process"
+        program = shutil.which("qgis_process.bin", path=Path(QGIS).parent) or "qgis_process"
         return self._call([program, *arguments], QT_QPA_PLATFORM="offscreen")
 
     def _environment(self, bare):
         dropped = ("VIRTUAL_ENV", "PYTHONPATH", "WINDWARD_PYTHON", "QT_QPA_PLATFORM", "DISPLAY")
         kept = {name: value for name, value in os.environ.items() if name not in dropped}
         # QGIS takes its Python's library from the first `python3` on the PATH.
-        path = os.pathsep.join([str(Path(shutil.which("qgis")).parent), os.defpath])
+        path = os.pathsep.join([str(Path(QGIS).parent), os.defpath])
         own = {"PATH": path, "XDG_DATA_HOME": str(self.folder / "share"), "LC_ALL": "C.UTF-8"}
         own["TMPDIR"] = str(self.folder / "tmp")
+        if CONDA:  # These are what activating the environment would set.
+            own["PYTHONPATH"] = f"{CONDA}/share/qgis/python/plugins:{CONDA}/share/qgis/python"
+            own |= {"QGIS_PREFIX_PATH": CONDA, "QT_PLUGIN_PATH": f"{CONDA}/plugins"}
+            own |= {"PROJ_DATA": f"{CONDA}/share/proj", "GDAL_DATA": f"{CONDA}/share/gdal"}
         return kept | own | ({} if bare else {"WINDWARD_PYTHON": sys.executable})
 
     def _call(self, command, **variables):

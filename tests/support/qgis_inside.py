@@ -7,6 +7,7 @@ import runpy
 import sys
 import time
 import traceback
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -31,6 +32,7 @@ def _run(script, checks, outcomes, given):
     faulthandler.enable(sys.__stderr__)
     ended, uncaught = {}, []
     sys.excepthook = lambda *error: uncaught.append("".join(traceback.format_exception(*error)))
+    warnings.filterwarnings("error", category=DeprecationWarning, module=r"windward\.")
     watch = QTimer(interval=1000, timeout=_refuse_stray_dialog)
     watch.start()
     try:
@@ -53,7 +55,7 @@ def _run(script, checks, outcomes, given):
 
 
 def _refuse_stray_dialog():
-    """A dialog that no check expects would wait for ever."""
+    """Close and report a dialog that no check expects, which would wait for ever."""
     if not _expected and (dialog := QApplication.activeModalWidget()):
         words = [dialog.windowTitle(), *(label.text() for label in dialog.findChildren(QLabel))]
         if not isinstance(dialog, QProgressDialog):
@@ -69,7 +71,7 @@ def pause(seconds):
 
 
 def wait_until(condition, patience_s=PATIENCE_S):
-    """Let QGIS work until something is so, and give it."""
+    """Let QGIS work until a condition holds, and return its value."""
     deadline = time.monotonic() + patience_s
     while not (found := condition()):
         assert time.monotonic() < deadline, "waited in vain"
@@ -84,7 +86,7 @@ def new_project():
 
 
 def widget(name, within=None):
-    """The widget with this object name."""
+    """Return the widget with this object name."""
     found = (within or iface.mainWindow()).findChild(QWidget, name)
     assert found is not None, f"there is no widget named {name}"
     return found
@@ -169,7 +171,7 @@ def finish_work():
 
 
 def child_processes():
-    """The command lines of the processes that QGIS has started, and that still run."""
+    """List the command lines of the processes that QGIS has started, and that still run."""
     tasks = Path("/proc/self/task").glob("*/children")
     with suppress(OSError):
         ids = [pid for task in tasks for pid in task.read_text().split()]
@@ -178,7 +180,7 @@ def child_processes():
 
 
 def messages():
-    """What the message bar holds, newest first."""
+    """Return the texts in the message bar, newest first."""
     items = iface.messageBar().items()
     return [QTextDocumentFragment.fromHtml(item.text()).toPlainText() for item in items]
 

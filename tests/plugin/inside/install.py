@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QLabel
 
 from support.qgis_inside import answering, child_processes, click, messages, wait_until, widget
 
-ON_THE_DOT = QPoint(8, 10)
+ON_THE_DOT, ON_THE_TICK = QPoint(8, 10), QPoint(30, 10)
 
 
 def engine_folder():
@@ -25,7 +25,7 @@ def notice():
 
 
 def attempt(dialog):
-    """Press the dialog's button. Gives what it then says, or None if it closed on success."""
+    """Press the dialog's button. Return what it then says, or None if it closed on success."""
     click(widget("start", dialog))
     wait_until(lambda: not widget("progress", dialog).isVisible())
     return widget("verdict", dialog).text() if dialog.isVisible() else None
@@ -48,6 +48,7 @@ def check_the_zip_installs_and_asks_for_an_engine(given):
 def check_nothing_is_installed_without_consent(given):
     def decline(dialog):
         assert any("downloads about" in label.text() for label in dialog.findChildren(QLabel))
+        assert "Download Python 3." in widget("fetch_python", dialog).text()
         dialog.close()
 
     answering(decline, lambda: click(widget("demo")))
@@ -62,7 +63,7 @@ def check_an_unfit_python_or_folder_of_wheels_is_refused_in_plain_words(given):
     def answer(dialog):
         widget("python", dialog).setFilePath(str(old))
         said = attempt(dialog)
-        assert "needs Python 3.11 or later" in said and "3.9 is too old" in said
+        assert "needs Python 3.11 to 3.13" in said and "3.9 is too old" in said
         click(widget("offline", dialog), ON_THE_DOT)
         widget("wheels", dialog).setFilePath(given.folder)
         assert "holds no wheels" in attempt(dialog)
@@ -76,6 +77,7 @@ def check_an_unfit_python_or_folder_of_wheels_is_refused_in_plain_words(given):
 
 def check_a_cancelled_set_up_leaves_nothing(given):
     def answer(dialog):
+        click(widget("fetch_python", dialog), ON_THE_TICK)
         click(widget("start", dialog))
         wait_until(engine_folder().exists)
         click(widget("cancel", dialog))
@@ -107,6 +109,8 @@ def check_an_interpreter_of_the_user_s_own_is_taken_and_its_loss_noticed(given):
 def check_one_button_builds_the_private_engine(given):
     def answer(dialog):
         assert widget("start", dialog).text() == "Repair"
+        click(widget("fetch_python", dialog), ON_THE_TICK)
+        assert not widget("fetch_python", dialog).isChecked()
         assert (said := attempt(dialog)) is None, said
 
     in_set_up_dialog(answer)
