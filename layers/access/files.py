@@ -49,12 +49,41 @@ def require_file(path: Path) -> None:
 
 
 def archive_members(path: Path) -> list[zipfile.ZipInfo]:
-    """The files in a zip archive, once it is known not to expand beyond the limits."""
+    """List the files in a zip archive, after checking that it expands within the limits."""
     try:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if not _is_clutter(member)]
     except (*DAMAGE, ValueError) as error:
         raise InputError(f"{path} is not a whole zip archive. Download it again.") from error
+    _check_totals(path, members)
+    return members
+
+
+def members_of_parts(path: Path) -> list[tuple[str, str]]:
+    """List the files in the zip archives within a zip archive, each after its archive's name.
+
+    The limits hold for all of them together. An inner archive that is damaged is an error.
+    """
+    members, found = archive_members(path), []
+    for part in [m.filename for m in members if m.filename.lower().endswith(".zip")]:
+        try:
+            with (
+                zipfile.ZipFile(path) as outer,
+                outer.open(part) as stream,
+                zipfile.ZipFile(stream) as archive,
+            ):
+                inside = [member for member in archive.infolist() if not _is_clutter(member)]
+        except (*DAMAGE, ValueError, NotImplementedError) as error:
+            raise InputError(
+                f"{path} ({part}) is not a whole zip archive. Download it again."
+            ) from error
+        members += inside
+        _check_totals(path, members)
+        found += [(part, member.filename) for member in inside]
+    return found
+
+
+def _check_totals(path: Path, members: list[zipfile.ZipInfo]) -> None:
     if len(members) > limits.MAX_ARCHIVE_MEMBERS:
         raise InputError(
             f"{path} holds {len(members):,} files; the limit is {limits.MAX_ARCHIVE_MEMBERS:,}. "
@@ -69,15 +98,16 @@ def archive_members(path: Path) -> list[zipfile.ZipInfo]:
             f"{size_text(limits.MAX_ARCHIVE_BYTES)} at most. "
             "If you trust it, unpack it and name the file that you need."
         )
-    return members
 
 
 def nested_archive_hint(members: list[zipfile.ZipInfo]) -> str:
-    """A sentence for an error message, if what is wanted may lie in an archive within."""
+    """Return a sentence for an error message if an archive holds another archive, or else nothing."""
     inner = [m.filename for m in members if m.filename.lower().endswith(_ARCHIVE_SUFFIXES)]
     if not inner:
         return ""
-    return f" It holds another archive, {inner[0]}; the limit is one level. Unpack it first."
+    return (
+        f" It holds another archive, {inner[0]}, which is beyond the limit on nesting. Unpack it."
+    )
 
 
 def read_bytes(path: Path, limit_bytes: int = limits.MAX_TEXT_BYTES) -> bytes:

@@ -4,7 +4,7 @@ import os
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -26,10 +26,11 @@ _HEAD_BYTES = 65_536
 
 @dataclass(frozen=True)
 class Member:
-    """A file on disk, or one inside a zip archive."""
+    """A file on disk, or the file `inner` of a zip archive, or of the archive `part` within it."""
 
     path: Path
     inner: str | None = None
+    part: str | None = None
 
     def __str__(self) -> str:
         return f"{self.path} ({self.inner})" if self.inner else str(self.path)
@@ -47,6 +48,8 @@ class Member:
     def gdal_name(self) -> str:
         """The name by which GDAL opens the file. A UNC path keeps its backslashes."""
         path = str(self.path.absolute())
+        if self.part:
+            path = f"/vsizip/{{{path}}}/{self.part}"
         if self.inner:
             return f"/vsizip/{{{path}}}/{self.inner}"
         return f"/vsigzip/{path}" if self.path.suffix.lower() == ".gz" else path
@@ -58,8 +61,12 @@ class Member:
                 yield stream
             return
         try:
-            with zipfile.ZipFile(self.path) as archive, archive.open(self.inner) as stream:
-                yield stream
+            with ExitStack() as stack:
+                archive = stack.enter_context(zipfile.ZipFile(self.path))
+                if self.part:
+                    packed = stack.enter_context(archive.open(self.part))
+                    archive = stack.enter_context(zipfile.ZipFile(packed))
+                yield stack.enter_context(archive.open(self.inner))
         except (*DAMAGE, KeyError, NotImplementedError) as error:
             raise InputError(f"{self} cannot be unpacked ({error}). Download it again.") from error
 

@@ -45,6 +45,7 @@ class Tile:
     whole_numbers: bool
     unit: str
     """The unit of its values, or that of its vertical CRS; "" if it states none."""
+    nodata: float | None = None
 
     @property
     def bounds(self) -> Bounds:
@@ -183,6 +184,6 @@ def _describe(file: Member, stated: str | None, key: str) -> Tile:
         axes = (parse_crs(stated, key) if stated else CRS(found)).axis_info
         unit = data.units[0] or next((a.unit_name for a in axes if a.direction == "up"), "")
         whole = "int" in data.dtypes[0] and (data.scales[0], data.offsets[0]) == (1, 0)
-        tile = Tile(file, crs, data.transform, data.shape, data.count, whole, unit)
+        tile = Tile(file, crs, data.transform, data.shape, data.count, whole, unit, data.nodata)
     check_range(tile.bounds, crs, None, str(file), key)
     return tile

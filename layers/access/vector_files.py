@@ -1,6 +1,7 @@
 """Finding the layers in a vector file, and reading their features as they are stored."""
 
 import gc
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from ...errors import InputError, warn
 from ..grid.crs import Bounds
 from . import limits
 from .conditions import bad_condition, check_names
-from .files import archive_members, nested_archive_hint, require_file
+from .files import archive_members, members_of_parts, nested_archive_hint, require_file
 from .gdal_guard import guarded_gdal
 from .offline import Member, check_content, members
 from .paths import is_plain, query_database
@@ -134,6 +135,10 @@ def vector_members(path: Path) -> list[Member]:
     databases = {str(f.name.parent) for f in files if f.name.parent.suffix.lower() == ".gdb"}
     found = [Member(path, name) for name in sorted(databases)]
     found += [file for file in files if file.suffix in VECTOR_SUFFIXES]
+    if not found and path.suffix.lower() == ".zip":
+        # Protected Planet splits a country's shapefiles among zip archives within one archive.
+        files = [Member(path, inner, part) for part, inner in members_of_parts(path)]
+        found = [file for file in files if file.suffix == ".shp"]
     if not found:
         hint = nested_archive_hint(archive_members(path)) if path.suffix.lower() == ".zip" else ""
         raise InputError(
@@ -167,7 +172,7 @@ def choose_layers(files: Sequence[Member], wanted: str | None) -> list[StoredLay
     path = files[0].path
     if not layers:
         raise InputError(f"{path} holds no layer of features. Check the file.")
-    if wanted is None and (len(layers) == 1 or all(file.suffix == ".gpx" for file in files)):
+    if wanted is None and (_are_one_data_set(layers) or all(f.suffix == ".gpx" for f in files)):
         return layers
     if len(layers) == 1 and layers[0].name is None and layers[0].file.inner is None:
         return layers
@@ -177,7 +182,7 @@ def choose_layers(files: Sequence[Member], wanted: str | None) -> list[StoredLay
             for layer in layers
             if same(wanted or "") in map(same, (layer.title, str(layer.file.inner)))
         ]
-        if len(named) == 1:
+        if named and _are_one_data_set(named):
             return named
     titles = [layer.title for layer in layers]
     if len(set(titles)) < len(titles):
@@ -186,6 +191,13 @@ def choose_layers(files: Sequence[Member], wanted: str | None) -> list[StoredLay
     near = get_close_matches(wanted or "", titles, 1)
     hint = f" Did you mean {near[0]}?" if near else ""
     raise InputError(f"{path} {fault}.{hint} Set `layer` to one of: {', '.join(titles[:100])}.")
+
+
+def _are_one_data_set(layers: Sequence[StoredLayer]) -> bool:
+    """Return whether the layers are one, or one that was split into parts or by geometry."""
+    titles = {re.sub(r"-(points|polygons)$", "", layer.title) for layer in layers}
+    places = {(layer.file.part, layer.title) for layer in layers}
+    return len(titles) == 1 and len(places) == len(layers)
 
 
 def holds_only_tiles(path: Path) -> bool:

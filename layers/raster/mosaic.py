@@ -138,8 +138,8 @@ def _paste(tile: Tile, top: int, left: int, strip: np.ndarray, convert: Convert 
         missing = ~(np.abs(values) < 1e30)
         for marker in _UNDECLARED_NODATA:
             missing |= values == marker
-        if data.nodata is not None:
-            missing |= stored == data.nodata
+        if tile.nodata is not None:
+            missing |= stored == tile.nodata
         if not {MaskFlags.all_valid, MaskFlags.nodata} & set(data.mask_flag_enums[0]):
             missing |= data.read_masks(1, window=window) == 0
         if (data.scales[0], data.offsets[0]) != (1, 0):

@@ -1,6 +1,7 @@
 """Rasters of classes and of measures, read by window onto the working grid."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -61,7 +62,7 @@ def class_polygons(
 ) -> np.ndarray:
     """The raster's own cells of some classes (by default all but 0), as polygons on the grid."""
     found = [np.empty(0, object)]
-    for mosaic in _mosaics(path, grid, crs, margin_m):
+    for mosaic in _mosaics(path, grid, crs, margin_m, values or ()):
         top = 0
         for strip in mosaic.strips():
             wanted = np.isin(strip, np.array(values, np.float32)) if values else np.abs(strip) > 0
@@ -77,9 +78,18 @@ def _moved(polygons: np.ndarray, place: Affine) -> np.ndarray:
     return shapely.transform(polygons, lambda x, y: place * (x, y), interleaved=False)
 
 
-def _mosaics(path: Path, grid: Grid, crs: str | None, margin_m: float = 0) -> list[Mosaic]:
+def _mosaics(
+    path: Path, grid: Grid, crs: str | None, margin_m: float = 0, classes: Sequence[float] = ()
+) -> list[Mosaic]:
     """The raster's part on the grid, with a warning if that is nothing or very little."""
     tiles = find_tiles([path], crs)
+    for index, tile in enumerate(tiles):
+        if tile.nodata is not None and tile.nodata in classes:
+            tiles[index] = replace(tile, nodata=None)
+            warn(
+                f"{path.name} declares {tile.nodata:g} as its nodata value. Since `values` lists "
+                "it, those cells were taken as a class. Remove it if they are only missing data."
+            )
     mosaics = mosaics_on(tiles, grid, margin_m)
     if tiles[0].bands > 1:
         warn(f"{path.name} has {tiles[0].bands} bands; only the first was read.")

@@ -17,6 +17,7 @@ from ..grid.grid import Grid
 from ..tables.columns import match_name
 from .kml import read_kml
 from .point_tables import is_table, read_point_table
+from .protected_areas import is_wdpa, points_as_circles
 
 
 class LayerSource(Protocol):
@@ -95,22 +96,31 @@ def _read_stored(
 ) -> Features:
     first = stored[0]
     source = f"{first.file} ({first.name})" if first.name else str(first.file)
-    bbox = None
+    bbox, has_circles = None, False
     if grid is not None and first.indexed:
-        bbox = _search_box(first, layer_crs(first.info()["crs"], layer.crs, source), grid, margin_m)
-    parts = [part.read(where, None if columns else columns, bbox) for part in stored]
+        info = first.info()
+        has_circles = is_wdpa(info["fields"])
+        if len(stored) == 1 and not (has_circles and "Point" in str(info["geometry_type"])):
+            stated = layer_crs(info["crs"], layer.crs, source)
+            bbox = _search_box(info["total_bounds"], stated, grid, margin_m)
+    parts = [part.read(where, None if columns or has_circles else columns, bbox) for part in stored]
     crs = layer_crs(parts[0][2], layer.crs, source)
-    if len(parts) == 1:
-        return Features(*parts[0][:2], crs, first if bbox else None)
-    # A GPX file has dozens of standard fields, of which few are ever filled.
-    fields = pd.concat([part[0].dropna(axis=1, how="all") for part in parts], ignore_index=True)
-    return Features(fields, np.concatenate([part[1] for part in parts]), crs)
+    if any(layer_crs(part[2], layer.crs, source) != crs for part in parts[1:]):
+        raise InputError(f"The layers of {layer.path} differ in CRS. Set `layer` to one of them.")
+    fields, geometries = parts[0][:2]
+    if len(parts) > 1:
+        # A GPX file has dozens of standard fields, of which few are ever filled.
+        filled = [part[0].dropna(axis=1, how="all") for part in parts]
+        fields = pd.concat(filled, ignore_index=True)
+        geometries = np.concatenate([part[1] for part in parts])
+    if has_circles:
+        points_as_circles(geometries, fields, crs, layer_title(layer))
+    return Features(fields, geometries, crs, first if bbox else None)
 
 
-def _search_box(stored: StoredLayer, crs: CRS, grid: Grid, margin_m: float) -> Bounds | None:
+def _search_box(extent: Bounds | None, crs: CRS, grid: Grid, margin_m: float) -> Bounds | None:
     """The box to read, or None to read all, which is faster where that is most of the layer."""
     window = grid_window(grid, crs, margin_m + grid.cell_m)
-    extent = stored.info()["total_bounds"]
     if window is None:
         return None
     west, south, east, north = window

@@ -1,6 +1,7 @@
 """Files from someone else run no code, fetch nothing, and cannot use up the machine."""
 
 import gzip
+import io
 import json
 import socketserver
 import sqlite3
@@ -219,7 +220,11 @@ def test_what_expands_without_end_is_refused_under_a_cap_of_2_gb(tmp_path):
         archive.writestr("doc.kml", "<kml/>")
         archive.filelist[0].file_size = 10**11
     with zipfile.ZipFile(tmp_path / "vector_nested.zip", "w") as archive:
-        archive.writestr("inner.zip", "PK")
+        inner = io.BytesIO()
+        with zipfile.ZipFile(inner, "w") as part:
+            part.writestr("a.shp", "")
+            part.filelist[0].file_size = 10**11
+        archive.writestr("inner.zip", inner.getvalue())
     fine = GRID.transform * GRID.transform.scale(1e-3)
     for name, side, block in (("raster_fine.tif", 200_000, 4096), ("raster_block.tif", 20, 32_768)):
         layout = {"tiled": True, "blockxsize": block, "blockysize": block, "sparse_ok": True}
