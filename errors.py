@@ -15,11 +15,29 @@ from typing import Any
 
 
 class InputError(Exception):
-    """A fault that the user can mend. The message says which file, what is wrong and what to do."""
+    """A fault that the user can mend. The message says which file, what is wrong and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     windward.screen("no-such-folder")
+    ... except windward.InputError as error:
+    ...     print("does not exist" in str(error))
+    True
+    """
 
 
 class WindwardWarning(UserWarning):
-    """A doubt about an input or a result that does not stop the work."""
+    """A doubt about an input or a result that does not stop the work.
+
+    A job's warnings are also listed in its `summary["warnings"]`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=windward.WindwardWarning):
+    ...     results = windward.resource("island/project.toml")
+    """
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -11,6 +10,7 @@ import rasterio
 from ...errors import InputError
 from ..grid.grid import Grid
 from .outputs import Classes, Raster
+from .summary import RasterSummary
 
 _SAMPLE_CELLS = 200_000
 
@@ -69,11 +69,16 @@ def encode_geotiff(raster: Raster, grid: Grid, land: np.ndarray) -> np.ndarray:
         return np.frombuffer(memory.read(), np.uint8)
 
 
-def describe_raster(raster: Raster, land: np.ndarray) -> dict[str, Any]:
+def describe_raster(raster: Raster, land: np.ndarray) -> RasterSummary:
     """A raster's entry in the summary: title, unit, bands, and its classes or colour ramp."""
-    entry = {"title": raster.title, "unit": raster.unit, "band_names": list(raster.band_names)}
+    entry: RasterSummary = {
+        "title": raster.title,
+        "unit": raster.unit,
+        "band_names": list(raster.band_names),
+    }
     if isinstance(raster.style, Classes):
-        return entry | {"classes": {str(v): list(e) for v, e in raster.style.entries.items()}}
+        entry["classes"] = {str(v): list(e) for v, e in raster.style.entries.items()}
+        return entry
     step = max(1, int((land.size / _SAMPLE_CELLS) ** 0.5))
     step = step if land[::step, ::step].sum() >= 100 else 1
     first = raster.values[0] if raster.values.ndim == 3 else raster.values
@@ -85,7 +90,8 @@ def describe_raster(raster: Raster, land: np.ndarray) -> dict[str, Any]:
     ramp["high"] = float(f"{high:.3g}") if raster.style.high is None else raster.style.high
     if ramp["high"] <= ramp["low"]:
         ramp["high"] = ramp["low"] + (abs(ramp["low"]) or 1)
-    return entry | {"ramp": ramp}
+    entry["ramp"] = ramp
+    return entry
 
 
 def read_geotiff(path: Path) -> np.ndarray:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import geopandas as gpd
 import numpy as np
+
+from .summary import Summary
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Outputs:
 
     rasters: Mapping[str, Raster] = field(default_factory=dict)
     vectors: Mapping[str, gpd.GeoDataFrame] = field(default_factory=dict)
-    summary: Mapping[str, Any] = field(default_factory=dict)
+    summary: Summary = field(default_factory=Summary)
 
 
 def merge(parts: Iterable[Outputs]) -> Outputs:
@@ -71,4 +73,4 @@ def merge(parts: Iterable[Outputs]) -> Outputs:
         for key, value in part.summary.items():
             both_tables = isinstance(value, dict) and isinstance(summary.get(key), dict)
             summary[key] = summary[key] | value if both_tables else value
-    return Outputs(rasters, vectors, summary)
+    return Outputs(rasters, vectors, cast(Summary, summary))

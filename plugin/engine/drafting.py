@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
+from uuid import uuid4
 
 from qgis.core import QgsMapLayer, QgsProcessingFeedback
 
@@ -13,10 +15,10 @@ from ..study.schema import Key
 from ..study.sources import InFile, Source, take_source
 from ..study.study import WHOLE, Study, Table, open_study, with_paths
 from ..ui.messages import PluginError, tr
-from .engine import run_engine
+from .engine import private_folder, run_engine
 
-_FROM_A_FILE = {"wind": "record", "turbine": "power_curve"}
-"""A drafted table that lacks this key holds only placeholders, which must not fill the form."""
+_FROM_A_FILE = {"wind": {"record", "offshore"}, "turbine": {"power_curve"}}
+"""A drafted table that lacks these keys holds only placeholders, which must not fill the form."""
 
 
 def take_candidates(layers: Iterable[QgsMapLayer]) -> dict[str, Source]:
@@ -53,6 +55,7 @@ def draft_study(sources: Mapping[str, Source], feedback: QgsProcessingFeedback) 
         saved = {mark: source.save(scratch, feedback) for mark, source in sources.items()}
         options = dict.fromkeys(layer_option(keys) for keys in saved.values())
         draft = open_study(run_engine(["init", scratch, *options], feedback))
+        derived = {file.name: _keep_in_profile(file) for file in scratch.glob("*.drafted*.gpkg")}
 
     def mark_of(path: str, layer: str | None) -> str:
         for mark, keys in saved.items():
@@ -65,6 +68,8 @@ def draft_study(sources: Mapping[str, Source], feedback: QgsProcessingFeedback) 
         value = table[key.name]
         if isinstance(value, list):
             table[key.name] = [mark_of(tile, None) for tile in value]
+        elif Path(value).name in derived:
+            table[key.name] = derived[Path(value).name]
         elif (mark := mark_of(value, table.get("layer"))) in saved:
             table[key.name] = mark
             if "layer" in saved[mark] or Path(saved[mark]["path"]).parent == scratch:
@@ -75,12 +80,19 @@ def draft_study(sources: Mapping[str, Source], feedback: QgsProcessingFeedback) 
     return draft
 
 
+def _keep_in_profile(file: Path) -> str:
+    """Copy a file of layers that `init` has derived to a lasting folder, and return its path."""
+    folder = private_folder().with_name("drafted")
+    folder.mkdir(parents=True, exist_ok=True)
+    return Path(shutil.copyfile(file, folder / f"{uuid4().hex[:8]}-{file.name}")).as_posix()
+
+
 def with_draft(study: Study, draft: Study) -> Study:
     """Return the study with its blanks filled from a draft. The user's own choices are kept."""
     filled = study.copy()
     for name, drafted in draft.values.items():
         own = filled.values.get(name)
-        if name in _FROM_A_FILE and (own or _FROM_A_FILE[name] not in drafted):
+        if name in _FROM_A_FILE and (own or not _FROM_A_FILE[name] & set(drafted)):
             continue
         if isinstance(drafted, list):
             rows = [row for row in own or () if row]

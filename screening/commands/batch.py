@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 from uuid import uuid4
 
 import geopandas as gpd
@@ -45,11 +45,31 @@ class Island:
     folder: Path
 
 
+class BatchSummary(TypedDict):
+    """The content of a batch's `summary.json`. `docs/batch.md` explains the projects' entries."""
+
+    format: int
+    versions: dict[str, str]
+    projects: list[dict[str, str]]
+    failed: int
+    sites: int
+
+
 @dataclass(frozen=True)
 class Batch:
-    """Every site of every project in one order, in WGS 84."""
+    """The results of `batch`.
 
-    summary: dict[str, Any] = field(repr=False)
+    Attributes
+    ----------
+    summary : dict
+        The content of `summary.json`, with each project's status.
+    sites : geopandas.GeoDataFrame
+        Every site of every project, in order of its cost of energy, in WGS 84.
+    folder : pathlib.Path
+        The folder in which the results are saved.
+    """
+
+    summary: BatchSummary = field(repr=False)
     sites: gpd.GeoDataFrame = field(repr=False)
     folder: Path
 
@@ -100,7 +120,7 @@ def run_batch(
             "No project could be screened. The first error was: " + entries[0]["error"]
         )
     sites = _rank_together(frames)
-    summary = {
+    summary: BatchSummary = {
         "format": FORMAT,
         "versions": {"windward": __version__},
         "projects": entries,
@@ -219,7 +239,8 @@ def _local_cluster(jobs: int) -> Any:
     from distributed.system import MEMORY_LIMIT
 
     workers = max(1, min(jobs, CPU_COUNT, MEMORY_LIMIT // _WORKER_BYTES))
-    return LocalCluster(
+    start = partial(
+        LocalCluster,
         n_workers=workers,
         threads_per_worker=1,
         memory_limit=None,
@@ -228,6 +249,13 @@ def _local_cluster(jobs: int) -> Any:
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         env={"NUMBA_NUM_THREADS": str(max(1, CPU_COUNT // workers))},
     )
+    try:
+        return start()
+    except RuntimeError as error:
+        raise InputError(
+            f"Dask's workers could not start ({error}). Each one imports your script anew, so "
+            'put the call of `windward.batch` under `if __name__ == "__main__":`.'
+        ) from error
 
 
 def _sites_of(island: Island) -> gpd.GeoDataFrame:

@@ -10,13 +10,14 @@ import tempfile
 from collections.abc import Callable
 from importlib import import_module, metadata
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 from ...fingerprint import __version__, source_fingerprint
 
 _PACKAGES = (
     "sqlite3 numpy scipy pandas shapely pyproj rasterio pyogrio geopandas numba richdem matplotlib "
-    "contourpy pydantic jinja2 typst pygeomag rainflow openpyxl defusedxml tomlkit filelock xxhash"
+    "contourpy pydantic jinja2 typst pygeomag rainflow openpyxl defusedxml tomlkit filelock xxhash "
+    "yaml"
 )
 _DECISIVE = "numpy scipy numba shapely pyproj rasterio pyogrio geopandas contourpy richdem2"
 _TRIAL_PROJECT = """
@@ -39,17 +40,33 @@ _ABSOLUTE_PATH = re.compile(
 )
 
 
+class Check(TypedDict):
+    """One of `doctor`'s trials: whether it passed, and what it found or why it failed."""
+
+    name: str
+    ok: bool
+    detail: str
+
+
+class Diagnosis(TypedDict):
+    """What `doctor` found. `report` is text for a bug report, with no private paths."""
+
+    ok: bool
+    version: str
+    fingerprint: str
+    python: str
+    checks: list[Check]
+    report: str
+
+
 def versions() -> dict[str, str]:
     """Return the versions of Windward, Python and the libraries that decide a result."""
     own = {"windward": __version__, "python": platform.python_version()}
     return own | {name: metadata.version(name) for name in _DECISIVE.split()}
 
 
-def check_environment(quick: bool = False) -> dict[str, Any]:
-    """Try the libraries one by one and then, unless `quick`, screen and survey a made-up islet.
-
-    The result's `report` is the same findings as text with no private paths, for a bug report.
-    """
+def check_environment(quick: bool = False) -> Diagnosis:
+    """Try the libraries one by one and then, unless `quick`, screen and survey a made-up islet."""
     trials = {
         "packages": _import_all,
         "projections": _project,
@@ -69,7 +86,7 @@ def check_environment(quick: bool = False) -> dict[str, Any]:
     }
 
 
-def _bug_report(checks: list[dict[str, Any]]) -> str:
+def _bug_report(checks: list[Check]) -> str:
     lines = [
         f"Windward {__version__} (source {source_fingerprint()})",
         f"Python {platform.python_version()} on {platform.platform()}, {os.cpu_count()} cores",
@@ -91,7 +108,7 @@ def without_private_paths(text: str) -> str:
     return _ABSOLUTE_PATH.sub("<path>", text)
 
 
-def _attempt(name: str, trial: Callable[[], str]) -> dict[str, Any]:
+def _attempt(name: str, trial: Callable[[], str]) -> Check:
     try:
         return {"name": name, "ok": True, "detail": trial()}
     except Exception as error:
