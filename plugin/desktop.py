@@ -15,6 +15,7 @@ from qgis.PyQt.QtCore import QObject, Qt, pyqtSlot
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu
 
+from .atlas.atlas import refresh_atlas
 from .dock.actions import make_actions
 from .dock.document import Document, recalled
 from .dock.jobs import Jobs
@@ -121,6 +122,7 @@ class Desktop(QObject):
     @pyqtSlot(str, bool)
     def _show_results(self, folder: str, is_new: bool) -> None:
         self._jobs.messages.attempt(lambda: self.panel.ranking.show_folder(Path(folder)))
+        self._jobs.messages.attempt(lambda: refresh_atlas(QgsProject.instance(), folder))
         self.panel.tabs.setCurrentIndex(RESULTS)
         self._enable_actions()
         layers = named_layers(Path(folder))

@@ -1,46 +1,61 @@
-"""A print layout with an atlas page for each site. All of it is ordinary, editable layout items."""
+"""Build and export the atlas, a print layout with a page for each shortlisted site."""
 
 from __future__ import annotations
 
 import json
+import re
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsExpressionContextUtils,
     QgsLayoutExporter,
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
 )
 
+from ..results.layers import shortlist_size
 from ..ui.messages import PluginError, tr
 from .layers import print_layers
 from .page import fill_page
 
-_RESULTS = "windward/results"
+_RESULTS, _LAYERS = "windward/results", "windward/layers"
+"""A layout's custom properties: its folder of results, and the keys of the layers given to it."""
+_ATLAS_LIST, _OUT_OF_DATE = ".windward/atlases.json", "OUT-OF-DATE-"
+"""These two match the engine's `report/field_pack/out_of_date.py`."""
 _DPI = 150
 
 
 def build_atlas(project: QgsProject, results_folder: str | Path) -> QgsPrintLayout:
-    """Add the layout to the project, with a group of its own layers, switched off.
+    """Add the layout to the project, with its own layers in a hidden group, and return it.
 
-    If these results have a layout already, that one is given, so that edits to it are kept.
+    If these results already have a layout, that one is updated, so that the user's edits are kept.
     """
     folder = Path(results_folder).resolve()
     summary = _read_summary(folder)
     layout = _earlier_layout(project, folder) or _new_layout(project, folder, summary)
-    # As variables, users' words cannot be taken for expressions in the labels.
-    for name, value in _variables(summary).items():
-        QgsExpressionContextUtils.setLayoutVariable(layout, f"windward_{name}", value)
+    _update(layout, folder, summary)
     if not layout.atlas().updateFeatures():
         raise _no_sites(folder)
     layout.atlas().first()
     return layout
 
 
+def refresh_atlas(project: QgsProject, results_folder: str | Path) -> None:
+    """Bring the layout of a folder's results, if there is one, up to date after a new run."""
+    folder = Path(results_folder).resolve()
+    if layout := _earlier_layout(project, folder):
+        _update(layout, folder, _read_summary(folder))
+        layout.atlas().updateFeatures()
+
+
 def export_atlas(layout: QgsPrintLayout, path: str | Path) -> None:
-    """Write every page into one PDF. An earlier file is replaced only by a whole one."""
+    """Write every page into one PDF. An earlier file is replaced only if the export succeeds."""
     path = Path(path)
     draft = path.with_name(f".{path.stem}.partial.pdf")
     settings = QgsLayoutExporter.PdfExportSettings()
@@ -58,6 +73,37 @@ def export_atlas(layout: QgsPrintLayout, path: str | Path) -> None:
     finally:
         if draft.exists():
             draft.unlink()
+    _note_export(Path(layout.customProperty(_RESULTS)), path.resolve())
+
+
+def _note_export(folder: Path, pdf: Path) -> None:
+    """List a PDF beside the results, so that the engine can mark it out of date after a new run."""
+    listing = folder / _ATLAS_LIST
+    name = str(pdf.relative_to(folder) if pdf.is_relative_to(folder) else pdf)
+    names = {name}
+    with suppress(OSError, ValueError, TypeError):
+        names.update(json.loads(listing.read_text("utf-8")))
+    with suppress(OSError):  # The results may be in a read-only folder.
+        pdf.with_name(_OUT_OF_DATE + pdf.name).unlink(missing_ok=True)
+        listing.parent.mkdir(exist_ok=True)
+        listing.write_text(json.dumps(sorted(names, key=str)), "utf-8")
+
+
+def _update(layout: QgsPrintLayout, folder: Path, summary: dict[str, Any]) -> None:
+    """Set the layout's variables from the summary, and add the layers that a new run has gained."""
+    # Users' text goes in as variables, so that labels cannot evaluate it as expressions.
+    for name, value in _variables(folder, summary).items():
+        QgsExpressionContextUtils.setLayoutVariable(layout, f"windward_{name}", value)
+    layers = print_layers(folder, _contour_interval_m(summary))
+    added = str(layout.customProperty(_LAYERS) or " ".join(layers.keys() - {"unmapped"})).split()
+    main, legend = layout.itemById("Map"), layout.itemById("Legend")
+    new = {key: layer for key, layer in layers.items() if key not in added}
+    if new and isinstance(main, QgsLayoutItemMap):
+        _add_to_group(layout.project(), layout.name(), new)
+        main.setLayers([*new.values(), *main.layers()])
+        for layer in new.values() if isinstance(legend, QgsLayoutItemLegend) else ():
+            legend.model().rootGroup().addLayer(layer)
+    layout.setCustomProperty(_LAYERS, " ".join([*added, *new]))
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:
@@ -90,9 +136,12 @@ def _new_layout(project: QgsProject, folder: Path, summary: dict[str, Any]) -> Q
     layout.setName(_free_name(project, tr("Windward atlas: {}").format(summary["name"])))
     layout.setCustomProperty(_RESULTS, str(folder))
     layout.renderContext().setDpi(_DPI)
-    _add_group(project, layout.name(), layers)
+    layout.setCustomProperty(_LAYERS, " ".join(layers))
+    _add_to_group(project, layout.name(), layers)
     atlas = layout.atlas()
     atlas.setCoverageLayer(layers["sites"])
+    atlas.setFilterFeatures(True)
+    atlas.setFilterExpression('"rank" <= to_int(@windward_shortlist)')
     atlas.setSortFeatures(True)
     atlas.setSortExpression('"rank"')
     atlas.setPageNameExpression(""""rank" || '. ' || "name\"""")
@@ -103,8 +152,8 @@ def _new_layout(project: QgsProject, folder: Path, summary: dict[str, Any]) -> Q
     return layout
 
 
-def _add_group(project: QgsProject, name: str, layers: dict[str, QgsMapLayer]) -> None:
-    group = project.layerTreeRoot().addGroup(name)
+def _add_to_group(project: QgsProject, name: str, layers: dict[str, QgsMapLayer]) -> None:
+    group = project.layerTreeRoot().findGroup(name) or project.layerTreeRoot().addGroup(name)
     group.setItemVisibilityChecked(False)
     group.setExpanded(False)
     for layer in layers.values():
@@ -124,15 +173,32 @@ def _contour_interval_m(summary: dict[str, Any]) -> float:
     return next((m for m in (2, 5, 10, 20, 50) if 45 * m >= ramp["high"] - ramp["low"]), 100)
 
 
-def _variables(summary: dict[str, Any]) -> dict[str, Any]:
-    files = dict.fromkeys(Path(path).stem for path in summary["inputs"])
+def _credits(summary: dict[str, Any]) -> str:
+    """Return the engine's credit line, or make a plainer one for older results that lack it."""
+    if summary.get("credits"):
+        return str(summary["credits"])
+    stems = (re.sub(r"-[0-9a-f]{10}$", "", Path(path).stem) for path in summary["inputs"])
+    files = list(dict.fromkeys(stems))
+    credit = summary["settings"].get("credits") or ", ".join(files[:8])
+    is_osm = any(re.search(r"(?<![a-z])osm(?![a-z])", name.lower()) for name in files)
+    lacks_osm = is_osm and "openstreetmap" not in credit.lower()
+    return f"{credit}; © OpenStreetMap contributors (ODbL)" if lacks_osm else credit
+
+
+def _variables(folder: Path, summary: dict[str, Any]) -> dict[str, Any]:
+    roses = summary.get("site_roses") or {}
+    screened = datetime.fromtimestamp((folder / "summary.json").stat().st_mtime)
     caveat = tr("Screening estimates, to be checked in the field.")
     return {
         "name": summary["name"],
         "caveat": tr("Synthetic data: this is not a real place.")
         if summary["synthetic"]
         else caveat,
-        "credits": summary["settings"].get("credits") or ", ".join(list(files)[:8]),
+        "credits": _credits(summary),
+        "screened": f"{screened:%Y-%m-%d %H:%M}",
+        "shortlist": shortlist_size(summary),
+        "unmapped": tr("Unmapped land: the exclusion layers do not cover this site."),
+        "site_wind_deg": json.dumps({site: rose["direction_deg"] for site, rose in roses.items()}),
         "crs": summary["grid"]["crs"],
         "currency": summary["ranking"]["currency"],
         "wind_deg": summary["wind"]["direction_deg"],

@@ -10,7 +10,6 @@ from qgis.core import (
     QgsColorRampShader,
     QgsFillSymbol,
     QgsHillshadeRenderer,
-    QgsLinePatternFillSymbolLayer,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
@@ -34,7 +33,7 @@ from qgis.PyQt.QtGui import QColor
 from ..ui.messages import tr
 
 INK, MUTED, SITE, GRID, SEA = "#1c2630", "#56626d", "#b8321a", "#1747a6", "#d5e6f0"
-CONTOUR, LAND, TINT = "#94693c", "#ebe6d6", "#dcc895"
+CONTOUR, LAND, TINT, UNMAPPED = "#94693c", "#ebe6d6", "#dcc895", "#b36b00"
 ON_THIS_PAGE = "site_id = attribute(@atlas_feature, 'site_id')"
 
 
@@ -78,7 +77,8 @@ def _looks() -> dict[str, Look]:
         "roads": Look("roads", tr("Road"), _line("#5a5048", 0.3)),
         "parcels": Look("parcels", tr("Parcel"), _outline("#8a8f94", 0.2)),
         "wakes": Look("wake_zones", tr("Obstacle wake zone"), _fill("#287b5ea7")),
-        "exclusions": Look("exclusions", tr("Excluded land"), _hatch("#9c91a8")),
+        "exclusions": Look("exclusions", tr("Excluded land"), _hatch("#9c91a8", "b_diagonal")),
+        "unmapped": Look("unmapped", tr("Unmapped land"), _hatch(UNMAPPED, "f_diagonal")),
     }
 
 
@@ -202,10 +202,6 @@ def _fill(colour: str) -> QgsSymbol:
     return QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
 
 
-def _hatch(colour: str) -> QgsSymbol:
-    lines = QgsLinePatternFillSymbolLayer()
-    lines.setSubSymbol(_line(colour, 0.15))
-    lines.setDistance(1.8)
-    symbol = _fill(colour)
-    symbol.changeSymbolLayer(0, lines)
-    return symbol
+def _hatch(colour: str, brush: str) -> QgsSymbol:
+    """Return a hatch made with a Qt brush. A line pattern fill adds a megabyte to each PDF page."""
+    return QgsFillSymbol.createSimple({"color": colour, "style": brush, "outline_style": "no"})

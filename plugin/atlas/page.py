@@ -28,7 +28,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor
 
 from ..ui.messages import tr
-from .layers import INK, MUTED, ON_THIS_PAGE, SEA, SITE, text_format
+from .layers import INK, MUTED, ON_THIS_PAGE, SEA, SITE, UNMAPPED, text_format
 
 Item = TypeVar("Item", bound=QgsLayoutItem)
 Box = tuple[float, float, float, float]
@@ -44,6 +44,12 @@ _POSITION = """with_variable('at', transform({point}, @windward_crs, 'EPSG:4326'
   format_number(abs(x(@at)), 5) || if(x(@at) < 0, '° W', '° E'))"""
 
 
+_TWO_FIGURES = """with_variable('places', 1 - floor(log10(max({value}, 1e-9))),
+  format_number(round({value}, @places), max(@places, 0)))"""
+_WIND_DEG = """round(coalesce(
+  map_get(from_json(@windward_site_wind_deg), to_string("site_id")), @windward_wind_deg))"""
+
+
 def fill_page(
     layout: QgsPrintLayout, layers: dict[str, QgsMapLayer], cell_m: float, has_sea: bool
 ) -> None:
@@ -56,13 +62,15 @@ def fill_page(
     _add_heading(layout)
     _add_figures(layout, layers.get("masts"))
     _add_legend(layout, main, layers)
-    for item in (main, _add_locator(layout, main, [layers["relief"], layers["land"]])):
+    ground = [layers[key] for key in ("unmapped", "relief", "land") if key in layers]
+    for item in (main, _add_locator(layout, main, ground)):
         item.setBackgroundColor(QColor(SEA if has_sea else "white"))
     _add_scale_and_north(layout, main)
     small_print = tr(
-        "{caveat} Made with Windward. Grid: {crs}. {contours}. Data: {credits}"
+        "{caveat} Screened with Windward on {day}. Grid: {crs}. {contours}. Data: {credits}"
     ).format(
         caveat="[% @windward_caveat %]",
+        day="[% @windward_screened %]",
         crs="[% map_get(item_variables('Map'), 'map_crs_description') %]",
         contours=layers["contours"].name(),
         credits="[% @windward_credits %]",
@@ -160,6 +168,13 @@ def _add_heading(layout: QgsPrintLayout) -> None:
     name = """[% if(length("name") > 50, left("name", 49) || '…', "name") %]"""
     title = _add_label(layout, "Title", (PANEL_LEFT, 16, PANEL_WIDTH, 13), name, 13, SITE, True)
     title.setVAlign(Qt.AlignmentFlag.AlignVCenter)
+    flag = """[% if(attribute('unmapped'), @windward_unmapped, '') %]"""
+    _add_label(layout, "Flag", (MAP[0], 6, MAP[2], 5), flag, 9, UNMAPPED, True)
+
+
+def _two_figures(value: str) -> str:
+    """Return an expression that formats a value to two significant figures."""
+    return f"if({value} IS NULL, NULL, {_TWO_FIGURES.format(value=value)})"
 
 
 def _add_figures(layout: QgsPrintLayout, masts: QgsMapLayer | None) -> None:
@@ -167,11 +182,12 @@ def _add_figures(layout: QgsPrintLayout, masts: QgsMapLayer | None) -> None:
     figures = {
         tr("Centre"): _POSITION.format(point="point_on_surface($geometry)"),
         tr("Turbines"): """"turbines" || ' (' || format_number("capacity_mw", 1) || ' MW)'""",
-        tr("Area"): """format_number("area_km2", 2) || ' km²'""",
-        tr("Wind from"): "round(@windward_wind_deg) || '°'",
-        tr("Mean wind"): """format_number("wind_speed_ms", 1) || ' m/s'""",
-        tr("Net energy"): """format_number("net_mwh" / 1000, 1) || ' GWh/yr'""",
-        tr("Cost of energy"): """round("lcoe") || ' ' || @windward_currency || '/MWh'""",
+        tr("Area"): _two_figures('"area_km2"') + " || ' km²'",
+        tr("Wind from"): f"{_WIND_DEG} || '°'",
+        tr("Mean wind"): """format_number("wind_speed_ms", 1) || ' m/s ± ' ||
+          round("wind_uncertainty_pct") || ' %'""",
+        tr("Net energy"): _two_figures('"net_mwh" / 1000') + " || ' GWh/yr'",
+        tr("Cost of energy"): _two_figures('"lcoe"') + " || ' ' || @windward_currency || '/MWh'",
         tr("Terrain"): '"complexity"',
         tr("Mast cover"): """("mast_radius_m" / 1000) || ' km'""",
     }
@@ -182,8 +198,7 @@ def _add_figures(layout: QgsPrintLayout, masts: QgsMapLayer | None) -> None:
     _add_label(layout, "Figure names", (PANEL_LEFT, 30, 24, 36), "\n".join(figures), 7.5, MUTED)
     _add_label(layout, "Figures", (PANEL_LEFT + 24, 30, PANEL_WIDTH - 24, 36), values, 7.5)
     why = """if(length("why") > 600, left("why", 599) || '…', "why")"""
-    why = f"[% replace({why}, '. ', '.' || char(10)) %]"
-    _add_label(layout, "Why", (PANEL_LEFT, 66, PANEL_WIDTH, 42), why, 7)
+    _add_label(layout, "Why", (PANEL_LEFT, 66, PANEL_WIDTH, 42), f"[% {why} %]", 7)
 
 
 def _add_legend(
@@ -202,7 +217,12 @@ def _add_legend(
     legend.setSymbolWidth(5)
     legend.setSymbolHeight(2.6)
     legend.setStyleMargin(QgsLegendStyle.Style.Symbol, QgsLegendStyle.Side.Top, 1.2)
-    legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, text_format(6.5).font())
+    style = legend.style(QgsLegendStyle.Style.SymbolLabel)
+    if hasattr(style, "setTextFormat"):  # From QGIS 3.30.
+        style.setTextFormat(text_format(6.5))
+    else:
+        style.setFont(text_format(6.5).font())
+    legend.setStyle(QgsLegendStyle.Style.SymbolLabel, style)
     _place(legend, "Legend", (PANEL_LEFT, 108, PANEL_WIDTH, 30))
 
 

@@ -42,7 +42,10 @@ class Jobs:
 
         def done(_: Any) -> None:
             on_done()
-            self.messages.success(tr("Done. The results are in {}").format(out))
+            text = tr("Done. The results are in {}").format(out)
+            if any(out.glob("OUT-OF-DATE-*")) or any(out.glob("survey/OUT-OF-DATE-*")):
+                text += tr(". The earlier field pack or atlas is out of date: make it again.")
+            self.messages.success(text)
 
         def end(outcome: Outcome) -> None:
             self.messages.attempt(lambda: self.groups.restore(str(out), bool(outcome.value)))

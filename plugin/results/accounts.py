@@ -54,40 +54,53 @@ def site_name(site: Record) -> str:
     return f"{site['project_name']}: {name}" if site.get("project_name") else str(name)
 
 
+def rounded(value: float, figures: int = 2) -> str:
+    """Format an estimate to so many significant figures, as the report does."""
+    return f"{float(f'{value:.{figures}g}'):,.12g}"
+
+
 def overview(summary: Record, site_count: int) -> str:
-    """How sites were ranked or why there are none, which rules took the land, and the warnings."""
+    """Explain the ranking or the lack of sites, and list the warnings and the excluded areas."""
     lead = summary.get("no_sites_reason")
     parts = [_paragraph(lead or tr("Click a site to see it on the map, and why it ranks there."))]
     if site_count and (basis := summary.get("ranking", {}).get("basis")):
         parts.append(_paragraph(basis))
+    if km2 := summary.get("unknown_km2"):
+        unmapped = tr("The exclusion layers do not cover {} km², which is hatched on the map.")
+        parts.append(_paragraph(unmapped.format(rounded(km2, 3))))
     if warnings := summary.get("warnings"):
         parts.append(_listed(tr("Warnings"), warnings))
     takes = sorted(summary.get("exclusions", ()), key=lambda take: -take["km2"])
     if takes:
-        lines = [f"{take['name']}: {take['km2']:,.1f} km²" for take in takes]
+        lines = [f"{take['name']}: {rounded(take['km2'], 3)} km²" for take in takes]
         parts.append(_listed(tr("Land excluded by each rule"), lines))
     return "".join(parts)
 
 
-def explain_site(site: Record) -> str:
-    """Its size, why it ranks where it does, and how sure that rank is."""
+def explain_site(site: Record, summary: Record) -> str:
+    """Describe a site: its size and wind, why it ranks where it does, and how firm that rank is."""
     count = tr("1 turbine") if site["turbines"] == 1 else tr("{:,} turbines")
     facts = [count.format(site["turbines"]), f"{site['capacity_mw']:,.1f} MW"]
     if site.get("net_mwh") is not None:
-        facts.append(tr("about {:,.0f} MWh/yr").format(float(f"{site['net_mwh']:.3g}")))
+        facts.append(tr("about {} MWh/yr").format(rounded(site["net_mwh"])))
+    if rose := summary.get("site_roses", {}).get(str(site["site_id"])):
+        facts.append(tr("wind from {:.0f}°").format(rose["direction_deg"]))
     title = tr("Rank {}: {}").format(site["rank"], site_name(site))
     parts = [f"<p><b>{escape(title)}</b><br>{escape(' · '.join(facts))}</p>"]
-    headings = {
-        "strengths": tr("Strengths"),
-        "weaknesses": tr("Weaknesses"),
-        "checks": tr("Check in the field"),
-    }
-    reasons = [
+    if site.get("unmapped"):
+        parts.append(
+            _verdict_line(tr("Unmapped land: the exclusion layers do not cover this site."))
+        )
+    headings = {"checks": tr("Check in the field")}
+    if "shortlisted" in site:
+        parts.append(_paragraph(site["why"]))
+    else:  # In older results, `why` only repeats these lists.
+        headings = {"strengths": tr("Strengths"), "weaknesses": tr("Weaknesses"), **headings}
+    parts += [
         f"<p><b>{heading}:</b> {escape(site[key])}.</p>"
         for key, heading in headings.items()
         if site.get(key)
     ]
-    parts += reasons or [_paragraph(site.get("why") or "")]
     if site.get("rank_best") is not None and site["rank_best"] != site["rank_worst"]:
         spread = tr("With other plausible winds and costs, it ranks between {} and {}.")
         parts.append(_paragraph(spread.format(site["rank_best"], site["rank_worst"])))
@@ -116,7 +129,9 @@ def _verdict(
     point: QgsPointXY, layers: Mapping[str, QgsMapLayer], summary: Record, values: Record
 ) -> Iterator[str]:
     is_eligible = values["excluded_by"] == 0
-    if is_eligible:
+    if is_eligible and _found_at(layers.get("unmapped"), point):
+        yield _verdict_line(tr("The ground would do, but the exclusion layers do not cover it."))
+    elif is_eligible:
         yield _verdict_line(tr("A turbine could stand here."))
     elif values["excluded_by"] is None:
         yield _verdict_line(tr("This point is outside the boundary."))

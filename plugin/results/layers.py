@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,11 @@ def read_summary(folder: Path) -> dict[str, Any]:
         message = tr("{} holds no Windward results. Choose the folder that a run saved into.")
         raise PluginError(message.format(folder))
     return summary
+
+
+def shortlist_size(summary: Mapping[str, Any]) -> int:
+    """Return `sites.shortlist`, or ten for older results and for a batch."""
+    return int(summary.get("settings", {}).get("sites", {}).get("shortlist") or 10)
 
 
 def open_layers(folder: Path) -> list[QgsMapLayer]:

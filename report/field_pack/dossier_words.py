@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+from ...layers.export.summary import Summary
 from ...screening.pipeline.results import Results
 from ..content.account import Record, records, shortlist_size
 from ..content.magnetic import bearing
@@ -65,7 +66,7 @@ def island(results: Results, day: date, cautions: list[str]) -> Words:
     }
 
 
-def _wind_basis(summary: Record) -> str:
+def _wind_basis(summary: Summary) -> str:
     wind = summary["settings"]["wind"]
     is_drawn = wind["record"] is None and not wind.get("offshore")
     roses = " The roses are drawn around the stated direction, and were not measured." * is_drawn

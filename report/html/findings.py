@@ -1,10 +1,10 @@
 """The figures behind the wind and terrain sections of `report.html`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ...layers.export.summary import Summary
 from ...screening.pipeline.results import Results
 from ...screening.topography.terrain_classes import LANDFORM_WORDS, Wording
 from ...terrain.landforms.forms import Landform
@@ -39,7 +39,7 @@ def wind_bands(results: Results, eligible: np.ndarray) -> list[Band]:
     return [Band(round(n * step, 6), round((n + 1) * step, 6), km2) for n, km2 in pairs]
 
 
-def commonest_landforms(summary: dict[str, Any]) -> list[tuple[Wording, float]]:
+def commonest_landforms(summary: Summary) -> list[tuple[Wording, float]]:
     """Return the landforms that cover the most land, each with its area in km²."""
     areas = sorted(summary["terrain"]["landform_km2"].items(), key=lambda item: -item[1])
     return [(LANDFORM_WORDS[Landform[name.upper()]], km2) for name, km2 in areas[:MOST_ROWS]]

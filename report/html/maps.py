@@ -33,7 +33,7 @@ _FEATURES = (
     ("roads", "roads", "Roads", True),
     ("grid", "grid", "Power grid", True),
     ("existing_turbines", "existing_turbines", "Existing turbines", True),
-    ("evidence", "evidence", "Field evidence", True),
+    ("evidence", "evidence", "Stations and readings", True),
     ("field_notes", "notes", "Field notes", True),
 )
 _ROUTES = {"road": "Proposed access roads", "grid": "Proposed connections"}

@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image, ImageColor
 
 from ...layers.export.qml import ramp_colours
+from ...layers.export.summary import RasterSummary
 from ...screening.pipeline.results import Results
 from ..content.outlines import round_step
 
@@ -90,7 +91,7 @@ def _by_class(values: np.ndarray, classes: dict[str, list[str]]) -> tuple[np.nda
     return numbers.take(values, mode="clip"), [entry for _, entry in kept]
 
 
-def _by_ramp(values: np.ndarray, about: dict[str, Any], name: str) -> tuple[np.ndarray, list]:
+def _by_ramp(values: np.ndarray, about: RasterSummary, name: str) -> tuple[np.ndarray, list]:
     ramp = about["ramp"]
     edges = (
         list(_ROUGHNESS_EDGES_M) if name == "roughness" else _round_edges(ramp["low"], ramp["high"])

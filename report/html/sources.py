@@ -6,6 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import PureWindowsPath
 from typing import Any
 
+from ...layers.export.summary import Summary
 from ...screening.pipeline.credits import file_name
 
 _USES = {
@@ -26,7 +27,7 @@ _USES = {
 }
 
 
-def list_sources(summary: dict[str, Any]) -> list[tuple[str, str]]:
+def list_sources(summary: Summary) -> list[tuple[str, str]]:
     """Return each input file's name and uses. A shapefile's companion files are left out."""
     uses: dict[str, list[str]] = defaultdict(list)
     for text, use in _texts(summary["settings"]):

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from PIL import Image
 
+from ...layers.export.summary import RankingSummary
 from ...screening.pipeline.results import Results
 from ..content.account import Record, layer, main_part, shortlist_size
 from ..content.flow import flow_arrows
@@ -229,10 +230,13 @@ def _draw_heading(sheet: Sheet, box: Box, results: Results) -> float:
 
 def _draw_roses(sheet: Sheet, box: Box, results: Results) -> float:
     wind, side = results.summary["wind"], box.width / 2
-    roses = (("frequency", "Share of time", WIND), ("power_share", "Share of energy", POWER))
-    for n, (key, title, colour) in enumerate(roses):
+    roses = {
+        "Share of time": (wind["frequency"], WIND),
+        "Share of energy": (wind["power_share"], POWER),
+    }
+    for n, (title, (shares, colour)) in enumerate(roses.items()):
         draw_rose(
-            sheet.inset(Box(box.left + n * side, box.top + 4, side, side)), wind[key], 6.5, colour
+            sheet.inset(Box(box.left + n * side, box.top + 4, side, side)), shares, 6.5, colour
         )
         sheet.text(box.left + (n + 0.5) * side, box.top + 2, title, 7, ha="center", weight="bold")
     direction = wind["direction_deg"]
@@ -265,7 +269,7 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
             sheet.text(right, y, write(site), 7, ha="right")
 
 
-def _columns(best: Record, ranking: Record) -> list[tuple[str, Callable[[Record], str]]]:
+def _columns(best: Record, ranking: RankingSummary) -> list[tuple[str, Callable[[Record], str]]]:
     """Return the title and formatter of the table's columns: size, wind, and cost or score."""
 
     def figure(key: str, factor: float, digits: int) -> Callable[[Record], str]:

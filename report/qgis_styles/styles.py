@@ -76,12 +76,12 @@ def _sites(frame: gpd.GeoDataFrame) -> str:
             ("Shortlist", f'{listed} AND NOT "unmapped"', rules[0][2]),
             ("On unmapped land", '"unmapped"', fill("#ffffff66", UNMAPPED, 0.4, dash="dash")),
         ]
-    return by_rule([*rules, ("Other sites", "ELSE", fill("#faf4b455", GREY, 0.15))])
+    return by_rule([*rules, ("Other sites", "ELSE", fill("#faf4b433", GREY + "88", 0.1))])
 
 
 def _ranks(frame: gpd.GeoDataFrame) -> str:
     listed = f'"rank" <= {_last_shortlisted(frame)}'
-    flagged = f"""WHEN "unmapped" THEN '{UNMAPPED}' """ if "unmapped" in frame else ""
+    flagged = f"""WHEN "unmapped" THEN '{BLACK}' """ if "unmapped" in frame else ""
     colour = f"CASE {flagged}WHEN {listed} THEN '{RED}' ELSE '#8a8f94' END"
     return badges('"rank"', colour, 'max(4, 10 - "rank" / 4)', f"{listed} OR {_ZOOMED_IN}")
 
@@ -114,9 +114,9 @@ def _flow(frame: gpd.GeoDataFrame) -> str:
     """Return a renderer of arrows that point downwind and grow with the wind speed."""
     fastest = frame["speed_ms"].astype(float).quantile(0.95)
     size = (
-        f'coalesce(scale_linear("speed_ms", 0, {fastest:.3g}, 1, 4.5), 3)' if fastest > 0 else "3"
+        f'coalesce(scale_linear("speed_ms", 0, {fastest:.3g}, 1, 3.8), 3)' if fastest > 0 else "3"
     )
-    return single(arrow(BLUE + "88", size, '"direction_deg" + 180'))
+    return single(arrow(BLUE + "70", size, '"direction_deg" + 180'))
 
 
 def _points(_: gpd.GeoDataFrame) -> str:

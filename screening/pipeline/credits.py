@@ -1,9 +1,9 @@
 """Name the producers of a project's data, for the credit line of maps and reports."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
-from typing import Any
+
+from ...layers.export.summary import Summary
 
 OPENSTREETMAP = "© OpenStreetMap contributors (ODbL)"
 
@@ -30,7 +30,7 @@ _HEAD_BYTES = 1 << 20
 _MOST_FILES = 6
 
 
-def data_credits(summary: Mapping[str, Any]) -> str:
+def data_credits(summary: Summary) -> str:
     """Return the credit line for the data that a run's summary lists.
 
     It is the project's `credits` if set, and otherwise the producers that the input files' names
@@ -63,6 +63,7 @@ def _title(path: str) -> str:
 
 
 def producer_of(path: str) -> str | None:
+    """Return the credit for a file's producer, if its name or content reveals one."""
     name = file_name(path).lower()
     for producer, pattern in _PRODUCERS.items():
         if re.search(pattern, name):

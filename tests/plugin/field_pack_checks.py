@@ -32,23 +32,13 @@ def form_layer(name):
 def check_the_atlas_shows_each_site_whole_at_a_round_scale(given):
     atlas = build_atlas(QgsProject.instance(), given.results).atlas()
     sites = sorted(atlas.coverageLayer().getFeatures(), key=lambda site: site["rank"])
-    assert atlas.count() == len(sites) > 1
-    for page, site in enumerate(sites):
+    assert atlas.count() == 10 < len(sites)
+    for page, site in enumerate(sites[:10]):
         atlas.seekTo(page)
         main = atlas.layout().itemById("Map")
         assert main.extent().contains(site.geometry().boundingBox())
-        assert f"{main.scale():.0f}".rstrip("0") in (
-            "1",
-            "125",
-            "15",
-            "2",
-            "25",
-            "3",
-            "4",
-            "5",
-            "6",
-            "75",
-        )
+        assert int(f"{main.scale():.0f}".rstrip("0")) in (1, 125, 15, 2, 25, 3, 4, 5, 6, 75)
+        assert "–" not in atlas.layout().itemById("Figures").currentText()
         assert atlas.layout().itemById("Title").currentText() == site["name"]
         labels = [i for i in atlas.layout().items() if isinstance(i, QgsLayoutItemLabel)]
         assert not [label.id() for label in labels if "[%" in label.currentText()]

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import windward
@@ -14,6 +15,9 @@ def test_the_atlas_and_the_forms_work_in_real_qgis(demo, tmp_path):
     qgis.check(SCRIPT, results=results)
 
     assert len(page_texts(tmp_path / "atlas.pdf")) == 2
+    assert (tmp_path / "atlas.pdf").stat().st_size < 2e6
+    listed = json.loads((results / ".windward/atlases.json").read_text())
+    assert listed == [str((tmp_path / "atlas.pdf").resolve())]
     first, second = (render(tmp_path / "atlas.pdf", page, 30)[20:200, 20:230] for page in (1, 2))
     assert first.std() > 10 and abs(first.astype(int) - second).mean() > 3
 

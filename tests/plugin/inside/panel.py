@@ -151,7 +151,7 @@ def check_results_are_one_styled_group(given):
     assert iface.layerTreeView().isExpanded(iface.layerTreeView().model().index(0, 0))
     sites = result("Sites")
     assert sites.labelsEnabled() and sites.labeling().settings().fieldName == '"rank"'
-    assert sites.renderer().legendSymbolItems()[0].label() == "Ranks 1 to 3"
+    assert sites.renderer().legendSymbolItems()[0].label() == "Shortlist"
     assert result("Spacing ellipses").featureCount() == result("Turbines").featureCount()
     for layer in (node.layer() for node in group().findLayers()):
         assert layer.isValid() and layer.name()[0].isupper(), layer.name()
@@ -168,6 +168,9 @@ def check_a_click_on_a_site_zooms_to_it_and_says_why(given):
     table = widget("ranking")
     assert table.isVisible() and table.rowCount() == len(ranking(out(given)))
     assert "Malta &lt;b&gt;" in widget("headline").text()
+    assert [row for row in range(table.rowCount()) if not table.isRowHidden(row)] == [*range(10)]
+    click(widget("all_sites"), QPoint(8, 10))
+    assert not table.isRowHidden(table.rowCount() - 1)
     click(table.viewport(), table.visualItemRect(table.item(1, 0)).center())
     (site,) = result("Sites").getFeatures('"rank" = 2')
     to_map = QgsCoordinateTransform(result("Sites").crs(), project.crs(), project)

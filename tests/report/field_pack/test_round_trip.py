@@ -54,6 +54,7 @@ def trip(tmp_path_factory):
     project = write_islet(folder, evidence=[{"path": "out/survey/field.gpkg"}])
     with pytest.warns(windward.WindwardWarning, match="Run `windward survey` again"):
         after = windward.screen(project, folder / "out")
+    between = {path.name for path in pack.iterdir()}
     windward.survey(after, 1)
     return SimpleNamespace(**locals())
 
@@ -75,6 +76,13 @@ def test_the_dossier_shows_the_notes_and_the_photos(trip):
     assert all(words in text for words in (NOTE, "Verdict: refused", "Height (m): 25", "view.jpg"))
     sizes = [line.split()[3:5] for line in poppler("pdfimages", "-list", pdf).decode().splitlines()]
     assert sizes.count(["404", "303"]) == 2
+
+
+def test_a_new_screening_marks_the_pack_until_it_is_made_again(trip):
+    made = {"dossier.pdf", "sites.gpx", "sites.kmz", "field.qgs", "plan.gpkg", "relief.tif"}
+    kept = {"field.gpkg", "DCIM"}
+    assert trip.between == kept | {f"OUT-OF-DATE-{name}" for name in made}
+    assert {path.name for path in trip.pack.iterdir()} == kept | made
 
 
 def test_filled_forms_are_not_touched_by_either_command(trip):

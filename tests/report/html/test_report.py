@@ -49,8 +49,8 @@ def show(browser):
 
 
 def column(page, heading):
-    index = page.locator(".sortable th", has_text=heading).evaluate("cell => cell.cellIndex")
-    return page.locator(f".sortable td:nth-child({index + 1})").all_inner_texts()
+    index = page.locator(".sortable th", has_text=heading).first.evaluate("cell => cell.cellIndex")
+    return page.locator(f".sortable td:nth-child({index + 1})").all_text_contents()
 
 
 def screen_position(page, results, x, y):
@@ -68,10 +68,10 @@ def screen_position(page, results, x, y):
 def test_the_answer_comes_first_and_every_site_rule_and_warning_follows(demo, show):
     page, best = show(demo.folder), demo.sites.iloc[0]
     lead = page.inner_text(".lead")
-    assert lead.startswith(best["name"]) and f"{best.lcoe:.0f} USD/MWh" in lead
-    assert column(page, "Site") == demo.sites["name"].tolist()
-    assert page.locator(".card").count() == len(demo.sites)
-    assert page.locator(".rose").count() == 2
+    assert lead.startswith(best["name"]) and f"{float(f'{best.lcoe:.2g}'):.0f} USD/MWh" in lead
+    assert page.locator("td.name a").all_text_contents() == demo.sites["name"].tolist()
+    assert page.locator(".card").count() == page.locator("td.name:visible").count() == 10
+    assert not re.findall(r"\b[0-9a-f]{10,}\b|no direction prevails", page.text_content("main"))
     text = page.text_content("main").lower()
     expected = [rule["name"] for rule in demo.summary["exclusions"]] + demo.summary["warnings"]
     for words in [*expected, *best.checks.split("; "), "synthetic", "dem.tif"]:
@@ -84,8 +84,8 @@ def test_the_answer_comes_first_and_every_site_rule_and_warning_follows(demo, sh
 def test_the_ranking_sorts_by_figures_both_ways(demo, show):
     page = show(demo.folder)
     for descending in (False, True):
-        page.locator(".sortable th", has_text="Net energy").locator("button").click()
-        figures = [float(cell) for cell in column(page, "Net energy")]
+        page.locator(".sortable th", has_text="Net energy").first.locator("button").click()
+        figures = [float(cell) for cell in column(page, "Net energy")[:10]]
         assert figures == sorted(figures, reverse=descending)
 
 
@@ -135,9 +135,10 @@ def test_the_scale_bar_stays_true_and_a_card_leads_to_its_site_and_back(demo, sh
     assert abs(y - frame["y"] - frame["height"] / 2) < 150
 
 
-def test_hundreds_of_sites_fit_a_phone(oahu, show):
+def test_a_long_ranking_fits_a_phone(oahu, show):
     page = show(oahu.folder, width=360)
-    assert page.locator(".card").count() == len(oahu.sites) > 100
+    page.click("#others summary")
+    assert page.locator("td.name:visible").count() == len(oahu.sites) > 50
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert (oahu.folder / "report.html").stat().st_size < 5e6
 
@@ -182,6 +183,7 @@ def test_with_no_site_the_report_and_the_map_say_why(tmp_path, show):
     assert "wind below 30 m/s" in page.inner_text(".lead + p")
     assert count_pixels(results.folder / "map.png", SEA) > 1e5
     assert count_pixels(results.folder / "map.png", SITE) == 0
+    assert (results.folder / "turbines.csv").read_text().startswith("rank,site_id,site,")
 
 
 def count_pixels(path, colour):
@@ -193,4 +195,4 @@ def test_the_map_and_the_report_are_the_same_from_saved_results(demo, tmp_path):
     write_report(demo, tmp_path / "report.html")
     for name in ("map.png", "report.html"):
         assert (tmp_path / name).read_bytes() == (demo.folder / name).read_bytes()
-    assert count_pixels(tmp_path / "map.png", MAST) > 10 * len(demo.sites)
+    assert count_pixels(tmp_path / "map.png", MAST) > 100
