@@ -1,4 +1,4 @@
-"""Which files an input consists of, and their checksums."""
+"""Find the files that an input consists of, and compute their checksums."""
 
 import glob
 import hashlib
@@ -9,11 +9,11 @@ from pathlib import Path
 
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".wld", ".hdr")
 _WHOLE_BYTES = 1 << 30
-"""A larger file, such as a global land cover, is known by its size, time and both ends."""
+"""A larger file, such as a global land cover, is identified by its size, time and both ends."""
 
 
 def matching_files(path: Path) -> list[Path]:
-    """The file itself, or those that a pattern such as `tiles/*.tif` matches."""
+    """Return the file itself, or the files that a pattern such as `tiles/*.tif` matches."""
     if path.exists():
         return [path]
     # Only what follows the last existing folder is a pattern: a folder's name may hold brackets.
@@ -23,7 +23,7 @@ def matching_files(path: Path) -> list[Path]:
 
 
 def input_files(path: Path) -> list[Path]:
-    """Every file whose content decides what reading `path` gives."""
+    """Return every file that affects the reading of `path`, sidecars and VRT sources included."""
     found: dict[Path, None] = {}
     waiting = matching_files(path)
     seen = set()
@@ -42,7 +42,7 @@ def input_files(path: Path) -> list[Path]:
 
 
 def checksum(file: Path) -> str:
-    """The SHA-256 of a file's content."""
+    """Return the SHA-256 of a file's content, or of a sample of it if it exceeds 1 GB."""
     stat = file.stat()
     return _checksum(file, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
 

@@ -1,4 +1,4 @@
-"""The `where` of a layer: a plain SQL condition on its fields, and nothing more."""
+"""Check and apply a layer's `where`, which may only be a plain SQL condition on its fields."""
 
 import re
 import sqlite3
@@ -34,13 +34,14 @@ def check_condition(where: str, source: Path) -> None:
 
 
 def check_names(where: str, source: object, fields: Callable[[], list[str]]) -> None:
-    """Refuse a "quoted name" that is no field, which SQLite would take for text in silence."""
+    """Refuse a "quoted name" that is not a field, which SQLite would silently treat as text."""
     quoted = {t[1:-1].replace('""', '"').lower() for t in _TEXT.findall(where) if t[0] == '"'}
     if quoted and quoted - {"fid", *map(str.lower, names := fields())}:
         raise bad_condition(where, source, names)
 
 
 def bad_condition(where: str, source: object, fields: list[str]) -> InputError:
+    """Return the error for a condition that does not fit the layer's fields."""
     return InputError(
         f"{source}: `where` is {where!r:.200}, which does not fit the layer. Its fields are "
         f"{', '.join(fields[:40]) or 'none'}. Put text in 'single quotes'."
@@ -48,7 +49,7 @@ def bad_condition(where: str, source: object, fields: list[str]) -> InputError:
 
 
 def matching_rows(table: pd.DataFrame, where: str, source: Path) -> np.ndarray:
-    """The positions of the rows that meet the condition. A number in text counts as a number."""
+    """Return the positions of the rows that meet the condition. Numeric text counts as a number."""
     names = list({str(name).lower(): str(name) for name in table.columns}.values())
     check_names(where, source, lambda: names)
     fields = ", ".join('"{}" NUMERIC'.format(name.replace('"', '""')) for name in names)

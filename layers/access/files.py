@@ -1,4 +1,4 @@
-"""Opening files of any kind: existence, packing, size and text encoding."""
+"""Open files of any kind, checking their existence, compression, size and text encoding."""
 
 import bz2
 import codecs
@@ -30,7 +30,7 @@ _MARKS = (
 _SAMPLE_BYTES = 1 << 20
 _ARCHIVE_SUFFIXES = (".zip", ".kmz", ".gz", ".tar", ".7z", ".rar")
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
-"""What reading a cut, locked, encrypted or damaged file raises."""
+"""The exceptions that reading a truncated, locked, encrypted or damaged file raises."""
 
 
 def require_file(path: Path) -> None:
@@ -111,7 +111,7 @@ def nested_archive_hint(members: list[zipfile.ZipInfo]) -> str:
 
 
 def read_bytes(path: Path, limit_bytes: int = limits.MAX_TEXT_BYTES) -> bytes:
-    """A file's content, unpacked if it is gzip, bzip2, xz or a zip archive of one file."""
+    """Return a file's content, unpacked if it is gzip, bzip2, xz or a zip archive of one file."""
     with open_unpacked(path) as stream:
         content = stream.read(limit_bytes + 1)
     if len(content) > limit_bytes:
@@ -124,7 +124,7 @@ def read_bytes(path: Path, limit_bytes: int = limits.MAX_TEXT_BYTES) -> bytes:
 
 @contextmanager
 def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
-    """A stream of the file's unpacked content. Damage met while reading is an input error."""
+    """Yield a stream of the file's unpacked content. A damaged file raises an InputError."""
     path = Path(path)
     require_file(path)
     if path.is_dir():
@@ -146,7 +146,7 @@ def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
 
 
 def read_text(path: Path) -> str:
-    """A text file in any usual encoding, unpacked, with its lines ending in a bare newline."""
+    """Return the text of a file in any usual encoding, unpacked and with Unix line endings."""
     content = read_bytes(path)
     text = _decode(content, path).lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
@@ -182,7 +182,7 @@ def _decode(content: bytes, path: Path) -> str:
 
 
 def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, by the byte-order mark or else by the zeros between Latin letters."""
+    """Detect UTF-16 or UTF-32, by the byte-order mark or by the zeros between Latin letters."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding

@@ -1,4 +1,4 @@
-"""How much input Windward takes on. Each limit is checked before the memory is asked for."""
+"""The limits on the size of inputs. Each is checked before the memory is allocated."""
 
 MAX_GRID_CELLS = 100_000_000
 """Cells of the working grid, sea included. Oahu at 30 m has 4.6 million."""
@@ -43,7 +43,7 @@ MAX_ARCHIVE_MEMBERS = 10_000
 """Files in an archive."""
 
 MAX_NESTING = 3
-"""VRT files within VRT files. Archives within archives are not opened at all."""
+"""VRT files within VRT files. Archives are opened two deep, and only for shapefiles."""
 
 MAX_XML_ELEMENTS = 3_000_000
 """Elements of a KML or VRT file."""
@@ -53,7 +53,7 @@ MAX_XML_DEPTH = 100
 
 
 def size_text(size_bytes: float) -> str:
-    """A size as a person would say it.
+    """Return a size in MB or GB, for a message.
 
     >>> size_text(300e6), size_text(2e10)
     ('300 MB', '20 GB')

@@ -56,6 +56,7 @@ class Member:
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Yield a stream of the file's unpacked content."""
         if self.inner is None:
             with open_unpacked(self.path) as stream:
                 yield stream
@@ -71,10 +72,12 @@ class Member:
             raise InputError(f"{self} cannot be unpacked ({error}). Download it again.") from error
 
     def head(self) -> bytes:
+        """Return the file's first 64 kB."""
         with self.open() as stream:
             return stream.read(_HEAD_BYTES)
 
     def read(self, limit_bytes: int) -> bytes:
+        """Return the file's content, or raise an InputError if it exceeds the limit."""
         with self.open() as stream:
             content = stream.read(limit_bytes + 1)
         if len(content) > limit_bytes:
@@ -86,7 +89,7 @@ class Member:
 
 
 def members(path: Path) -> list[Member]:
-    """The files in a zip or KMZ archive; or else the file itself."""
+    """List the files in a zip or KMZ archive, or return the file itself if it is no archive."""
     if path.suffix.lower() in (".zip", ".kmz") and path.is_file():
         names = [member.filename for member in archive_members(path)]
         return [Member(path, name) for name in names if not name.lower().endswith(".gz")]

@@ -1,4 +1,4 @@
-"""Finding the rasters behind a path, and opening them safely."""
+"""Find the rasters that a path stands for, and open them safely."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -35,7 +35,7 @@ _VRT_KINDS = {"vrtwarpeddataset", "vrtwarpedrasterband", "vrtsourcedrasterband"}
 
 @dataclass(frozen=True)
 class Tile:
-    """What a raster file says of itself."""
+    """One raster file's CRS, position, size and unit, as its header states them."""
 
     file: Member
     crs: CRS
@@ -55,7 +55,10 @@ class Tile:
 
 
 def find_tiles(paths: Sequence[Path], crs: str | None = None, key: str = "crs") -> list[Tile]:
-    """The rasters that files, patterns, folders and zip archives hold. `key` names `crs`."""
+    """Describe the rasters in files, patterns, folders and zip archives.
+
+    `crs` overrides the CRS in the files, and `key` is the project key by which errors name it.
+    """
     files = [file for path in paths for file in _raster_files(Path(path))]
     if not files:
         raise InputError("The list of raster files is empty. Name at least one.")
@@ -72,7 +75,7 @@ def find_tiles(paths: Sequence[Path], crs: str | None = None, key: str = "crs") 
 
 @contextmanager
 def open_raster(file: Member) -> Iterator[rasterio.DatasetReader]:
-    """The dataset. Damage met in opening or reading it is an input error."""
+    """Yield the open dataset. A file that cannot be opened or read raises an InputError."""
     drivers = ["VRT"] if file.suffix == ".vrt" else _DRIVERS
     name = file.gdal_name
     try:
@@ -118,7 +121,7 @@ def _unpacked(path: Path) -> list[Member]:
 
 
 def _vet(file: Member, vetted: list[Member], depth: int = 0) -> None:
-    """Check a file and, if it is a VRT, each time that it draws on another."""
+    """Check that a file is safe to read and, if it is a VRT, that each of its sources is too."""
     vetted.append(file)
     if len(vetted) > 4 * limits.MAX_TILES or depth > limits.MAX_NESTING:
         raise InputError(
@@ -144,7 +147,7 @@ def _vet(file: Member, vetted: list[Member], depth: int = 0) -> None:
 
 
 def _vrt_sources(file: Member) -> list[Member]:
-    """The local files that a plain or warped VRT draws on. Any other VRT is refused."""
+    """List the local sources of a plain or warped VRT. Any other kind of VRT is refused."""
     refusal = (
         "Windward reads only VRT files that mosaic or warp local rasters; save it as a GeoTIFF."
     )

@@ -1,4 +1,4 @@
-"""Finding the layers in a vector file, and reading their features as they are stored."""
+"""Find the layers in a vector file, and read their features as they are stored."""
 
 import gc
 import re
@@ -56,6 +56,7 @@ class StoredLayer:
         return self.file.suffix in _INDEXED
 
     def info(self, **options: Any) -> dict[str, Any]:
+        """Return pyogrio's description of the layer: its CRS, fields, bounds and feature count."""
         with _gdal(self.file) as (name, opening):
             return pyogrio.read_info(name, layer=self.name, **opening, **options)
 
@@ -66,7 +67,7 @@ class StoredLayer:
         bbox: Bounds | None = None,
         encoding: str | None = None,
     ) -> tuple[pd.DataFrame, np.ndarray, str | None]:
-        """The fields, the flat geometries (None where there is none), and the stored CRS."""
+        """Return the fields, the 2D geometries (None where one is missing) and the stored CRS."""
         check_names(where or "", self.file, self._field_names)
         with _gdal(self.file) as (name, opening):
             try:
@@ -107,14 +108,14 @@ class StoredLayer:
         return [*info["fields"], *filter(None, [info["fid_column"], info["geometry_name"]])]
 
     def _cap(self) -> int | None:
-        """A cap makes GDAL count the features first, so a file too small to need one has none."""
+        """Return the most features to read, or None for a small file, as a cap costs a count."""
         plain = self.file.inner is None and self.file.path.suffix.lower() in _INDEXED | _JSON
         small = plain and self.file.path.is_file() and self.file.path.stat().st_size < 100e6
         return None if small else limits.MAX_FEATURES + 1
 
 
 def _geometries(wkb: np.ndarray) -> np.ndarray:
-    """Half of the time would go on Python's search for garbage among the new objects."""
+    """Parse WKB with the garbage collector paused, since that would take half of the time."""
     collects = gc.isenabled()
     gc.disable()
     try:
@@ -126,7 +127,7 @@ def _geometries(wkb: np.ndarray) -> np.ndarray:
 
 
 def vector_members(path: Path) -> list[Member]:
-    """The vector files that a path stands for: itself, or those in an archive or a folder."""
+    """List the vector files at a path: the file itself, or those in an archive or a folder."""
     require_file(path)
     if path.is_dir() and path.suffix.lower() != ".gdb":
         files = [Member(file) for file in sorted(path.iterdir())]
@@ -151,7 +152,7 @@ def vector_members(path: Path) -> list[Member]:
 
 
 def list_layers(files: Sequence[Member]) -> list[StoredLayer]:
-    """The layers with geometry in files that have passed the checks on content."""
+    """Check that the files are safe to read, and list their layers that have geometry."""
     layers = []
     for file in files:
         _vet(file)
@@ -167,7 +168,10 @@ def list_layers(files: Sequence[Member]) -> list[StoredLayer]:
 
 
 def choose_layers(files: Sequence[Member], wanted: str | None) -> list[StoredLayer]:
-    """The layer that `wanted` names, the only one, or all those of a GPX file."""
+    """Return the layer that `wanted` names, or else the only one.
+
+    Several layers are returned for a GPX file, and for a data set that was split into parts.
+    """
     layers = list_layers(files)
     path = files[0].path
     if not layers:
@@ -201,7 +205,7 @@ def _are_one_data_set(layers: Sequence[StoredLayer]) -> bool:
 
 
 def holds_only_tiles(path: Path) -> bool:
-    """Whether the file is a GeoPackage of rasters."""
+    """Return whether the file is a GeoPackage of rasters."""
     if path.suffix.lower() != ".gpkg" or not path.is_file():
         return False
     kinds = {kind for (kind,) in query_database(path, "SELECT data_type FROM gpkg_contents")}
@@ -231,7 +235,7 @@ def _check_shapefile(file: Member) -> None:
 
 
 def _gml_layers(file: Member) -> list[tuple[str, str]]:
-    """Listing a GML file's layers would write a .gfs file beside it, so they are tried in turn."""
+    """List a GML file's layers by opening each, as GDAL's own listing writes a .gfs file."""
     found: list[tuple[str, str]] = []
     with _gdal(file) as (name, opening):
         while True:
@@ -244,7 +248,10 @@ def _gml_layers(file: Member) -> list[tuple[str, str]]:
 
 @contextmanager
 def _gdal(file: Member) -> Iterator[tuple[str, dict[str, str]]]:
-    """The name and options to open a file by, with GDAL kept offline and its errors made ours."""
+    """Yield the name and options with which to open a file, while GDAL is kept offline.
+
+    GDAL's errors in the block are raised as InputError.
+    """
     name = file.gdal_name
     if not name.startswith("/vsi") and not is_plain(file.path):
         name = f"/vsisubfile/0,{name}"  # This means the whole file, and pyogrio leaves it alone.

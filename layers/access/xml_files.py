@@ -1,4 +1,4 @@
-"""XML, read within limits: no entities, and a bounded size and depth."""
+"""Read XML within limits on its size and depth, and refuse entities."""
 
 import io
 from xml.etree.ElementTree import Element, ParseError  # defusedxml parses.  # nosec B405
@@ -12,7 +12,7 @@ from .offline import Member
 
 
 def read_xml(member: Member) -> Element:
-    """The root element, with the namespaces taken off all tags."""
+    """Return the root element, with the namespaces removed from all tags."""
     content = member.read(limits.MAX_XML_BYTES).lstrip()
     if content.count(b"<") > 2 * limits.MAX_XML_ELEMENTS or (
         content.count(b"<") - content.count(b"</") > limits.MAX_XML_ELEMENTS

@@ -1,6 +1,6 @@
-"""`field.gpkg`: the forms that a survey team fills in, one layer each.
+"""Write and read `field.gpkg`, which has one layer for each form that a survey team fills in.
 
-Entries are tied to their place and never to a rank. A file that holds one is never written to.
+An entry is tied to its place and never to a rank. A file with entries is never overwritten.
 """
 
 import errno
@@ -154,7 +154,7 @@ _DTYPES = {"number": "float64", "integer": "Int32"}
 
 
 def blank_form(name: str, crs: CRS) -> gpd.GeoDataFrame:
-    """A form's table with no entries."""
+    """Return a form's table with no entries."""
     columns = {
         question.name: pd.Series(dtype=_DTYPES.get(question.kind, "str"))
         for question in FORMS[name].questions
@@ -213,7 +213,7 @@ def is_field_file(path: Path) -> bool:
 
 
 def read_entries(path: Path, crs: CRS) -> dict[str, gpd.GeoDataFrame]:
-    """What was filled in on each form, in `crs` and indexed by feature id.
+    """Return the entries of each form, in `crs` and indexed by feature id.
 
     Planned places that nobody has judged are left out. A form or column that was removed is empty.
     """
@@ -237,7 +237,7 @@ def read_entries(path: Path, crs: CRS) -> dict[str, gpd.GeoDataFrame]:
 
 
 def _tidy(frame: pd.DataFrame, name: str, path: Path) -> gpd.GeoDataFrame:
-    """Give each answer its type, and make an empty one missing."""
+    """Convert each answer to its type, and replace empty answers by missing values."""
     if not isinstance(frame, gpd.GeoDataFrame) or frame.crs is None:
         raise InputError(f"{path}: the layer {name} has lost its CRS. Save it with one in QGIS.")
     answers = frame.reindex(columns=[question.name for question in FORMS[name].questions])

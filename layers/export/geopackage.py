@@ -1,4 +1,4 @@
-"""Result layers as one GeoPackage, each with its default QGIS style."""
+"""Write and read the result layers as one GeoPackage, each with its default QGIS style."""
 
 import errno
 import sqlite3
@@ -92,7 +92,10 @@ def read_geopackage(path: Path, only: str | None = None) -> dict[str, gpd.GeoDat
 
 
 def _by_family(name: str, frame: gpd.GeoDataFrame) -> Iterator[tuple[str, gpd.GeoDataFrame]]:
-    """QGIS draws one family of geometry a layer; the commonest keeps the layer's name."""
+    """Split a layer into points, lines and areas, as a QGIS layer can draw only one of them.
+
+    The commonest kind keeps the name of the layer.
+    """
     dimensions = shapely.get_dimensions(frame.geometry.to_numpy()).clip(0)
     counts = np.bincount(dimensions, minlength=3)
     yield name, frame[dimensions == counts.argmax()]

@@ -1,4 +1,4 @@
-"""Result rasters as GeoTIFF."""
+"""Write and read result rasters as GeoTIFF."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -16,7 +16,7 @@ _SAMPLE_CELLS = 200_000
 
 
 def saved_type(raster: Raster) -> tuple[np.dtype, float]:
-    """The data type that a raster is saved in, and its nodata value."""
+    """Return the data type in which a raster is saved, and its nodata value."""
     dtype = raster.values.dtype
     if dtype.kind == "f":
         return np.dtype(np.float32), np.nan
@@ -25,7 +25,7 @@ def saved_type(raster: Raster) -> tuple[np.dtype, float]:
 
 
 def saved_bands(raster: Raster, land: np.ndarray) -> Iterator[np.ndarray]:
-    """Each band as it is saved, with nodata off the land."""
+    """Yield each band as it is saved, with nodata outside the land."""
     dtype, nodata = saved_type(raster)
     sea = ~land
     for band in raster.values if raster.values.ndim == 3 else [raster.values]:
@@ -36,7 +36,7 @@ def saved_bands(raster: Raster, land: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def encode_geotiff(raster: Raster, grid: Grid, land: np.ndarray) -> np.ndarray:
-    """The file's bytes. They are made in memory, as GDAL may not report a disk that fills up."""
+    """Return the GeoTIFF's bytes. It is made in memory, as GDAL may not report a full disk."""
     dtype, nodata = saved_type(raster)
     count = len(raster.values) if raster.values.ndim == 3 else 1
     with rasterio.MemoryFile() as memory:
@@ -70,7 +70,7 @@ def encode_geotiff(raster: Raster, grid: Grid, land: np.ndarray) -> np.ndarray:
 
 
 def describe_raster(raster: Raster, land: np.ndarray) -> RasterSummary:
-    """A raster's entry in the summary: title, unit, bands, and its classes or colour ramp."""
+    """Return a raster's entry in the summary: title, unit, bands, and classes or colour ramp."""
     entry: RasterSummary = {
         "title": raster.title,
         "unit": raster.unit,
@@ -95,7 +95,7 @@ def describe_raster(raster: Raster, land: np.ndarray) -> RasterSummary:
 
 
 def read_geotiff(path: Path) -> np.ndarray:
-    """A saved result, as (rows, cols) or (bands, rows, cols)."""
+    """Return the values of a saved raster, as (rows, cols) or (bands, rows, cols)."""
     try:
         with rasterio.open(path, driver="GTiff") as file:
             return file.read(1) if file.count == 1 else file.read()

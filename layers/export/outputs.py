@@ -1,4 +1,4 @@
-"""What a stage hands over for saving: rasters with their units and looks, vectors and figures."""
+"""The outputs that a stage hands over for saving: styled rasters, vectors and figures."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -63,7 +63,7 @@ class Outputs:
 
 
 def merge(parts: Iterable[Outputs]) -> Outputs:
-    """Later parts win, but tables of the summary that share a name are joined."""
+    """Combine outputs. A later part replaces an earlier one, but summary tables are merged."""
     rasters: dict[str, Raster] = {}
     vectors: dict[str, gpd.GeoDataFrame] = {}
     summary: dict[str, Any] = {}

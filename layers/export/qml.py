@@ -1,4 +1,4 @@
-"""QGIS style files (QML): the parts that all share, and the style of a raster."""
+"""Build QGIS style files (QML): their common parts, and the style of a raster."""
 
 from collections.abc import Mapping
 from html import escape
@@ -11,25 +11,25 @@ RAMP_STOPS = 9
 
 
 def element(tag: str, *children: str, **attributes: object) -> str:
-    """One XML element. Attribute values are escaped; children are XML already."""
+    """Return one XML element. Attribute values are escaped, and children must be XML already."""
     pairs = "".join(f' {key}="{escape(str(value))}"' for key, value in attributes.items())
     return f"<{tag}{pairs}>{''.join(children)}</{tag}>" if children else f"<{tag}{pairs}/>"
 
 
 def options(values: Mapping[str, object]) -> str:
-    """A map of text values, as QGIS stores the properties of symbols and layers."""
+    """Return a map of text values, in the form in which QGIS stores the properties of symbols."""
     entries = (element("Option", name=k, value=v, type="QString") for k, v in values.items())
     return element("Option", *entries, type="Map")
 
 
 def document(*children: str, **attributes: object) -> str:
-    """A whole style, in the form of QGIS 3.22, which later versions read too."""
+    """Return a whole style in the form of QGIS 3.22, which later versions read too."""
     root = element("qgis", *children, version="3.22.0", **attributes)
     return f"<!DOCTYPE qgis>\n{root}\n"
 
 
 def raster_qml(raster: Raster, low: float, high: float) -> str:
-    """The style to save beside a raster whose values run from `low` to `high`."""
+    """Return the style to save beside a raster whose values run from `low` to `high`."""
     if isinstance(raster.style, Classes):
         renderer = _paletted(raster.style)
     else:
@@ -94,7 +94,7 @@ def _pseudocolour(ramp: Ramp, unit: str, low: float, high: float) -> str:
 
 
 def _ramp_range(ramp: Ramp, low: float, high: float) -> tuple[float, float]:
-    """The ramp's own ends, or else the data's, kept apart for an empty or uniform raster."""
+    """Return the ramp's own limits or else the data's, made distinct if the raster is uniform."""
     low = float(low if ramp.low is None else ramp.low)
     high = float(high if ramp.high is None else ramp.high)
     if not np.isfinite(low):
@@ -103,7 +103,7 @@ def _ramp_range(ramp: Ramp, low: float, high: float) -> tuple[float, float]:
 
 
 def ramp_colours(name: str, count: int) -> list[str]:
-    """Evenly spaced colours of a matplotlib colour map, as #rrggbb."""
+    """Return evenly spaced colours of a matplotlib colour map, as #rrggbb."""
     from matplotlib import colormaps
     from matplotlib.colors import to_hex
 

@@ -40,7 +40,7 @@ class Destination:
     inputs: Collection[Path] = ()
 
     def check(self, names: Collection[str]) -> None:
-        """Refuse if saving these files would cost the user one of theirs."""
+        """Raise an InputError if these files cannot be saved, or would overwrite the user's own."""
         _check_length(self.folder)
         folders = (self.folder, *self.folder.parents)
         nearest = next(filter(os.path.exists, folders), folders[-1])
@@ -57,7 +57,7 @@ class Destination:
                 )
 
     def is_free(self, names: Collection[str]) -> bool:
-        """Whether these files can be saved without overwriting another's."""
+        """Return whether these files can be saved without overwriting a file of another job."""
         try:
             self._check(names, _read_register(self.folder))
         except InputError:
@@ -143,7 +143,7 @@ def recover(folder: Path) -> None:
 
 
 def _undo(folder: Path) -> None:
-    """Reverse an unfinished swap and clear the scratch folders. Safe to repeat."""
+    """Reverse an unfinished swap and clear the scratch folders. It is safe to call this twice."""
     state = folder / _STATE
     if (state / "journal").exists():
         for name in filter(_stays_inside, reversed(json.loads((state / "journal").read_text()))):
@@ -157,7 +157,7 @@ def _undo(folder: Path) -> None:
 
 
 def _remove_if_unused(folder: Path) -> None:
-    """Take away a folder that a failed job made, unless another job is at work in it."""
+    """Remove a folder that a failed job made, unless another job is working in it."""
     state = folder / _STATE
     with suppress(OSError):
         if os.listdir(folder) == [_STATE] and set(os.listdir(state)) <= {"lock", "journal.tmp"}:

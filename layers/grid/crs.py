@@ -1,4 +1,4 @@
-"""Coordinate systems: reading them, moving between them, and finding a grid in another one."""
+"""Read coordinate reference systems (CRS), and transform grids and geometries between them."""
 
 import re
 from functools import lru_cache
@@ -24,7 +24,7 @@ _STRAIGHT_M = 1000.0
 
 
 def parse_crs(text: str, key: str) -> CRS:
-    """The CRS that a user typed as the value of `key`."""
+    """Return the CRS that a user typed as the value of the project key `key`."""
     try:
         if not re.search(r"(grids|init|file)=\S*[/\\]", text):
             return CRS.from_user_input(text.strip())
@@ -34,7 +34,7 @@ def parse_crs(text: str, key: str) -> CRS:
 
 
 def layer_crs(found: Any, stated: str | None, source: Path | str, key: str = "crs") -> CRS:
-    """The horizontal CRS of a layer: the one stated, or else the one found in its file."""
+    """Return a layer's horizontal CRS: the one that the user stated, or else its file's."""
     try:
         crs = parse_crs(stated, key) if stated else CRS.from_user_input(found) if found else None
     except ProjError:
@@ -63,19 +63,19 @@ def _is_on_earth(crs: CRS) -> bool:
 
 @lru_cache(maxsize=64)
 def transformer(source: CRS, target: CRS) -> Transformer:
-    """Every layer moves through here, so that rasters and vectors get the same datum shift."""
+    """Return the one transformer for a pair of CRS, so all layers get the same datum shift."""
     return Transformer.from_crs(source, target, always_xy=True)
 
 
 def unit_m(crs: CRS) -> float:
-    """The nominal length of one unit of a CRS; for degrees, along a meridian."""
+    """Return the length in metres of one unit of a CRS; for degrees, along a meridian."""
     factor = crs.axis_info[0].unit_conversion_factor
     return float(np.degrees(factor) * DEGREE_M if crs.is_geographic else factor)
 
 
 @lru_cache(maxsize=64)
 def wrap_period(crs: CRS) -> float | None:
-    """How far x runs in one turn of the Earth, if the map repeats sideways as Mercator's does."""
+    """Return the span of x over 360 degrees of longitude, or None if the map does not repeat."""
     if crs.is_geographic:
         return float(np.round(2 * np.pi / crs.axis_info[0].unit_conversion_factor, 6))
     project = Transformer.from_crs(crs.geodetic_crs, crs, always_xy=True, force_over=True)
@@ -88,7 +88,7 @@ def wrap_period(crs: CRS) -> float | None:
 
 
 def nearest_turn(x: np.ndarray, centre: float, period: float | None) -> np.ndarray:
-    """`x` moved by whole turns of the Earth to lie nearest `centre`.
+    """Return `x` shifted by whole multiples of `period`, so that it lies nearest to `centre`.
 
     >>> nearest_turn(np.array([179.0, -179.0]), 180, 360).tolist()
     [179.0, 181.0]
@@ -99,12 +99,12 @@ def nearest_turn(x: np.ndarray, centre: float, period: float | None) -> np.ndarr
 
 
 def turns(period: float | None) -> tuple[float, ...]:
-    """The shifts of x under which a layer may meet a window."""
+    """Return the shifts of x at which a layer must be tried, in case it lies across 180 degrees."""
     return (0.0,) if period is None else (0.0, -period, period)
 
 
 def from_grid(grid: Grid, crs: CRS, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Points of the grid's CRS in another one, with no jump at 180 degrees."""
+    """Transform points from the grid's CRS to another, with no jump at 180 degrees."""
     if crs == grid.crs:
         return x, y
     move = transformer(grid.crs, crs)
@@ -115,7 +115,7 @@ def from_grid(grid: Grid, crs: CRS, x: np.ndarray, y: np.ndarray) -> tuple[np.nd
 
 
 def grid_window(grid: Grid, crs: CRS, margin_m: float = 0) -> Bounds | None:
-    """The bounds of the grid and a margin in another CRS; None if that CRS does not reach it."""
+    """Return the bounds of the grid and its margin in a CRS, or None if that cannot show them."""
     west, south, east, north = grid.bounds
     x, y = np.meshgrid(
         np.linspace(west - margin_m, east + margin_m, 33),
@@ -129,13 +129,14 @@ def grid_window(grid: Grid, crs: CRS, margin_m: float = 0) -> Bounds | None:
 
 
 def overlaps(bounds: Bounds, window: Bounds | None, period: float | None = None) -> bool:
+    """Return whether the bounds meet the window, as they are or shifted by one `period`."""
     if window is None or bounds[1] > window[3] or bounds[3] < window[1]:
         return False
     return any(bounds[0] + by <= window[2] and bounds[2] + by >= window[0] for by in turns(period))
 
 
 def reproject(geometries: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
-    """Valid geometries in another CRS, with long edges kept on their course."""
+    """Transform geometries to another CRS, adding vertices so that long edges keep their course."""
     if source == target or not len(geometries):
         return geometries
     step = _STRAIGHT_M / unit_m(source)
@@ -148,7 +149,7 @@ def reproject(geometries: np.ndarray, source: CRS, target: CRS) -> np.ndarray:
 
 
 def check_range(bounds: Bounds, crs: CRS, grid: Grid | None, source: Path | str, key: str) -> None:
-    """Refuse coordinates that cannot be the degrees that they are said to be."""
+    """Refuse coordinates that are said to be degrees but lie outside their range."""
     period = wrap_period(crs) if crs.is_geographic else None
     if period is None:
         return
@@ -165,7 +166,7 @@ def check_range(bounds: Bounds, crs: CRS, grid: Grid | None, source: Path | str,
 
 
 def describe_miss(bounds: Bounds, crs: CRS, grid: Grid, source: Path | str) -> str:
-    """Say where a layer that misses the grid lies. Swapped axes are an error."""
+    """Return a message on where a layer that misses the grid lies. Swapped axes raise an error."""
     west, south, east, north = bounds
     period = wrap_period(crs)
     window = grid_window(grid, crs)

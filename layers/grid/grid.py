@@ -11,7 +11,7 @@ from pyproj import CRS, Proj, Transformer
 
 @dataclass(frozen=True)
 class Grid:
-    """Row 0 is the northernmost. A cell's value holds at its centre."""
+    """A grid whose row 0 is the northernmost, and whose values hold at the cells' centres."""
 
     crs: CRS
     west: float
@@ -50,22 +50,23 @@ class Grid:
         return float(Proj(self.crs).get_factors(*self.centre_lonlat).meridian_convergence)
 
     def lonlat(self, x: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """WGS 84 longitude and latitude of points."""
+        """Return the WGS 84 longitude and latitude of points in the grid's CRS."""
         lon, lat = Transformer.from_crs(self.crs, 4326, always_xy=True).transform(x, y)
         return np.asarray(lon), np.asarray(lat)
 
     def xy(self, rows: ArrayLike, cols: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """The centres of cells."""
+        """Return the x and y of the cells' centres."""
         x = self.west + (np.asarray(cols) + 0.5) * self.cell_m
         return x, self.north - (np.asarray(rows) + 0.5) * self.cell_m
 
     def contains(self, x: ArrayLike, y: ArrayLike) -> np.ndarray:
+        """Return whether each point lies on the grid."""
         west, south, east, north = self.bounds
         x, y = np.asarray(x), np.asarray(y)
         return (x >= west) & (x <= east) & (y >= south) & (y <= north)
 
     def cells(self, x: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """Row and column of the cells that hold points; the nearest cell for a point outside."""
+        """Return the row and column of each point's cell, or of the nearest for one outside."""
         rows = np.floor((self.north - np.asarray(y)) / self.cell_m)
         cols = np.floor((np.asarray(x) - self.west) / self.cell_m)
         return rows.clip(0, self.rows - 1).astype(int), cols.clip(0, self.cols - 1).astype(int)

@@ -1,4 +1,4 @@
-"""From cells to polygons."""
+"""Trace polygons round patches of cells."""
 
 from itertools import chain
 from typing import Any
@@ -14,7 +14,7 @@ from .grid import Grid
 
 
 def outline_classes(classes: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
-    """A polygon along the cell edges of each patch of equal, non-zero integers, and its value."""
+    """Return a polygon for each patch of equal, non-zero integers, and the patches' values."""
     wanted = classes != 0
     rows, cols = np.flatnonzero(wanted.any(axis=1)), np.flatnonzero(wanted.any(axis=0))
     if not rows.size:
@@ -50,5 +50,5 @@ def _trace_patches(values: np.ndarray, wanted: np.ndarray, transform: Affine) ->
 
 
 def outline(mask: np.ndarray, grid: Grid) -> np.ndarray:
-    """A polygon for each patch of true cells."""
+    """Return a polygon along the cell edges of each patch of true cells."""
     return outline_classes(mask, grid)[0]

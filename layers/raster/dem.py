@@ -1,4 +1,4 @@
-"""An elevation model's heights in metres, on the working grid."""
+"""Read an elevation model's heights in metres onto the working grid."""
 
 import re
 from collections.abc import Sequence
@@ -22,13 +22,13 @@ _UNITS_M = {
 }
 _DEEPEST_M, _HIGHEST_M = -11_100, 8_900
 _MARKERS = 3
-"""So many different impossible heights are marks for missing ones; more mean a wrong unit."""
+"""Up to this many distinct impossible heights are taken as nodata. More mean a wrong unit."""
 
 
 def read_heights(
     tiles: Sequence[Tile], grid: Grid, unit: str | None, blend: Blend
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Heights with NaN where the DEM has none, and which cells lie on one of its tiles."""
+    """Return the heights, with NaN where the DEM has none, and the mask of cells on its tiles."""
 
     def to_metres(values: np.ndarray, tile: Tile) -> None:
         values *= np.float32(_unit_m(tile, unit))

@@ -1,4 +1,4 @@
-"""Tiles that share a lattice, read by window as if they were one raster."""
+"""Read tiles whose cells line up as if they were one raster, by window."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ Convert = Callable[[np.ndarray, Tile], None]
 
 @dataclass(frozen=True)
 class Mosaic:
-    """The part of some tiles that lies on a grid. Each has the row and column of its corner."""
+    """The part of some tiles that lies on a grid. Each tile has its corner's row and column."""
 
     crs: CRS
     transform: Affine
@@ -32,7 +32,7 @@ class Mosaic:
     tiles: tuple[tuple[Tile, int, int], ...]
 
     def covers(self, rows: np.ndarray, cols: np.ndarray) -> np.ndarray:
-        """Whether places, in cells from the mosaic's corner, lie on a tile."""
+        """Return whether each place, in cells from the mosaic's corner, lies on a tile."""
         inside = np.zeros(rows.shape, bool)
         first, last = rows.min(), rows.max()
         for tile, top, left in self.tiles:
@@ -42,7 +42,7 @@ class Mosaic:
         return inside
 
     def strips(self, step: int = 1, convert: Convert | None = None) -> Iterator[np.ndarray]:
-        """The values from top to bottom, NaN where missing, in whole multiples of `step` rows."""
+        """Yield the values from top to bottom, in multiples of `step` rows. NaN is missing."""
         rows, cols = self.shape
         height = max(_STRIP_CELLS // (cols * step), 1) * step
         for start in range(0, rows, height):
@@ -53,7 +53,7 @@ class Mosaic:
 
 
 def mosaics_on(tiles: Sequence[Tile], grid: Grid, margin_m: float = 0) -> list[Mosaic]:
-    """One mosaic for each lattice among the tiles that meet the grid, in the tiles' order."""
+    """Group the tiles that meet the grid into mosaics, one for each set whose cells line up."""
     groups: list[list[tuple[Tile, int, int]]] = []
     lattices: list[tuple[CRS, Affine]] = []
     windows = {crs: grid_window(grid, crs, margin_m) for crs in {tile.crs for tile in tiles}}
@@ -76,7 +76,7 @@ def mosaics_on(tiles: Sequence[Tile], grid: Grid, margin_m: float = 0) -> list[M
 
 
 def cell_sides_m(crs: CRS, transform: Affine, shape: tuple[int, int]) -> tuple[float, float]:
-    """The true height and width of the middle cell of a raster."""
+    """Return the height and width on the ground of a raster's middle cell, in metres."""
     row, col = shape[0] / 2, shape[1] / 2
     x, y = transform * (col + np.array([0, 0, -0.5, 0.5]), row + np.array([-0.5, 0.5, 0, 0]))
     lon, lat = transformer(crs, WGS84).transform(x, y)
@@ -87,7 +87,7 @@ def cell_sides_m(crs: CRS, transform: Affine, shape: tuple[int, int]) -> tuple[f
 def _span(
     window: Bounds | None, lattice: Affine, extent: tuple[int, int, int, int]
 ) -> tuple[int, int, int, int] | None:
-    """Top, left, bottom and right of the cells of `extent` in or next to the window."""
+    """Return the top, left, bottom and right of the cells of `extent` in or next to the window."""
     if window is None:
         return None
     west, south, east, north = window
@@ -101,7 +101,7 @@ def _span(
 
 
 def _corner(placed: Affine, shape: tuple[int, int], lattice: Affine) -> tuple[int, int] | None:
-    """The row and column at which a tile starts, if its cells are those of the lattice."""
+    """Return the row and column at which a tile starts, or None if it is off the lattice."""
     own = np.array([[0, shape[1], 0], [0, 0, shape[0]]])
     offsets = np.array((~lattice * placed) * own) - own
     col, row = np.round(offsets[:, 0])
@@ -125,7 +125,7 @@ def _cropped(
 
 
 def _paste(tile: Tile, top: int, left: int, strip: np.ndarray, convert: Convert | None) -> None:
-    """Copy in a tile whose corner is at `top`, `left`, where the strip has no value yet."""
+    """Copy a tile, whose corner is at `top` and `left`, into the empty cells of a strip."""
     target = strip[
         max(top, 0) : max(top + tile.shape[0], 0), max(left, 0) : max(left + tile.shape[1], 0)
     ]

@@ -1,4 +1,4 @@
-"""Rasters of classes and of measures, read by window onto the working grid."""
+"""Read rasters of classes or of continuous values onto the working grid."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,7 +21,7 @@ from .resampling import Blend, resample
 
 
 def is_raster(path: Path) -> bool:
-    """Whether a file, an archive or a pattern holds a raster rather than features."""
+    """Return whether a file, an archive or a pattern holds a raster rather than features."""
     path = next(iter(matching_files(path)), path)
     if path.is_dir():
         return (path / "hdr.adf").exists()
@@ -37,7 +37,7 @@ def is_raster(path: Path) -> bool:
 
 
 def read_classes(path: Path, grid: Grid, crs: str | None = None) -> np.ma.MaskedArray:
-    """The class at each cell's centre, never an average; masked where the raster has none."""
+    """Return the class at each cell's centre, masked where the raster has none."""
     mosaics = _mosaics(path, grid, crs)
     values, _ = resample(mosaics, grid, Blend.NONE)
     missing = np.isnan(values)
@@ -47,7 +47,7 @@ def read_classes(path: Path, grid: Grid, crs: str | None = None) -> np.ma.Masked
 
 
 def read_field(path: Path, grid: Grid, crs: str | None = None) -> tuple[np.ndarray, float]:
-    """A smooth measure as float32 with NaN where missing, and the side of its own cells."""
+    """Return interpolated values, with NaN where missing, and the raster's cell size in metres."""
     mosaics = _mosaics(path, grid, crs)
     values, _ = resample(mosaics, grid, Blend.ALL)
     return values, _cell_m(mosaics[0]) if mosaics else grid.cell_m
@@ -60,7 +60,10 @@ def class_polygons(
     margin_m: float = 0,
     crs: str | None = None,
 ) -> np.ndarray:
-    """The raster's own cells of some classes (by default all but 0), as polygons on the grid."""
+    """Return the outlines of some classes (by default all but 0) in the grid's CRS.
+
+    The outlines follow the raster's own cells, and not those of the grid.
+    """
     found = [np.empty(0, object)]
     for mosaic in _mosaics(path, grid, crs, margin_m, values or ()):
         top = 0
@@ -81,7 +84,10 @@ def _moved(polygons: np.ndarray, place: Affine) -> np.ndarray:
 def _mosaics(
     path: Path, grid: Grid, crs: str | None, margin_m: float = 0, classes: Sequence[float] = ()
 ) -> list[Mosaic]:
-    """The raster's part on the grid, with a warning if that is nothing or very little."""
+    """Return the raster's part on the grid, and warn if that is empty or very coarse.
+
+    A nodata value that is among `classes` is treated as a class.
+    """
     tiles = find_tiles([path], crs)
     for index, tile in enumerate(tiles):
         if tile.nodata is not None and tile.nodata in classes:

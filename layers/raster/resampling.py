@@ -1,4 +1,4 @@
-"""From a mosaic's cells to the working grid's.
+"""Resample a mosaic onto the working grid.
 
 This is done here and not by GDAL's warper, which blends the sea into the shore, places cells only
 to an eighth of their size, and may choose another datum shift than the one that vectors get.
@@ -14,12 +14,12 @@ from ..grid.grid import Grid
 from .mosaic import Convert, Mosaic, cell_sides_m
 
 _EXACT_EVERY_M = 500.0
-"""Places between exact ones this far apart are interpolated, to about a centimetre."""
+"""Positions are transformed exactly at this spacing, and interpolated between to about 1 cm."""
 _STRIP_CELLS = 65_536
 
 
 class Blend(Enum):
-    """Which neighbours a value is mixed with. A missing value stays missing under each."""
+    """Which neighbours a value is interpolated with. A missing value always stays missing."""
 
     NONE = "none"
     ALL = "all"
@@ -30,7 +30,7 @@ class Blend(Enum):
 def resample(
     mosaics: Sequence[Mosaic], grid: Grid, blend: Blend, convert: Convert | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Values on the grid with NaN where missing, and which cells lie on a tile at all."""
+    """Return the values on the grid, with NaN where missing, and the mask of cells on a tile."""
     values = np.full(grid.shape, np.nan, np.float32)
     covered = np.zeros(grid.shape, bool)
     for mosaic in mosaics:
@@ -54,7 +54,7 @@ def resample(
 
 
 def _coarsen(values: np.ndarray, down: int, across: int, blend: Blend) -> np.ndarray:
-    """One value for each block of cells: its middle one, or the mean of those like that."""
+    """Reduce each block of cells to its middle value, or the mean of those that blend with it."""
     if down == across == 1:
         return values
     rows, cols = (
@@ -76,7 +76,7 @@ def _coarsen(values: np.ndarray, down: int, across: int, blend: Blend) -> np.nda
 
 
 def _coarse_places(places: np.ndarray, step: int, count: int) -> np.ndarray:
-    """Places in blocks of `step` cells, of which the last may be short."""
+    """Convert positions in cells to positions in blocks of `step` cells. The last may be short."""
     if step == 1:
         return places
     starts = np.arange(0, count, step)
@@ -86,7 +86,7 @@ def _coarse_places(places: np.ndarray, step: int, count: int) -> np.ndarray:
 
 
 def _places(mosaic: Mosaic, grid: Grid) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
-    """Strips of the grid, with the row and column in the mosaic of each cell's centre."""
+    """Yield strips of the grid, with the mosaic's row and column at each cell's centre."""
     step = int(np.clip(_EXACT_EVERY_M / grid.cell_m, 1, 64))
     knot_rows, knot_cols = (np.arange(0, count + step, step) for count in grid.shape)
     x, y = from_grid(grid, mosaic.crs, *grid.xy(*np.meshgrid(knot_rows, knot_cols, indexing="ij")))
@@ -107,7 +107,7 @@ def _places(mosaic: Mosaic, grid: Grid) -> Iterator[tuple[slice, np.ndarray, np.
 
 
 def _sample(source: np.ndarray, rows: np.ndarray, cols: np.ndarray, blend: Blend) -> np.ndarray:
-    """Bilinear, and linear beyond the outermost centres, so that a plane stays a plane."""
+    """Interpolate bilinearly, and extrapolate past the outermost centres so a plane stays flat."""
     height, width = source.shape
     nearest = source.take(_whole(rows, height - 1) * width + _whole(cols, width - 1))
     if blend is Blend.NONE:

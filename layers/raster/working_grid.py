@@ -1,4 +1,4 @@
-"""Choosing the working grid: a CRS that is true to scale, a cell size and an extent."""
+"""Choose the working grid: a CRS that is true to scale, a cell size and an extent."""
 
 import math
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ _FEWEST_CELLS = 3
 def choose_grid(
     tiles: Sequence[Tile], focus: Bounds | None, crs: str | None, cell_m: float | None
 ) -> Grid:
-    """As `plan_grid`, but refused if it has too many cells or too few."""
+    """Return the grid of `plan_grid`, or raise an error if it has too many cells or too few."""
     grid = plan_grid(tiles, focus, crs, cell_m)
     _check_size(grid.rows, grid.cols, grid.cell_m, tiles[0])
     return grid
@@ -46,7 +46,7 @@ def choose_grid(
 def plan_grid(
     tiles: Sequence[Tile], focus: Bounds | None, crs: str | None = None, cell_m: float | None = None
 ) -> Grid:
-    """A grid over the DEM, or over its part round `focus`, which is in degrees.
+    """Return a grid over the DEM, or over its part round `focus`, which is in degrees.
 
     A DEM that is true to scale keeps its own cells, and so its own values.
     """
@@ -77,7 +77,7 @@ def plan_grid(
 
 
 def _footprints(tiles: Sequence[Tile], focus: Bounds | None) -> np.ndarray:
-    """Each tile's part round the focus, in degrees that run on across 180."""
+    """Return each tile's part round the focus, in degrees that continue past 180."""
     outlines = [_outline(tile) for tile in tiles]
     if focus is None:
         centres = np.array([outline.centroid.x for outline in outlines])
@@ -118,7 +118,7 @@ def _outline(tile: Tile) -> shapely.Polygon:
 
 
 def _local_crs(own: CRS, lon: np.ndarray, lat: np.ndarray) -> CRS:
-    """The DEM's own CRS if it will do, or else the UTM zone, or else one made to measure."""
+    """Return the DEM's CRS if true to scale, or else the UTM zone, or a local projection."""
     mid_lon = ((lon.min() + lon.max()) / 2 + 180) % 360 - 180
     mid_lat = (lat.min() + lat.max()) / 2
     utm = CRS.from_epsg((32601 if mid_lat >= 0 else 32701) + int((mid_lon + 180) // 6) % 60)
@@ -150,7 +150,10 @@ def _warn_of_scale(crs: CRS, error: float) -> None:
 
 
 def _scale_error(crs: CRS, lon: np.ndarray, lat: np.ndarray) -> float:
-    """The most by which the map stretches a length; infinite unless it is in metres, upright."""
+    """Return the map's largest relative error in length, or infinity if it is unfit for a grid.
+
+    A CRS is unfit if it is not in metres, or if its north is far from up.
+    """
     if not crs.is_projected or unit_m(crs) != 1:
         return math.inf
     lon, lat = (
@@ -172,7 +175,7 @@ def _scale_error(crs: CRS, lon: np.ndarray, lat: np.ndarray) -> float:
 
 
 def _rounded_cell_m(tile: Tile) -> float:
-    """A square cell as large as the DEM's, to two figures."""
+    """Return the side of a square with the area of the DEM's cell, to two significant figures."""
     return float(f"{math.sqrt(math.prod(cell_sides_m(tile.crs, tile.transform, tile.shape))):.2g}")
 
 

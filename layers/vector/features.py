@@ -1,4 +1,4 @@
-"""A layer's features in their own CRS, from whichever kind of file holds them."""
+"""Read a layer's features in their own CRS, from any kind of file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from .protected_areas import is_wdpa, points_as_circles
 
 
 class LayerSource(Protocol):
-    """Where a layer is: `screening.settings.base.Layer`."""
+    """The settings that locate a layer, as `screening.settings.base.Layer` has them."""
 
     @property
     def path(self) -> Path: ...
@@ -50,7 +50,7 @@ def read_features(
     columns: Sequence[str] | None = None,
     whole: bool = False,
 ) -> Features:
-    """The features that meet `where`: at least those near the grid, or all if `whole`."""
+    """Return the features that meet `where`: at least those near the grid, or all if `whole`."""
     path, where = Path(layer.path), (layer.where or "").strip() or None
     if where:
         check_condition(where, path)
@@ -69,12 +69,12 @@ def read_features(
 
 
 def layer_title(layer: LayerSource) -> str:
-    """How a message names the layer."""
+    """Return the name by which a message refers to the layer."""
     return f"{layer.path.name} ({layer.layer})" if layer.layer else layer.path.name
 
 
 def pick_columns(fields: pd.DataFrame, columns: Sequence[str], title: str) -> pd.DataFrame:
-    """The fields asked for, in any letter case, under the names that they were asked by."""
+    """Return the fields in `columns`, matched in any letter case and renamed as asked for."""
     picked = pd.DataFrame(index=fields.index)
     for column in columns:
         name = match_name(fields.columns, [column])
@@ -119,7 +119,7 @@ def _read_stored(
 
 
 def _search_box(extent: Bounds | None, crs: CRS, grid: Grid, margin_m: float) -> Bounds | None:
-    """The box to read, or None to read all, which is faster where that is most of the layer."""
+    """Return the box to read, or None if it holds most of the layer, as reading all is faster."""
     window = grid_window(grid, crs, margin_m + grid.cell_m)
     if window is None:
         return None

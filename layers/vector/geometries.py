@@ -1,4 +1,4 @@
-"""Making stored geometries fit for use: whole, valid, and on this side of the Earth."""
+"""Repair stored geometries, join those split at 180 degrees, and clip their distant parts."""
 
 import numpy as np
 import shapely
@@ -8,7 +8,7 @@ from ..grid.crs import Bounds, nearest_turn, turns
 
 
 def usable(geometries: np.ndarray) -> np.ndarray:
-    """Whether each geometry exists, and has coordinates that are numbers."""
+    """Return whether each geometry exists and has finite coordinates."""
     found = np.isfinite(shapely.bounds(geometries)).all(axis=1)
     if not np.isfinite(shapely.get_coordinates(geometries)).all():
         points, owner = shapely.get_coordinates(geometries, return_index=True)
@@ -28,7 +28,7 @@ def repair(geometries: np.ndarray) -> int:
 
 
 def _convex_quadrilaterals(geometries: np.ndarray) -> np.ndarray:
-    """Most buildings are these, and are seen to be valid far faster than GEOS can check them."""
+    """Mark the convex quadrilaterals, such as most buildings, which need no slow validity check."""
     found = (shapely.get_num_coordinates(geometries) == 5) & (
         shapely.get_dimensions(geometries) == 2
     )
@@ -40,7 +40,7 @@ def _convex_quadrilaterals(geometries: np.ndarray) -> np.ndarray:
 
 
 def join_across_180(geometries: np.ndarray, period: float | None) -> None:
-    """Let an edge from 179 to -179 degrees take the short way, in place."""
+    """Make an edge from 179 to -179 degrees take the short way round the Earth, in place."""
     if period is None:
         return
     west, _, east, _ = shapely.bounds(geometries).T
@@ -64,14 +64,14 @@ def _joined(part: shapely.Geometry, period: float) -> shapely.Geometry:
 
 
 def meeting(geometries: np.ndarray, window: Bounds, period: float | None = None) -> np.ndarray:
-    """Whether each geometry's bounds meet the window, in any turn of the Earth."""
+    """Return whether each geometry's bounds meet the window, also when shifted by `period`."""
     west, south, east, north = shapely.bounds(geometries).T
     across = [(west + by <= window[2]) & (east + by >= window[0]) for by in turns(period)]
     return np.any(across, axis=0) & (south <= window[3]) & (north >= window[1])
 
 
 def clip_far_parts(geometries: np.ndarray, reach: Bounds, period: float | None) -> None:
-    """Cut off, in place, what lies beyond `reach`, where a local CRS would go wrong."""
+    """Cut off, in place, the parts beyond `reach`, which a local CRS cannot represent."""
     west, south, east, north = shapely.bounds(geometries).T
     across = [(west + by >= reach[0]) & (east + by <= reach[2]) for by in turns(period)]
     within = np.any(across, axis=0) & (south >= reach[1]) & (north <= reach[3])

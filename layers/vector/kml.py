@@ -1,4 +1,4 @@
-"""KML and KMZ: the placemarks of every folder, as one table."""
+"""Read the placemarks of a KML or KMZ file as one table."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ from ..access.xml_files import read_xml
 
 
 def read_kml(files: Sequence[Member], folder: str | None) -> tuple[pd.DataFrame, np.ndarray]:
-    """The fields as text and the geometries, of all folders or of one. No link is followed."""
+    """Return the fields as text and the geometries, of one folder or all. No link is followed."""
     roots = [read_xml(file) for file in files]
     links = [link.findtext(".//href", "") for root in roots for link in root.iter("NetworkLink")]
     if any(not any(str(file.inner).endswith(link.strip()) for file in files) for link in links):
@@ -58,7 +58,7 @@ def _fields(placemark: Element, folders: tuple[str, ...]) -> dict[str, str]:
 
 
 def _geometry(placemark: Element) -> shapely.Geometry | None:
-    """None if it has no geometry, or a damaged one."""
+    """Return a placemark's geometry, or None if it is missing or damaged."""
     try:
         parts = list(_parts(placemark))
     except (ValueError, IndexError, shapely.errors.ShapelyError):

@@ -1,4 +1,4 @@
-"""Tables with coordinates: finding the columns, reading degrees, and settling the CRS."""
+"""Read tables with coordinates: find the columns, parse the degrees and decide the CRS."""
 
 import re
 from pathlib import Path
@@ -37,7 +37,7 @@ _NEAR_M = 50_000
 
 
 def is_table(path: Path) -> bool:
-    """Whether the file is a CSV table or a workbook, perhaps packed."""
+    """Return whether the file is a CSV table or a workbook, which may be in an archive."""
     files = members(path)
     return len(files) == 1 and files[0].suffix in _TABLE_SUFFIXES
 
@@ -45,7 +45,7 @@ def is_table(path: Path) -> bool:
 def read_point_table(
     path: Path, grid: Grid | None, stated: str | None
 ) -> tuple[pd.DataFrame, np.ndarray, CRS]:
-    """The table as text by line number, a geometry for each row (None if blank), and the CRS."""
+    """Return the table as text by line number, each row's geometry (None if blank), and the CRS."""
     table = read_table(path, [_LONGITUDES + _EASTINGS, _LATITUDES + _NORTHINGS])
     crs = layer_crs(None, stated, path) if stated else None
     lon, lat = find_column(table, *_LONGITUDES), find_column(table, *_LATITUDES)
@@ -67,7 +67,7 @@ def read_point_table(
 
 
 def parse_angle(text: str, hemispheres: str) -> float:
-    """Degrees, perhaps with minutes, seconds and one of two hemispheres; NaN if it is not.
+    """Return the degrees in a text that may have minutes, seconds and a hemisphere, or else NaN.
 
     >>> parse_angle("157°58'30\\" W", "EW"), parse_angle("S 21 30", "NS")
     (-157.975, -21.5)
@@ -85,7 +85,7 @@ def parse_angle(text: str, hemispheres: str) -> float:
 
 
 def _degrees(table: pd.DataFrame, column: str, hemispheres: str) -> np.ndarray:
-    """No angle has thousands, so a lone comma in one is a decimal mark."""
+    """Parse a column of angles. A single comma is a decimal mark, since no angle has thousands."""
     values = np.full(len(table), np.nan)
     for row, (line, cell) in enumerate(table[column].items()):
         if cell.lower() in BLANKS:
@@ -115,7 +115,7 @@ def _fits_degrees(geometries: np.ndarray) -> bool:
 
 
 def _likely_crs(geometries: np.ndarray, grid: Grid | None, path: Path) -> CRS:
-    """Degrees if the numbers allow it, or else the working CRS if that puts them on the grid."""
+    """Return WGS 84 if the numbers can be degrees, or the working CRS if they lie near the grid."""
     if _fits_degrees(geometries):
         return WGS84
     west, south, east, north = shapely.total_bounds(geometries)

@@ -1,4 +1,4 @@
-"""The user's own points: turbines, masts or places to be judged."""
+"""Read the user's own points: turbines, masts or places to be assessed."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,9 +26,9 @@ class _Source:
 def read_points(
     path: Path, grid: Grid, crs: str | None = None, layer: str | None = None
 ) -> gpd.GeoDataFrame:
-    """A point in the grid's CRS for every row, in order, with the input's columns as given.
+    """Return a point in the grid's CRS for every row, in order, with the input's own columns.
 
-    A row with no place is an error. A line or a polygon stands for a point on it.
+    A row with no coordinates is an error. A line or a polygon is replaced by a point on it.
     """
     path = Path(path)
     features = read_features(_Source(path, layer, crs), grid, whole=True)

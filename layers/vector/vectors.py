@@ -1,4 +1,4 @@
-"""Vector layers, read onto the working grid."""
+"""Read vector layers onto the working grid."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,7 @@ _WHOLE_WITHIN_M = 200_000
 def read_vector(
     layer: LayerSource, grid: Grid, margin_m: float = 0, columns: Sequence[str] | None = ()
 ) -> gpd.GeoDataFrame:
-    """The features that may come within `margin_m` of the grid: valid, flat and in its CRS.
+    """Return the features that may come within `margin_m` of the grid, valid, 2D and in its CRS.
 
     `columns` names the fields to keep, or is None for all. What is repaired or skipped is counted
     in a warning, and a layer that yields nothing says why.
@@ -75,7 +75,7 @@ def read_vector(
 
 
 def check_layer(layer: LayerSource) -> None:
-    """Raise what can be found wrong with a vector or raster layer while there is no grid."""
+    """Raise the errors in a vector or raster layer that can be found before there is a grid."""
     if is_raster(layer.path):
         find_tiles([layer.path], layer.crs)
     elif not is_table(layer.path):
@@ -83,7 +83,7 @@ def check_layer(layer: LayerSource) -> None:
 
 
 def read_lonlat_bounds(layer: LayerSource) -> Bounds:
-    """The bounds of a whole layer in degrees, which run on past 180 if it lies across that."""
+    """Return a whole layer's bounds in degrees, which continue past 180 if it lies across that."""
     features = read_features(layer, columns=())
     geometries = features.geometries[usable(features.geometries)]
     extent = _extent(geometries)
@@ -100,7 +100,7 @@ def read_lonlat_bounds(layer: LayerSource) -> Bounds:
 
 
 def _mend_rounding(geometries: np.ndarray) -> None:
-    """Rings that touched may cross by a hair once they are reprojected."""
+    """Repair the rings that touched, and that rounding in the reprojection has made cross."""
     intricate = np.flatnonzero(shapely.get_num_coordinates(geometries) > 12)
     mended = geometries[intricate]
     repair(mended)

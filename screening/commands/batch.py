@@ -34,7 +34,7 @@ from ..settings.project_file import Overrides, load_project
 
 Screen = Callable[..., Any]
 _WORKER_BYTES = 3 * 10**9
-"""A local cluster gets one worker for each this much memory, and at most one a core."""
+"""A local cluster gets one worker for each such amount of memory, and at most one per core."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,10 @@ def run_batch(
     overrides: Overrides,
     progress: Progress | None,
 ) -> Batch:
-    """Screen what is not yet done with these inputs; a failure is reported and stops no other."""
+    """Screen each project that has no up-to-date results, and rank all the sites together.
+
+    A project that fails is reported, and does not stop the others.
+    """
     if not projects:
         raise InputError("`batch` needs at least one project file.")
     destination = Destination(folder, "batch")
@@ -135,7 +138,10 @@ def run_batch(
 
 
 def _islands(projects: Sequence[Path], folder: Path) -> list[Island]:
-    """Each is named after its file or, for a `project.toml`, its folder; twins get a suffix."""
+    """Name each project's folder after its file or, for a `project.toml`, after its folder.
+
+    Projects that would share a name get a suffix made from their path.
+    """
     paths = list(dict.fromkeys(Path(os.path.abspath(path)) for path in projects))
     names = [
         re.sub(r"[^\w-]+", "-", path.parent.name if path.stem == "project" else path.stem)
@@ -268,7 +274,10 @@ def _sites_of(island: Island) -> gpd.GeoDataFrame:
 
 
 def _rank_together(frames: list[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
-    """By cost of energy, the one measure that holds across islands; sites without one come last."""
+    """Rank the sites by levelised cost of energy (LCOE), which alone compares across islands.
+
+    Sites that have no LCOE come last.
+    """
     sites = pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
     if sites["currency"].nunique() > 1:
         warn(

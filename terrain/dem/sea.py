@@ -1,4 +1,4 @@
-"""Telling the sea from voids and from land below sea level, in a DEM that does not say.
+"""Tell the sea from voids and from land below sea level, in a DEM that does not mark them.
 
 The sea is open: it reaches the edge of the data. It may be coded as 0, as missing or as depths.
 What is enclosed by land is land, unless it is as large and as low as a lagoon.
@@ -16,10 +16,10 @@ _DEEP_M = -10.0
 """No polder lies as deep as this."""
 _LOWEST_LAND_M = -450.0
 _DEEP_EDGE_SHARE, _SHALLOW_EDGE_SHARE = 0.05, 0.9
-"""Depths are bathymetry if they take so much of the data's edge."""
+"""Heights are bathymetry if this share of the data's edge is deep, or is below 0."""
 _WAVE_M, _WAVE_SHARE = 1.0, 0.1
 _TANGENT_M = 0.001
-"""Ground that meets 0 as gently as this is a formula's tail, and no shore."""
+"""Ground that meets 0 as gently as this is the tail of a synthetic hill, and not a shore."""
 _LAGOON_KM2 = 0.5
 _BEACH_M, _LOW_SHORE_M, _SHORE_M, _UPLAND_M = 5.0, 15.0, 30.0, 100.0
 
@@ -35,8 +35,11 @@ class SeaCode(StrEnum):
 
 @dataclass(frozen=True)
 class Coast:
-    """`void` is land with no height. `beyond` is outside the data, as land or sea like the
-    nearest cell inside. `lagoon` is the enclosed part of `sea`."""
+    """Masks of the sea and of the gaps in a DEM, and the ways in which it codes the sea.
+
+    `lagoon` is the enclosed part of `sea`, and `void` is land with no height. `beyond` lies outside
+    the data, and counts as land or sea like the nearest cell inside.
+    """
 
     sea: np.ndarray
     lagoon: np.ndarray
@@ -48,7 +51,7 @@ class Coast:
 def find_sea(
     height_m: np.ndarray, covered: np.ndarray, cell_m: float, stated: SeaCode | None = None
 ) -> Coast:
-    """Sort the cells of a DEM with NaN where it is missing; `covered` is where its tiles lie."""
+    """Classify the cells of a DEM that has NaN where it is missing. `covered` marks its tiles."""
     lagoon_cells = _LAGOON_KM2 * 1e6 / cell_m**2
     missing = np.isnan(height_m)
     gaps = find_patches(missing & covered)
@@ -78,7 +81,7 @@ def find_sea(
 
 
 def _shafts(height_m: np.ndarray, sea: np.ndarray) -> np.ndarray:
-    """An island's zeros with high ground all round: voids that were coded as 0."""
+    """Mark the voids that were coded as 0: an island's zeros with high ground all round."""
     inland = (height_m == 0) & ~sea
     if not (inland.any() and sea.any()):
         return np.zeros_like(sea)
@@ -89,7 +92,7 @@ def _shafts(height_m: np.ndarray, sea: np.ndarray) -> np.ndarray:
 def _sea_of_heights(
     height_m: np.ndarray, edge: np.ndarray, lagoon_cells: float, stated: SeaCode | None
 ) -> tuple[SeaCode, np.ndarray, np.ndarray]:
-    """How the cells that have a height show the sea, that sea, and its lagoons."""
+    """Return how the cells that have a height code the sea, that sea, and its lagoons."""
     if stated is SeaCode.BELOW_ZERO or (stated is None and _is_bathymetry(height_m, edge)):
         return SeaCode.BELOW_ZERO, *_sea_of_depths(height_m, edge, lagoon_cells)
     if stated in (SeaCode.ZERO, None):
@@ -100,7 +103,7 @@ def _sea_of_heights(
 
 
 def _without_waves(height_m: np.ndarray, edge: np.ndarray) -> np.ndarray:
-    """A lidar or stereo DEM may show the sea all round as noise on either side of 0."""
+    """Set the sea to 0 where a lidar or stereo DEM shows it as noise on either side of 0."""
     edge_m = height_m[edge]
     is_level = np.mean(np.abs(edge_m) <= _WAVE_M) >= _SHALLOW_EDGE_SHARE
     if not is_level or min(np.mean(edge_m < 0), np.mean(edge_m > 0)) < _WAVE_SHARE:
@@ -143,7 +146,7 @@ def _sea_of_zeros(
 
 
 def _is_shore(gaps: Patches, is_open: np.ndarray, land_m: np.ndarray, sea: np.ndarray) -> bool:
-    """Whether the land ends at the open gaps as at a shore, and not as at a border."""
+    """Return whether the land ends at the open gaps as at a shore, and not as at a border."""
     rim_m = gaps.rim(land_m, is_open)
     rim_m = rim_m[~np.isnan(rim_m)]
     if not rim_m.size:
@@ -163,7 +166,7 @@ def _are_lagoons(gaps: Patches, land_m: np.ndarray, lagoon_cells: float) -> np.n
 
 
 def _spread(sea: np.ndarray, unknown: np.ndarray) -> np.ndarray:
-    """The sea, continued into the unknown cells that lie nearer to it than to land."""
+    """Return the sea, continued into the unknown cells that lie nearer to it than to land."""
     rim = beside(unknown) & ~unknown
     if not sea[rim].any():
         return sea

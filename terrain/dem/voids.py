@@ -1,4 +1,4 @@
-"""Heights for cells that have none: inside the data, and past its edge."""
+"""Fill in the heights that a DEM lacks, in its voids and past its edge."""
 
 import numpy as np
 from scipy import ndimage
@@ -8,7 +8,7 @@ _MOST_UNKNOWNS = 150_000
 
 
 def fill_voids(height_m: np.ndarray, void: np.ndarray) -> None:
-    """Stretch a membrane over the voids, in place: each cell is the mean of its neighbours.
+    """Fill the voids in place by Laplace interpolation: each cell is the mean of its neighbours.
 
     A plane is restored exactly, and no new summit or pit is made. Other NaN cells are left alone.
     """
@@ -47,9 +47,10 @@ def _fill_coarsely(height_m: np.ndarray, void: np.ndarray) -> None:
 
 
 def extend_ground(height_m: np.ndarray, beyond: np.ndarray) -> None:
-    """Continue the ground level past the data's edge, in place, so that the edge is no cliff.
+    """Continue the ground level past the data's edge, in place, so that the edge is not a cliff.
 
-    The first cells out keep the slope that leads up to them, so the last cells in keep theirs.
+    The first cells outside keep the slope that leads up to them, so that the slope of the last
+    cells inside is computed correctly.
     """
     nearest = ndimage.distance_transform_edt(beyond, return_distances=False, return_indices=True)
     cells = np.array(np.nonzero(beyond), np.int32)
