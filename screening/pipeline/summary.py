@@ -19,6 +19,7 @@ from ..settings.base import Settings
 from ..settings.project import Project
 from ..settings.project_file import named_paths, settings_in
 from ..topography.ground import Ground
+from .credits import data_credits
 from .digests import Digests, engine_identity
 from .environment import versions
 from .results import FORMAT, Rasters, Results, describe_grid
@@ -48,6 +49,7 @@ def gather(
         "inputs": {str(file): checksum(file) for file in files_read(project)},
         "digest": run_digest(project),
     }
+    summary["credits"] = data_credits(summary)
 
     def load(name: str) -> np.ndarray:
         bands = list(saved_bands(outputs.rasters[name], land))
