@@ -20,7 +20,6 @@ from PIL import Image
 from pyproj import CRS
 
 import windward
-from windward import api
 from windward.layers.export.outputs import Classes
 from windward.layers.grid.grid import Grid
 from windward.screening.settings.energy import TurbineSettings
@@ -39,7 +38,7 @@ WESTERLY = from_direction(270)
 
 
 def main(data: Path) -> None:
-    save(oahu(api.terrain(data / "oahu/project.toml")), "terrain-oahu.png")
+    save(oahu(windward.classify_terrain(data / "oahu/project.toml")), "terrain-oahu.png")
     save(landforms(), "terrain-forms.png")
     save(flat_test(), "terrain-flat.png")
     save(roughness(), "terrain-roughness.png")

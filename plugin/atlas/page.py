@@ -57,7 +57,10 @@ def fill_page(
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(297, 210))
     main = _add_map(layout, "Map", MAP, list(layers.values()))
     _follow_sites(main, layers.get("masts"), cell_m)
-    _add_ticks(main)
+    try:
+        _add_ticks(main)
+    except AttributeError:  # QGIS 4 moved the grid's enums. The page is usable without ticks.
+        main.grid().setEnabled(False)
     layout.setReferenceMap(main)
     _add_heading(layout)
     _add_figures(layout, layers.get("masts"))

@@ -22,7 +22,8 @@ _MISSING_GLYPH = "□"
 
 def font(size_pt: float, weight: Any = "normal") -> FontProperties:
     """Return the maps' font in a size and weight."""
-    return FontProperties(_families(), "normal", "normal", weight, "normal", size_pt)
+    upright: Any = dict.fromkeys(("style", "variant", "stretch"), "normal")
+    return FontProperties(family=_families(), size=size_pt, weight=weight, **upright)
 
 
 def drawable(words: str) -> str:
@@ -93,5 +94,5 @@ def _families() -> list[str]:
 
 @cache
 def _glyphs() -> frozenset[int]:
-    files = (findfont(FontProperties([family])) for family in _families())
+    files = (findfont(FontProperties(family=[family])) for family in _families())
     return frozenset(code for file in files for code in FT2Font(str(file)).get_charmap())

@@ -1,6 +1,7 @@
 """Run inside QGIS: the atlas of saved results, and the project that QField opens."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 from qgis.core import (
     QgsFeature,
@@ -42,6 +43,13 @@ def check_the_atlas_shows_each_site_whole_at_a_round_scale(given):
         assert atlas.layout().itemById("Title").currentText() == site["name"]
         labels = [i for i in atlas.layout().items() if isinstance(i, QgsLayoutItemLabel)]
         assert not [label.id() for label in labels if "[%" in label.currentText()]
+
+
+def check_the_atlas_is_built_without_the_grid_s_enums(given):
+    project = QgsProject()
+    with patch("windward.plugin.atlas.page.QgsLayoutItemMapGrid", object):
+        assert not build_atlas(project, given.results).itemById("Map").grid().enabled()
+    project.clear()
 
 
 def check_the_atlas_keeps_edits_and_exports(given):
