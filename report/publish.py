@@ -75,7 +75,7 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
         for raster in writing:
             raster.result()
     if destination.job == "screen" and is_changed:
-        mark_out_of_date(destination.folder)
+        mark_out_of_date(destination.folder, {path.resolve() for path in destination.inputs})
     return replace(results, folder=destination.folder)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ...layers.export.summary import SiteRose
 from ...screening.pipeline.results import Results
 
 Record = dict[str, Any]
@@ -27,7 +28,7 @@ class Site:
     masts: list[Record]
     alternatives: list[Record]
     routes: list[Record]
-    rose: Record | None
+    rose: SiteRose | None
     """The local `direction_deg`, `frequency` and `power_share`. Older results have none."""
 
     @property

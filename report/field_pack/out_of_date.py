@@ -5,6 +5,7 @@ field forms and photos are never touched.
 """
 
 import json
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,10 +30,16 @@ def saved_digest(folder: Path) -> str | None:
         return None
 
 
-def mark_out_of_date(folder: Path) -> None:
-    """Put `MARK` before the name of each file that was made from a folder's earlier results."""
+def mark_out_of_date(folder: Path, inputs: Collection[Path] = ()) -> None:
+    """Put `MARK` before the name of each file that was made from a folder's earlier results.
+
+    A file among `inputs`, the resolved paths that the new run has read, keeps its name.
+    """
     pack = folder / PACK_FOLDER
-    if [name for name in PACK_FILES if _mark(pack / name)]:
+    for name in PACK_FILES:
+        if (pack / name).resolve() not in inputs:
+            _mark(pack / name)
+    if any(pack.glob(f"{MARK}*")):
         _follow_renamed_layers(pack / f"{MARK}{PROJECT_FILE}")
         warn(
             f"The field pack in {PACK_FOLDER}/ shows the earlier results, so its file names now "
@@ -48,7 +55,7 @@ def mark_out_of_date(folder: Path) -> None:
         (folder / _ATLAS_LIST).unlink()
 
 
-def remove_marked_pack(pack: Path, inputs: set[Path]) -> None:
+def remove_marked_pack(pack: Path, inputs: Collection[Path]) -> None:
     """Delete the marked files of an earlier pack, unless the project reads them as `inputs`."""
     for path in (pack / f"{MARK}{name}" for name in PACK_FILES):
         if path.resolve() not in inputs:
@@ -58,10 +65,10 @@ def remove_marked_pack(pack: Path, inputs: set[Path]) -> None:
 
 def _mark(path: Path) -> bool:
     """Rename a file if it exists, and return whether it was renamed."""
-    if not path.is_file():
-        return False
     try:
         path.replace(path.with_name(MARK + path.name))
+    except (FileNotFoundError, NotADirectoryError):
+        return False
     except OSError as error:
         warn(f"{path} is out of date, but could not be renamed ({error.strerror}). Do not use it.")
         return False

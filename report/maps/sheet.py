@@ -110,7 +110,8 @@ class Sheet:
     def __init__(self, width_mm: float, height_mm: float, dpi: float, is_vector: bool) -> None:
         self.width, self.height, self.dpi, self.is_vector = width_mm, height_mm, dpi, is_vector
         self.pictures: list[tuple[Box, Image.Image]] = []
-        self.figure = Figure((width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), dpi, layout="none")
+        self.figure = Figure((width_mm / MM_PER_INCH, height_mm / MM_PER_INCH), dpi)
+        self.figure.set_layout_engine("none")
         self.canvas = FigureCanvasAgg(self.figure)
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width_mm), ylim=(height_mm, 0))
         self.axes.set_axis_off()
@@ -192,7 +193,7 @@ class Sheet:
         self.figure.patch.set_alpha(0)
         for text in self.figure.findobj(Text):
             text.set(usetex=False, parse_math=False)
-            text.set_fontproperties(font(text.get_fontsize(), text.get_fontweight()))
+            text.set_fontproperties(font(float(text.get_fontsize()), text.get_fontweight()))
         if self.is_vector:
             path.write_text(self._svg(), encoding="utf-8")
         else:

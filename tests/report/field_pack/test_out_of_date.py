@@ -36,6 +36,13 @@ def test_an_atlas_is_renamed_inside_the_results_and_only_reported_outside(tmp_pa
     assert "sent.pdf shows the earlier results" in str(warnings[-1].message)
 
 
+def test_a_file_that_the_project_reads_keeps_its_name(tmp_path):
+    write(tmp_path / "survey", {"plan.gpkg": "", "sites.gpx": ""})
+    with pytest.warns(WindwardWarning, match="survey"):
+        mark_out_of_date(tmp_path, [(tmp_path / "survey/plan.gpkg").resolve()])
+    assert {path.name for path in tmp_path.glob("*/*")} == {"plan.gpkg", "OUT-OF-DATE-sites.gpx"}
+
+
 def test_repeating_the_same_screening_marks_nothing(tmp_path):
     project = write_islet(tmp_path)
     windward.screen(project, tmp_path / "out")
