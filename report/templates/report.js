@@ -162,7 +162,7 @@
 // A printed page cannot be clicked, so the cards and the other folded parts are opened for printing.
 let openedForPrint = [];
 addEventListener("beforeprint", () => {
-  openedForPrint = [...document.querySelectorAll("details:not([open], #others, #defaults)")];
+  openedForPrint = [...document.querySelectorAll("details:not([open], #others, #lower-moves, #defaults)")];
   for (const part of openedForPrint) part.open = true;
 });
 addEventListener("afterprint", () => { for (const part of openedForPrint) part.open = false; });
