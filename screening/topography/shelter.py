@@ -130,7 +130,7 @@ def cast_wakes(
         wakes.power_loss_pct,
         wakes.turbulence_pct,
         clear_hub_m,
-        disturbance.astype(np.float16),
+        disturbance,
         disturbed,
         mast_disturbed,
         turbine.hub_m,

@@ -64,12 +64,13 @@ def trace_wakes(
     block_node = roses.nearest_node(blocks["y"] / sites.cell_m, blocks["x"] / sites.cell_m)
     for n, from_deg in enumerate(roses.bearings_deg(DIRECTIONS_PER_SECTOR)):
         sector = n // DIRECTIONS_PER_SECTOR
-        blown = shares[sector, block_node] > 0
-        if not blown.any():
+        if n % DIRECTIONS_PER_SECTOR == 0:
+            blown = shares[sector, block_node] > 0
+            casting = blocks if blown.all() else blocks[blown]
+            zones = np.where(matters[sector, block_node[blown]], zone_heights, -np.inf)
+        if not len(casting):
             continue
-        casting = blocks if blown.all() else blocks[blown]
         wind_y, wind_x = map(float, step(from_deg + 180))
-        zones = np.where(matters[sector, block_node[blown]], zone_heights, -np.inf)
         facing = _face(casting, sites, wind_x, wind_y, zones)
         results = strongest, touched, zone_top_m, tallest_m
         cells = touched[
@@ -99,13 +100,14 @@ def canopy_zone_pct(sites: Sites) -> np.ndarray:
     The disturbed layer reaches 7.6 m above the trees. The share is averaged over the surroundings,
     because a small wood disturbs less of the wind than a wide forest does.
     """
-    forest = sites.canopy_m > 0
-    levels = (sites.canopy_m + wake_tables.NEARBY_CLEARANCE_M - sites.hub_m) / sites.radius_m
-    dips, share_pct = forest & (levels > -1), np.zeros(forest.shape, np.float32)
+    under_hub_m = sites.hub_m - wake_tables.NEARBY_CLEARANCE_M
+    dips = sites.canopy_m > max(under_hub_m - sites.radius_m, 0)
+    share_pct = np.zeros(dips.shape, np.float32)
     if not dips.any():
         return share_pct
     table = [100 * disc_share_below(level) for level in _DISC_LEVELS]
-    share_pct[dips] = np.interp(levels[dips], _DISC_LEVELS, table)
+    levels = (sites.canopy_m[dips] - under_hub_m) / sites.radius_m
+    share_pct[dips] = np.interp(levels, _DISC_LEVELS, table)
     return ndimage.gaussian_filter(share_pct, _CANOPY_SIGMA_M / sites.cell_m, truncate=2) * dips
 
 
