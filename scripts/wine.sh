@@ -50,12 +50,12 @@ windows_python() {
     mount --rbind /dev "$root/dev"
     [ ! -d "$data" ] || mount --bind -o ro "$data" "$root/work/shared/data"
     exec chroot "$root" env -i -C /work/windward HOME=/root PATH=/usr/bin LC_ALL=C.UTF-8 \
-      WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b" PYTHONPATH=Z:/work \
+      XDG_RUNTIME_DIR=/tmp WINEDEBUG=-all WINEDLLOVERRIDES="ucrtbase=n,b" PYTHONPATH=Z:/work \
       WINDWARD_TEST_SHARE=//server/share bash -ec "
         [ -d ~/.wine ] || wineboot --init
         mkdir -p ~/.wine/dosdevices/unc/server
         ln -sfn /work/share ~/.wine/dosdevices/unc/server/share
-        trap \"wineserver --kill\" EXIT
+        trap \"wineserver --kill; wineserver --wait\" EXIT
         wine /python/python.exe \"\$@\"" wine "$@"
   ' bash "$root" "$data" "$@" </dev/null 2>&1 | cat
 }

@@ -101,7 +101,7 @@ def _check_totals(path: Path, members: list[zipfile.ZipInfo]) -> None:
 
 
 def nested_archive_hint(members: list[zipfile.ZipInfo]) -> str:
-    """Return a sentence for an error message if an archive holds another archive, or else nothing."""
+    """Return a sentence for an error message, if an archive holds another archive."""
     inner = [m.filename for m in members if m.filename.lower().endswith(_ARCHIVE_SUFFIXES)]
     if not inner:
         return ""

@@ -29,7 +29,7 @@ class EngineWatch:
         self._learn(Diagnosis(Health.BROKEN, message))
 
     def is_ready(self) -> bool:
-        """Return whether there is an engine to run, after offering to set one up if there is none."""
+        """Return whether there is an engine to run, after offering a set-up if there is none."""
         state = glance()
         if state.health is Health.READY:
             return True

@@ -33,7 +33,7 @@ _TRIAL_JOBS = (
     "import sys, windward; windward.survey(windward.screen(sys.argv[1], sys.argv[2]).folder, 1)"
 )
 _ABSOLUTE_PATH = re.compile(
-    r"(?:file:|(?<![\w>/\\:.]))(?:[A-Za-z]:[\\/]|\\\\|/+(?=[^\s/]))"  # a drive, a server or the root
+    r"(?:file:|(?<![\w>/\\:.]))(?:[A-Za-z]:[\\/]|\\\\|/+(?=[^\s/]))"  # a drive, server or root
     r"(?:[^\n\"]*[\\/])?"  # folders, whose names may hold anything, up to the line's last slash
     r"[^\n\"'):]*?(?=[\"'):]|[.,;] |\.?$)",
     re.MULTILINE,

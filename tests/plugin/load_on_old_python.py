@@ -1,4 +1,4 @@
-"""Import every module that QGIS loads, with stand-ins for QGIS. Run it as a script, on Python 3.9."""
+"""Import every module that QGIS loads, with stand-ins for QGIS. Run this on Python 3.9."""
 
 import sys
 from importlib import import_module

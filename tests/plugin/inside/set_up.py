@@ -81,7 +81,7 @@ def archive_of(python):
 
 @contextmanager
 def serving(content, cuts=(), resumes=True):
-    """Serve `content` behind a redirect, as GitHub does. Each answer stops at the next of `cuts`."""
+    """Serve `content` behind a redirect, as GitHub does. Answers stop at each of `cuts`."""
     requests, cuts = [], list(cuts)
 
     class Handler(BaseHTTPRequestHandler):
