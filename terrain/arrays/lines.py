@@ -148,9 +148,9 @@ def trace_lines(
     """
     if not weight.any():
         return Lines(np.zeros((0, 2)), np.zeros(0, int), np.zeros((0, 2))), np.zeros(0, int)
-    graph = sparse.csr_array((cost, tuple(pairs)), (len(points),) * 2)
+    graph = sparse.csr_array((cost, tuple(pairs.astype(np.int32))), (len(points),) * 2)
     distance, parent = _root_at_tips(csgraph.minimum_spanning_tree(graph).tocoo(), weight)
-    order = np.argsort(distance)
+    order = np.argsort(distance, kind="stable")
     head = _line_heads(order, parent.astype(np.int64), weight.astype(float))
     order = order[head[order] >= 0]
     long_enough = np.bincount(head[order], weight[order] > 0) >= max(least, 2)

@@ -153,7 +153,9 @@ class LocalRoses:
         winds_deg = self.field.bearings_deg(_DIRECTIONS_PER_SECTOR)
         gains = gain(angle_between(np.arange(-180, 181)[:, None], winds_deg))
         table = gains.reshape(len(gains), SECTORS, -1).mean(axis=2)
-        entries = (np.degrees(np.arctan2(toward[:, 1], -toward[:, 0])) + 180.5).astype(np.int64)
+        # Many vectors point at a multiple of 22.5°. The boundary between two rows of the table lies
+        # just off the half degree, so that the system's rounding does not choose between them.
+        entries = (np.degrees(np.arctan2(toward[:, 1], -toward[:, 0])) + 180.51).astype(np.int64)
         return self._interpolated(self.field.shares_by_node, table, entries).astype(np.float32)
 
     def _interpolated(

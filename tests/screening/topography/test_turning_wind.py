@@ -132,3 +132,9 @@ def test_wakes_follow_the_local_wind_and_are_stored_by_its_sector():
         assert shelter.speed_loss_pct[row, sector] == pytest.approx(40, abs=0.5)
         assert shelter.mast_disturbed[at(5 * behind_m, north_m)]
         assert not shelter.mast_disturbed[at(-5 * behind_m, north_m)]
+
+
+def test_rounding_in_a_valleys_axis_does_not_change_its_share_of_energy():
+    axes_deg, local = np.arange(0, 360, 22.5), two_winds(70, 70).at([5] * 16, [5] * 16)
+    left, right = (local.head_on(unit(axes_deg + error)) for error in (-1e-9, 1e-9))
+    np.testing.assert_array_equal(left, right)
