@@ -23,9 +23,12 @@ def fill_and_accumulate(
     richdem: Any, height_m: np.ndarray, land: np.ndarray, cell_m: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the depth of the filled depressions in metres, and the D8 catchment in km²."""
+    # Water takes the steepest way down, and many ways are equally steep. Rounding to a millimetre
+    # keeps them equal, so that the last digit of the heights does not choose between them.
+    height_m = height_m.astype(np.float64).round(3)
     # The filling starts from the grid's edge, and must pass through the sea before any land.
     below_all_m = min(height_m.min(), 0) - 1.0
-    dem = _as_dem(richdem, np.where(land, height_m.astype(np.float64), below_all_m), cell_m)
+    dem = _as_dem(richdem, np.where(land, height_m, below_all_m), cell_m)
     richdem.FillDepressions(dem, epsilon=True, in_place=True)
     depth_m = np.where(land, np.asarray(dem) - height_m, 0).astype(np.float32)
     dem[~land] = _NO_DATA
