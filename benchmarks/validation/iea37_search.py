@@ -49,7 +49,7 @@ def search(rounds: int = LayoutSettings().rounds) -> tuple[np.ndarray, LayoutCho
     gross_aep, conflicts = np.ones(size), np.zeros(size, np.int32)
     no_sea = np.zeros(positions.slots.shape, bool)
     start = SiteGrower(
-        positions, gross_aep, np.ones(size, np.int64), conflicts, no_sea
+        positions, gross_aep, np.ones(size, np.int64), conflicts, no_sea, ~no_sea
     ).grow_in_zone(1, COUNT, COUNT)
     count_all_conflicts(positions, conflicts, start, -1)
     rose = np.zeros(BEARINGS)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...errors import InputError, warn
 from ...layers.export.outputs import Outputs, Raster, merge
+from ...layers.export.summary import PointsSummary, Summary
 from ...layers.tables.columns import find_column, parse_number
 from ...layers.vector.points import read_points
 from ...wind.energy.turbine import Turbine
@@ -27,6 +28,7 @@ _ENERGY = ["gross_mwh", "wake_loss_pct", "net_mwh", "p90_mwh"]
 _SLACK = 1e-3
 """Coordinates are rounded in files, so a pair may be nearer than the rule asks by this share."""
 _MOST_NAMED = 12
+_UNMAPPED = "The exclusion layers do not cover this land, so it may be settled or protected"
 _REPLACES = "Within half a rotor of an existing turbine, so it was taken to replace that one"
 
 
@@ -58,13 +60,15 @@ def assess_points(
         place + rules
         for place, rules in zip(_off_land(ground, cells), land.rules_at(x, y), strict=True)
     ]
-    reasons = zip(broken, crowding, replacing, terrain.reasons_at(*cells), strict=True)
+    doubts = [[_UNMAPPED] * unmapped for unmapped in land.unmapped[cells].tolist()]
+    reasons = zip(broken, doubts, crowding, replacing, terrain.reasons_at(*cells), strict=True)
     yields = estimate_aep(
         points, inputs.existing_turbines, grid, resource, inputs.turbine, project.energy
     )
     verdicts = _sampled(mapped, ground, cells).set_axis(points.index).join(yields[_ENERGY])
     verdicts = verdicts.assign(
         eligible=pd.array([int(not rules) for rules in broken], "Int32"),
+        unmapped=pd.array(land.unmapped[cells], "boolean"),
         wind_deg=wind_deg,
         spacing_ok=[not pairs for pairs in crowding],
         reasons=[_sentences(chain(*parts)) for parts in reasons],
@@ -75,7 +79,11 @@ def assess_points(
         "points": judged,
         "spacing": gpd.GeoDataFrame(verdicts[["spacing_ok"]], geometry=ellipses, crs=grid.crs),
     }
-    summary = {**mapped.summary, "spacing": vars(spacing), "points": _totals(verdicts, len(given))}
+    summary: Summary = {
+        **mapped.summary,
+        "spacing": spacing.summary(),
+        "points": _totals(verdicts, len(given)),
+    }
     return Findings(ground, Outputs({}, layers, summary))
 
 
@@ -173,13 +181,15 @@ def _beside_own_columns(given: gpd.GeoDataFrame, verdicts: pd.DataFrame) -> gpd.
     return judged.fillna({"eligible": 0, "reasons": "Off the elevation model, so not judged."})
 
 
-def _totals(verdicts: pd.DataFrame, count: int) -> dict[str, float]:
+def _totals(verdicts: pd.DataFrame, count: int) -> PointsSummary:
     gross_mwh = verdicts["gross_mwh"]
     lost_mwh = (gross_mwh * verdicts["wake_loss_pct"]).sum(min_count=1)
     return {
         "count": count,
         "eligible": int(verdicts["eligible"].sum()),
         "too_close": int((~verdicts["spacing_ok"]).sum()),
-        **{name: verdicts[name].sum(min_count=1) for name in ("gross_mwh", "net_mwh", "p90_mwh")},
+        "gross_mwh": gross_mwh.sum(min_count=1),
+        "net_mwh": verdicts["net_mwh"].sum(min_count=1),
+        "p90_mwh": verdicts["p90_mwh"].sum(min_count=1),
         "wake_loss_pct": lost_mwh / max(gross_mwh.sum(), 1e-9),
     }

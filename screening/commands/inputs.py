@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...errors import InputError, raise_together
 from ...layers.export.outputs import Outputs, merge
+from ...layers.export.summary import TurbineSummary
 from ...layers.vector.vectors import check_layer, read_vector
 from ...wind.energy.turbine import Turbine
 from ..constraints.exclusions import Exclusion, read_exclusion
@@ -16,6 +17,7 @@ from ..evidence.field_notes import FieldNotes
 from ..evidence.readings import Evidence, read_evidence
 from ..pipeline.cache import Cache
 from ..pipeline.job import Job, Step
+from ..ranking.site_names import read_places
 from ..resource.turbine import read_turbine, settle_sizes
 from ..resource.wind_input import WindInput, read_wind
 from ..settings.base import Layer, Settings
@@ -47,6 +49,7 @@ class Inputs:
     grid_lines: gpd.GeoDataFrame | None = None
     roads: gpd.GeoDataFrame | None = None
     candidates: gpd.GeoDataFrame | None = None
+    places: gpd.GeoDataFrame | None = None
     parcels: gpd.GeoDataFrame | None = None
     existing_turbines: gpd.GeoDataFrame | None = None
     existing_masts: gpd.GeoDataFrame | None = None
@@ -66,8 +69,12 @@ class Inputs:
             for name, layer in given.items()
             if layer is not None and len(layer)
         }
-        sizes = {
-            key: getattr(self.turbine, key) for key in ("name", "rotor_m", "hub_m", "rated_kw")
+        turbine = self.turbine
+        sizes: TurbineSummary = {
+            "name": turbine.name,
+            "rotor_m": turbine.rotor_m,
+            "hub_m": turbine.hub_m,
+            "rated_kw": turbine.rated_kw,
         }
         notes = [self.evidence.field_notes.outputs()] if self.evidence.field_notes else []
         return merge([self.ground.outputs(), Outputs({}, layers, {"turbine": sizes}), *notes])
@@ -137,6 +144,7 @@ def _with_siting_layers(inputs: Inputs, project: Project, read: _Reader) -> Inpu
         grid_lines=layer(project.grid, _NEIGHBOUR_M, ()),
         roads=layer(project.roads, _NEIGHBOUR_M, ()),
         candidates=layer(project.sites.candidates, _NEIGHBOUR_M, None),
+        places=read(read_places, project.places, grid) if project.places else None,
         parcels=layer(project.sites.parcels, 0, ()),
         existing_turbines=layer(project.layout.existing, _NEIGHBOUR_M, None),
         existing_masts=layer(project.masts.existing, _NEIGHBOUR_M, None),

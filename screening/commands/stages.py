@@ -9,6 +9,8 @@ import pandas as pd
 
 from ...layers.export.outputs import Outputs, merge
 from ...terrain.arrays.threads import in_background
+from ..constraints.construction import construction_limits
+from ..constraints.coverage import find_unmapped
 from ..constraints.exclusions import apply_exclusion, distance_limit, ground_limits, site_limits
 from ..constraints.land import Land, apply_constraints
 from ..evidence.correction import correct_wind, model_evidence
@@ -102,7 +104,9 @@ def screen_island(project: Project, job: Job) -> Findings:
     )
 
     job.begin(Step.RANKING)
-    routes = link_sites(layout, inputs.ground, land, networks, project.costs)
+    routes = link_sites(
+        layout, inputs.ground, land, networks, project.costs, inputs.turbine.rotor_m
+    )
 
     def study_with(known: Evidence, resource: Resource) -> SiteStudy:
         return SiteStudy(
@@ -114,6 +118,8 @@ def screen_island(project: Project, job: Job) -> Findings:
             terrain=terrain,
             resource=resource,
             project=project,
+            rotor_m=inputs.turbine.rotor_m,
+            places=inputs.places,
         )
 
     def ranks_with(known: Evidence) -> pd.Series:
@@ -199,8 +205,10 @@ def find_land(
             if settings and settings.max_distance_m
         ),
         *ground_limits(terrain.cover.water, terrain.shelter.disturbed, exclusions, ground.area),
+        *construction_limits(project.sites, ground, terrain.relief.rix_pct, inputs.turbine.rotor_m),
     ]
-    return apply_constraints(ground, rules)
+    unmapped = job.cache.call(find_unmapped, inputs.exclusions, ground)
+    return apply_constraints(ground, rules, unmapped)
 
 
 def _find_networks(project: Project, inputs: Inputs, land: Land, job: Job) -> tuple[Network, ...]:

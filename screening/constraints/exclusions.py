@@ -35,6 +35,7 @@ class Exclusion:
     geometries: np.ndarray
     setback_m: float
     no_go: bool | None
+    from_raster: bool = False
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def read_exclusion(settings: ExclusionSettings, grid: Grid, tip_m: float) -> Exc
             f"The exclusion {settings.name!r} has {thin:,} points or lines but no setback, so they "
             "take no land. Give it `setback_m`."
         )
-    return Exclusion(settings.name, geometries, setback_m, settings.no_go)
+    return Exclusion(settings.name, geometries, setback_m, settings.no_go, is_raster(settings.path))
 
 
 def cells_near(geometries: np.ndarray, distance_m: float, grid: Grid) -> np.ndarray:

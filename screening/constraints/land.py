@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ...layers.export.outputs import Classes, Outputs, Raster
+from ...layers.export.summary import RuleSummary
 from ...layers.grid.grid import Grid
 from ...layers.grid.outlines import outline
 from ..topography.ground import Ground
@@ -28,6 +29,15 @@ class ExcludedArea:
     only_km2: float
     left_km2: float
 
+    def summary(self) -> RuleSummary:
+        return {
+            "name": self.name,
+            "kind": self.kind.value,
+            "km2": self.km2,
+            "only_km2": self.only_km2,
+            "left_km2": self.left_km2,
+        }
+
 
 @dataclass(frozen=True)
 class Land:
@@ -46,6 +56,8 @@ class Land:
     excluded: np.ndarray
     avoid: np.ndarray
     no_go: np.ndarray
+    unmapped: np.ndarray
+    """The land that the exclusion layers do not cover."""
 
     @property
     def eligible_km2(self) -> float:
@@ -80,6 +92,10 @@ class Land:
             f"{area.name} takes {area.km2:,.2f} km² ({area.only_km2:,.2f} alone)" for area in areas
         )
 
+    def _layer(self, patches: np.ndarray) -> gpd.GeoDataFrame:
+        areas_km2 = shapely.area(patches) / 1e6
+        return gpd.GeoDataFrame({"area_km2": areas_km2}, geometry=patches, crs=self.grid.crs)
+
     def outputs(self) -> Outputs:
         drawn = [(rule.exclusion, rule.outline) for rule in self.rules if rule.exclusion]
         legend = {0: ("Eligible", "#00000000")} | {
@@ -87,17 +103,15 @@ class Land:
             for number, rule in enumerate(self.rules, 1)
         }
         eligible = Classes({0: ("Not eligible", "#00000000"), 1: ("Eligible", "#117733")})
+        unmapped = outline(self.unmapped, self.grid)
         return Outputs(
             rasters={
                 "eligible": Raster(self.eligible, "Eligible land", "", eligible, over_sea=True),
                 "excluded_by": Raster(self.first_rule, "First rule broken", "", Classes(legend)),
             },
             vectors={
-                "eligible": gpd.GeoDataFrame(
-                    {"area_km2": shapely.area(self.patches) / 1e6},
-                    geometry=self.patches,
-                    crs=self.grid.crs,
-                ),
+                "eligible": self._layer(self.patches),
+                **({"unmapped": self._layer(unmapped)} if len(unmapped) else {}),
                 "exclusions": gpd.GeoDataFrame(
                     {
                         "name": [exclusion.name for exclusion, _ in drawn],
@@ -109,12 +123,15 @@ class Land:
             },
             summary={
                 "eligible_km2": round(self.eligible_km2, 4),
-                "exclusions": [vars(area) | {"kind": area.kind.value} for area in self.areas],
+                "unknown_km2": round(float(shapely.area(unmapped).sum()) / 1e6, 4),
+                "exclusions": [area.summary() for area in self.areas],
             },
         )
 
 
-def apply_constraints(ground: Ground, rules: Sequence[Rule]) -> Land:
+def apply_constraints(
+    ground: Ground, rules: Sequence[Rule], unmapped: np.ndarray | None = None
+) -> Land:
     """Apply the rules in order, and return the eligible land with the area that each takes."""
     grid = ground.grid
     count_type = np.uint8 if len(rules) < 255 else np.uint16
@@ -144,4 +161,17 @@ def apply_constraints(ground: Ground, rules: Sequence[Rule]) -> Land:
         areas.append(ExcludedArea(rule.name, rule.kind, *figures))
     first_rule[~ground.area] = np.iinfo(count_type).max
     patches = outline(left, grid)
-    return Land(grid, tuple(rules), tuple(areas), left, patches, first_rule, excluded, avoid, no_go)
+    if unmapped is None:
+        unmapped = np.zeros(grid.shape, bool)
+    return Land(
+        grid,
+        tuple(rules),
+        tuple(areas),
+        left,
+        patches,
+        first_rule,
+        excluded,
+        avoid,
+        no_go,
+        unmapped,
+    )

@@ -11,6 +11,8 @@ from ...layers.grid.outlines import outline
 from ...layers.tables.columns import find_column
 from ...terrain.arrays.gaps import close_gaps
 
+_BAY_GAPS = 2
+"""A boundary closes the bays between turbines that are up to this many gaps apart."""
 _FENCE_M = 0.25
 """The least distance between neighbouring boundaries, so that rounding never makes them overlap."""
 
@@ -24,7 +26,7 @@ def draw_boundaries(
     boundaries would overlap, the earlier farm keeps the land.
     """
     turbines = [shapely.points(xy) for xy in farms]
-    cores = np.array([_core(points, gap_m) for points in turbines], object)
+    cores = np.array([_core(points, _BAY_GAPS * gap_m) for points in turbines], object)
     closed = close_gaps(usable, max(round(margin_m / grid.cell_m), 1))
     patches, bounds = shapely.STRtree(outline(closed, grid)), []
     for points, envelope in zip(turbines, _envelopes(cores, turbines, margin_m), strict=True):

@@ -16,14 +16,18 @@ from .positions import (
 
 _FENCE_GAPS = 1.25
 """No later site may pass between two turbines of one site that are within this many gaps."""
-_PULL = 0.2
-"""A position's merit is multiplied by (1 + d / r) to the power of minus this number.
+_PULL = 0.1
+"""A position's merit is multiplied by exp(-p (d / r)²), where p is this number.
 
 Here d is the distance from the site's first turbine, and r is the radius of a full site on open
 land. Sites are then round on a plain, but still follow a ridge that is windier than its flanks.
 """
 _MIN_MERIT_SHARE = 0.5
 """A site that has reached its least size takes no position below this share of its mean merit."""
+_MIN_BUILDABLE_SHARE = 0.6
+"""A site that has reached its least size grows only where this share of the ground between the new
+turbine and the others is buildable. It therefore does not wrap round excluded land."""
+_SIGHT_LINES, _SIGHT_STEPS = 6, 12
 _MIN_REPACK_GAIN = 0.8
 """A tighter packing is kept only if each added turbine gains this share of the mean merit."""
 
@@ -32,7 +36,8 @@ class SiteGrower:
     """Grows sites whose turbines keep the spacing rule. No site spans two zones.
 
     `conflicts` counts the turbines that are too close to each position, and is kept up to date. No
-    site reaches across a block of `sea`, or between two turbines of another site.
+    site reaches across a block of `sea`, or between two turbines of another site. The
+    `buildable` blocks are those that count as a site's own ground.
     """
 
     def __init__(
@@ -42,9 +47,11 @@ class SiteGrower:
         zones: np.ndarray,
         conflicts: np.ndarray,
         sea: np.ndarray,
+        buildable: np.ndarray,
     ) -> None:
-        self._places, self._zones, self._clashes = positions, zones, conflicts
-        self._barred = sea.copy()
+        self._positions, self._zones, self._conflicts = positions, zones, conflicts
+        self._barred, self._buildable = sea.copy(), np.ascontiguousarray(buildable)
+        self._compact_from = len(gross_aep)
         self._merit = np.log(np.maximum(gross_aep, 1e-9)).round(6)
         self._equal = np.zeros(len(gross_aep))
         self._order = np.argsort(-self._merit, kind="stable")
@@ -58,13 +65,13 @@ class SiteGrower:
 
     def grow_all(self, least: int, most: int) -> list[np.ndarray]:
         """Return sites of `least` to `most` turbines, grown until no more fit."""
-        spent = np.zeros(len(self._order), bool)
+        spent, self._compact_from = np.zeros(len(self._order), bool), least
         sites = []
         for start in range(0, len(self._order), 512):
             seeds = self._order[start : start + 512]
-            for seed in seeds[(self._clashes[seeds] == 0) & ~spent[seeds]]:
-                on_a_fence = self._barred[block_at(self._places, seed, seed, 0.0)]
-                if self._clashes[seed] or spent[seed] or on_a_fence:
+            for seed in seeds[(self._conflicts[seeds] == 0) & ~spent[seeds]]:
+                on_a_fence = self._barred[block_at(self._positions, seed, seed, 0.0)]
+                if self._conflicts[seed] or spent[seed] or on_a_fence:
                     continue
                 turbines, reached = self._grow(seed, least, most, self._merit)
                 if len(turbines) < least:
@@ -74,7 +81,7 @@ class SiteGrower:
                     self._refuse(turbines)
                 else:
                     sites.append(turbines)
-                    _fence(self._places, turbines, self._barred)
+                    _fence(self._positions, turbines, self._barred)
         return sites
 
     def grow_in_zone(self, zone: int, least: int, most: int) -> np.ndarray:
@@ -84,7 +91,7 @@ class SiteGrower:
         """
         seeds = self._order[self._zones[self._order] == zone]
         turbines = np.empty(0, np.int64)
-        while len(turbines) < most and len(seeds := seeds[self._clashes[seeds] == 0]):
+        while len(turbines) < most and len(seeds := seeds[self._conflicts[seeds] == 0]):
             group, reached = self._grow(seeds[0], most, most - len(turbines), self._merit)
             group = self._repack(group, reached, least - len(turbines), most - len(turbines))
             turbines = np.append(turbines, group)
@@ -93,7 +100,7 @@ class SiteGrower:
         return turbines
 
     def _refuse(self, turbines: np.ndarray) -> None:
-        count_all_conflicts(self._places, self._clashes, turbines, -1)
+        count_all_conflicts(self._positions, self._conflicts, turbines, -1)
         self.largest_refused = max(self.largest_refused, len(turbines))
 
     def _repack(
@@ -102,17 +109,17 @@ class SiteGrower:
         """Try to fit more turbines on the same land, by packing it tightly from its far end."""
         if len(turbines) == most or len(reached) == 1:
             return turbines
-        x, y = self._places.x, self._places.y
+        x, y = self._positions.x, self._positions.y
         end = reached[np.hypot(x[reached] - x[turbines[0]], y[reached] - y[turbines[0]]).argmax()]
-        count_all_conflicts(self._places, self._clashes, turbines, -1)
+        count_all_conflicts(self._positions, self._conflicts, turbines, -1)
         packed, _ = self._grow(end, most, most, self._equal)
         before, after = (np.exp(self._merit[some]).sum() for some in (turbines, packed))
         more = len(packed) - len(turbines)
         pays = after - before >= _MIN_REPACK_GAIN * more * before / len(turbines)
         if more > 0 and (pays or len(turbines) < least):
             return packed
-        count_all_conflicts(self._places, self._clashes, packed, -1)
-        count_all_conflicts(self._places, self._clashes, turbines, 1)
+        count_all_conflicts(self._positions, self._conflicts, packed, -1)
+        count_all_conflicts(self._positions, self._conflicts, turbines, 1)
         return turbines
 
     def _grow(
@@ -120,8 +127,16 @@ class SiteGrower:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return a site's turbines, and the free positions that came within its reach."""
         lists, scores = self._scratch
-        state = self._barred, self._clashes, self._seen, *lists, scores
-        placed, reached = _grow(self._places, merit, self._zones, int(seed), least, most, *state)
+        state = (
+            self._compact_from,
+            self._buildable,
+            self._barred,
+            self._conflicts,
+            self._seen,
+            *lists,
+            scores,
+        )
+        placed, reached = _grow(self._positions, merit, self._zones, int(seed), least, most, *state)
         self._seen[lists[1, :reached]] = False
         return lists[0, :placed].copy(), lists[1, :reached].copy()
 
@@ -134,6 +149,8 @@ def _grow(
     seed: int,
     least: int,
     most: int,
+    compact_from: int,
+    buildable: np.ndarray,
     barred: np.ndarray,
     conflicts: np.ndarray,
     seen: np.ndarray,
@@ -164,7 +181,7 @@ def _grow(
                 ):
                     continue
                 if _linked(positions, barred, best, position):
-                    pull = _PULL * math.log(1 + apart_m(positions, seed, position) / radius_m)
+                    pull = _PULL * (apart_m(positions, seed, position) / radius_m) ** 2
                     seen[position], scores[position] = True, merit[position] - pull
                     reached[found], frontier[waiting] = position, position
                     found += 1
@@ -176,10 +193,51 @@ def _grow(
             if conflicts[position] == 0:
                 frontier[kept] = position
                 kept += 1
-                if merit[position] >= floor and (best < 0 or scores[position] > scores[best]):
+                if merit[position] < floor or (best >= 0 and scores[position] <= scores[best]):
+                    continue
+                if placed < compact_from or _stays_compact(
+                    positions, buildable, barred, turbines[:placed], position
+                ):
                     best = position
         waiting = kept
     return placed, found
+
+
+@njit(cache=True)
+def _stays_compact(
+    positions: Positions,
+    buildable: np.ndarray,
+    barred: np.ndarray,
+    turbines: np.ndarray,
+    position: int,
+) -> bool:
+    """Return whether a site would stay dense with this position, and on mostly buildable ground."""
+    count, east, north, east2, north2, both = len(turbines) + 1, 0.0, 0.0, 0.0, 0.0, 0.0
+    stride = (len(turbines) - 1) // _SIGHT_LINES + 1
+    for turbine in turbines:
+        dx = positions.x[turbine] - positions.x[position]
+        dy = positions.y[turbine] - positions.y[position]
+        east, north = east + dx / count, north + dy / count
+        east2, north2, both = (
+            east2 + dx * dx / count,
+            north2 + dy * dy / count,
+            both + dx * dy / count,
+        )
+    # A filled ellipse has an area of 4 pi times the root of its covariance's determinant.
+    determinant = (east2 - east**2) * (north2 - north**2) - (both - east * north) ** 2
+    allowed_m2 = count * positions.gap_m * positions.crosswind_m
+    # A block or a straight row fits in this area, but a fork or a hook does not.
+    if (4 * math.pi) ** 2 * determinant > allowed_m2**2:
+        return False
+    good, samples = 0, 0
+    for index in range(0, len(turbines), stride):
+        for step in range(_SIGHT_STEPS):
+            block = block_at(positions, position, turbines[index], (step + 0.5) / _SIGHT_STEPS)
+            if barred[block]:
+                return False
+            good += buildable[block]
+            samples += 1
+    return good >= _MIN_BUILDABLE_SHARE * samples
 
 
 @njit(cache=True)

@@ -1,5 +1,7 @@
 """The AEP of an island's turbine positions, and the search for each site's layout among them."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -7,6 +9,7 @@ import shapely
 from ...errors import warn
 from ...wind.climate.rose import SECTORS, sector_of
 from ...wind.energy.turbine import STANDARD_DENSITY_KGM3, Turbine
+from ..constraints.construction import surcharge_pct
 from ..resource.aep import NOMINAL_SPEED_MS, FarmModel, wake_model
 from ..resource.turbine import built_turbines
 from ..resource.wind_map import Resource
@@ -44,6 +47,7 @@ class SiteSearch:
     def __init__(
         self,
         zones: np.ndarray,
+        buildable: np.ndarray,
         terrain: Terrain,
         resource: Resource,
         turbine: Turbine,
@@ -61,16 +65,27 @@ class SiteSearch:
         by_mean = _EDGES_MS * (means_ms / _MEANS_MS[:, None])[..., None]
         times = np.diff(climate.repeated(len(_MEANS_MS)).share_below(by_mean))
         self._kw_by_mean = (times @ turbine.power_kw(_SPEEDS_MS)).T + 1e-6 * _MEANS_MS
-        time = climate.frequency @ np.diff(climate.repeated(1).share_below(_EDGES_MS))[0]
-        self._footprint = WakeFootprint(turbine, wake_model(energy), _SPEEDS_MS, time)
+        self._turbine, self._wake = turbine, wake_model(energy)
+        self._footprints: dict[int, WakeFootprint] = {}
         self._model = FarmModel(existing, grid, resource, turbine, energy)
 
         block, open_cells = block_cells(grid, turbine.rotor_m), zones > 0
         merit = np.zeros(grid.shape, np.float32)
-        score = terrain.suitability.score
+        score, relief = terrain.suitability.score, terrain.relief
+
+        def weight(cells: Any) -> np.ndarray:
+            """Return the factor by which poor or costly ground lowers the merit of cells."""
+            shortfall = 1 - np.nan_to_num(score[cells]) / 100
+            conditions = (
+                resource.turbulence_pct[cells],
+                relief.rix_pct[cells],
+                relief.hazards[cells],
+            )
+            return (100 - settings.suitability_pct * shortfall) / (100 + surcharge_pct(*conditions))
+
         speed_ms = resource.speed_ms[open_cells] * self._to_ms
         rough_kw = np.interp(speed_ms, _MEANS_MS, climate.frequency @ self._kw_by_mean)
-        merit[open_cells] = rough_kw * self._weight(score[open_cells])
+        merit[open_cells] = rough_kw * weight(open_cells)
         cells = self._rows, self._cols = best_cells(merit, block)
         self.wind_deg = wind_axes_deg(resource, *cells)
         self.positions = make_positions(grid, cells, block, self.wind_deg, spacing, gap_m)
@@ -88,11 +103,10 @@ class SiteSearch:
             strict=True,
         ):
             self._avoid_existing(xy, built.rotor_m / turbine.rotor_m, spacing)
-        merit, sea = (
-            self._gross_aep * self._weight(self._suitability),
-            sea_blocks(terrain.ground.land, block),
+        merit, sea = self._gross_aep * weight(cells), sea_blocks(terrain.ground.land, block)
+        self.grower = SiteGrower(
+            self.positions, merit, self.zones, self.conflicts, sea, buildable[::block, ::block]
         )
-        self.grower = SiteGrower(self.positions, merit, self.zones, self.conflicts, sea)
 
     def xy(self, positions: np.ndarray) -> np.ndarray:
         return np.column_stack([self.positions.x[positions], self.positions.y[positions]])
@@ -158,13 +172,18 @@ class SiteSearch:
         power_kw = [np.interp(means_ms[n], _MEANS_MS, self._kw_by_mean[n]) for n in range(SECTORS)]
         return climates.frequency * np.transpose(power_kw)
 
-    def _weight(self, score: np.ndarray) -> np.ndarray:
-        return 1 - self._settings.suitability_pct / 100 * (1 - np.nan_to_num(score) / 100)
-
     def _losses(self, rows: np.ndarray, cols: np.ndarray) -> PairLosses:
         """Return the pair wake losses under the mean local energy rose of some cells."""
+        # Wakes cost less in strong wind, so there is a footprint for each whole mean speed.
+        level = max(1, round(float(self._resource.speed_ms[rows, cols].mean()) * self._to_ms))
+        if level not in self._footprints:
+            climates = self._resource.climate.repeated(1).with_mean(level)
+            time = climates.frequency[0] @ np.diff(climates.share_below(_EDGES_MS))[0]
+            self._footprints[level] = WakeFootprint(self._turbine, self._wake, _SPEEDS_MS, time)
         true_deg = np.arange(BEARINGS) * 360 / BEARINGS + self._grid.convergence_deg
-        return self._footprint.under(self._sector_kw(rows, cols).sum(0)[sector_of(true_deg)])
+        return self._footprints[level].under(
+            self._sector_kw(rows, cols).sum(0)[sector_of(true_deg)]
+        )
 
     def _avoid_existing(self, xy: np.ndarray, size: float, spacing: Spacing) -> None:
         """Keep clear of an existing turbine with `size` times our rotor, and count its wake."""

@@ -1,6 +1,5 @@
 """The stage that places turbines and groups them into sites."""
 
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -12,13 +11,14 @@ from rasterio.features import rasterize
 
 from ...errors import warn
 from ...layers.export.outputs import Outputs
+from ...layers.export.summary import Summary
 from ...wind.energy.turbine import Turbine
+from ..constraints.exclusions import Rule
 from ..constraints.land import Land
 from ..resource.wind_map import Resource
 from ..settings.energy import EnergySettings
 from ..settings.land import SiteSettings
 from ..settings.siting import LayoutSettings
-from ..topography.ground import Ground
 from ..topography.terrain import Terrain
 from .boundaries import draw_boundaries, read_candidates
 from .grouping import SiteGrower
@@ -26,9 +26,8 @@ from .search import LayoutChoice
 from .site_search import SiteSearch
 from .spacing import Spacing, island_spacing
 
-_EDGE_SLOPES = 2
-"""A rise or fall of this many times `max_slope_pct` under the rotor leaves no crane pad."""
-_SLIVER_SIDES = 6
+_MANY_TURBINES = 5000
+"""More turbines than this, in all sites together, bring a warning."""
 _GAP_SPACINGS = 1.5
 _ROAD_SETBACK_M, _ROAD_SETBACK_TIPS = 300, 2
 """Lines with a setback within either limit are taken for roads, which a site may span."""
@@ -49,6 +48,8 @@ class Layout:
     no_sites_reason: str | None
     gap_m: float
     search: pd.DataFrame
+    unmapped: np.ndarray
+    """For each site, whether a turbine stands on land that the exclusion layers do not cover."""
     built: np.ndarray
     convergence_deg: float
 
@@ -69,10 +70,13 @@ class Layout:
             geometry=self.spacing.ellipses(x, y, axes_deg),
             crs=self.turbines.crs,
         )
-        gains = {f"gain_over_{over}_pct": self.gain_pct(over) for over in ("greedy", "grid")}
-        summary = {
-            "spacing": dict(vars(self.spacing)),
-            "layout": {"max_gap_m": self.gap_m, **gains},
+        summary: Summary = {
+            "spacing": self.spacing.summary(),
+            "layout": {
+                "max_gap_m": self.gap_m,
+                "gain_over_greedy_pct": self.gain_pct("greedy"),
+                "gain_over_grid_pct": self.gain_pct("grid"),
+            },
             "no_sites_reason": self.no_sites_reason,
         }
         return Outputs(vectors={"spacing": ellipses}, summary=summary)
@@ -94,11 +98,17 @@ def lay_out_sites(
     gap_m = _gap_m(land, turbine, spacing, settings)
     least, most = _turbine_range(sites, turbine)
     names, polygons = (None, None) if candidates is None else read_candidates(candidates)
-    zones = land.eligible if polygons is None else _zones(polygons, land)
-    limits = turbine.rotor_m / 2, _EDGE_SLOPES * sites.max_slope_pct
-    zones = _with_room(zones, terrain.ground, land.avoid | land.no_go, *limits)
+    # Unmapped land is a zone of its own, so that no site lies partly on it.
+    zones = (
+        land.eligible * (land.unmapped + np.uint8(1))
+        if polygons is None
+        else _zones(polygons, land)
+    )
+    buildable = np.logical_or.reduce(
+        [land.eligible, *(rule.taken for rule in _roads(land, turbine))]
+    )
     search = SiteSearch(
-        zones, terrain, resource, turbine, spacing, gap_m, settings, energy, existing
+        zones, buildable, terrain, resource, turbine, spacing, gap_m, settings, energy, existing
     )
     grower = search.grower
     kept: list[int] = []
@@ -108,12 +118,13 @@ def lay_out_sites(
         starts = grower.grow_all(least, most)
     else:
         starts, kept = _fill_candidates(grower, names, least, most)
+    _warn_of_crowd(starts, turbine)
     choices = search.improve(starts, whole_zones=names is not None)
     farms = [search.xy(choice.turbines) for choice in choices]
     if names is None or polygons is None:
         usable = terrain.ground.area & ~land.excluded & ~terrain.cover.water
         bounds = draw_boundaries(
-            farms, gap_m, spacing.crosswind_m / 2, usable | land.eligible, grid
+            farms, gap_m, max(turbine.rotor_m, grid.cell_m), usable | land.eligible, grid
         )
         labels: list[str | None] = [None] * len(farms)
     else:
@@ -136,6 +147,7 @@ def lay_out_sites(
         reason,
         gap_m,
         pd.DataFrame(energies, ids, ["chosen", "greedy", "grid"], float),
+        np.array([land.unmapped[search.cells(choice.turbines)].any() for choice in choices], bool),
         search.built_xy,
         grid.convergence_deg,
     )
@@ -158,16 +170,31 @@ def _gap_m(land: Land, turbine: Turbine, spacing: Spacing, settings: LayoutSetti
                 f"the wind ({spacing.downwind_m:,.0f} m), so no site can have a second row."
             )
         return settings.max_gap_m
+    roads_m = [rule.exclusion.setback_m for rule in _roads(land, turbine) if rule.exclusion]
+    across_m = 2 * max(roads_m, default=0) + max(spacing.downwind_m, 2 * land.grid.cell_m)
+    return float(max(_GAP_SPACINGS * spacing.downwind_m, across_m))
+
+
+def _roads(land: Land, turbine: Turbine) -> list[Rule]:
+    """Return the exclusions that are roads or the like: lines with a narrow setback."""
     widest_m = max(_ROAD_SETBACK_M, _ROAD_SETBACK_TIPS * turbine.tip_m)
-    roads_m = [
-        exclusion.setback_m
+    return [
+        rule
         for rule in land.rules
         if (exclusion := rule.exclusion)
         and exclusion.setback_m <= widest_m
         and (shapely.get_dimensions(exclusion.geometries) == 1).any()
     ]
-    across_m = 2 * max(roads_m, default=0) + max(spacing.downwind_m, 2 * land.grid.cell_m)
-    return float(max(_GAP_SPACINGS * spacing.downwind_m, across_m))
+
+
+def _warn_of_crowd(starts: list[np.ndarray], turbine: Turbine) -> None:
+    if (count := sum(map(len, starts))) > _MANY_TURBINES:
+        warn(
+            f"{count:,} turbines of {turbine.rated_kw:,g} kW with {turbine.rotor_m:g} m rotors "
+            f"were placed, in {len(starts):,} {'site' if len(starts) == 1 else 'sites'}. That is "
+            "all that the land could hold, not a plan. Check `[turbine]`, and narrow the search "
+            "with `[[exclusions]]`, `sites.min_speed_ms` or `area.boundary`."
+        )
 
 
 def _zones(polygons: np.ndarray, land: Land) -> np.ndarray:
@@ -179,34 +206,6 @@ def _zones(polygons: np.ndarray, land: Land) -> np.ndarray:
         rasterize(shapes, out=zones, transform=land.grid.transform)
     zones *= land.eligible
     return zones
-
-
-def _with_room(
-    zones: np.ndarray, ground: Ground, barred: np.ndarray, reach_m: float, steepest_pct: float
-) -> np.ndarray:
-    """Zones without the positions that have no room for a crane.
-
-    Knife edges and ledges are level only at a cell's very centre. Slivers between the sea and
-    barred land come of two layers that draw the shore differently.
-    """
-    grid, height_m = ground.grid, ground.elevation_m
-    rows, cols = np.nonzero(zones)
-    here_m, edge = height_m[rows, cols], np.zeros(len(rows), bool)
-    wet, shut = np.zeros((2, len(rows)), np.uint8)
-    for down, right in set(itertools.product((-1, 0, 1), repeat=2)) - {(0, 0)}:
-        step_m = math.hypot(down, right) * grid.cell_m
-        steps = max(1, round(reach_m / step_m))
-        there = (
-            (rows + steps * down).clip(0, grid.rows - 1),
-            (cols + steps * right).clip(0, grid.cols - 1),
-        )
-        edge |= abs(height_m[there] - here_m) > steepest_pct / 100 * steps * step_m
-        wet += ~ground.area[there]
-        shut += barred[there] & ground.area[there]
-    edge |= (wet > 0) & (shut > 0) & (wet + shut >= _SLIVER_SIDES)
-    kept = zones.copy()
-    kept[rows[edge], cols[edge]] = 0
-    return kept
 
 
 def _fill_candidates(
@@ -221,7 +220,7 @@ def _fill_candidates(
         why = (
             f"it holds only {len(starts[index])} of the {least} turbines that a site needs"
             if index in starts
-            else "it has no eligible land with room for a crane"
+            else "it has no eligible land"
         )
         warn(f"The candidate {names[index]!r} is not ranked: {why}.")
     return [starts[index] for index in kept], kept
@@ -239,6 +238,7 @@ def _turbine_table(
         "turbine_id": np.arange(len(positions)) - np.searchsorted(site_ids, site_ids) + 1,
         "wind_deg": search.wind_deg[positions],
         "elevation_m": terrain.ground.elevation_m[search.cells(positions)].astype(float).round(1),
+        "rix_pct": terrain.relief.rix_pct[search.cells(positions)].astype(float).round(1),
     }
     points = shapely.points(search.xy(positions))
     return gpd.GeoDataFrame(columns, geometry=points, crs=terrain.ground.grid.crs)
@@ -264,10 +264,7 @@ def _why_none(
     if not land.eligible_km2:
         reason = "No land is eligible."
     elif not search.zones.size:
-        reason = (
-            f"{left}, but none of it has room for a crane: it is knife edges, ledges or slivers"
-        )
-        reason += ", or outside `sites.candidates`." if sites.candidates else "."
+        reason = f"{left}, but all of it is outside `sites.candidates`."
     elif not largest:
         reason = f"{left}, but all of it is within the spacing of existing turbines."
     else:

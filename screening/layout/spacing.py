@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from ...layers.export.summary import SpacingSummary
+from ...wind.climate.rose import PREVAILING_SHARE, axis_share
 from ...wind.energy.turbine import Turbine
 from ..resource.wind_map import Resource
 from ..settings.siting import LayoutSettings
@@ -21,6 +23,9 @@ class Spacing:
 
     downwind_m: float
     crosswind_m: float
+
+    def summary(self) -> SpacingSummary:
+        return {"downwind_m": self.downwind_m, "crosswind_m": self.crosswind_m}
 
     def share(self, east_m: np.ndarray, north_m: np.ndarray, axis_deg: np.ndarray) -> np.ndarray:
         """Return each offset divided by the distance that the rule asks for. Below 1 is
@@ -51,7 +56,9 @@ class ClosePair:
 
 def island_spacing(resource: Resource, turbine: Turbine, settings: LayoutSettings) -> Spacing:
     """Return an ellipse if a direction prevails on most of the island, and otherwise a circle."""
-    if resource.climate.prevails:
+    # The island's pooled rose is blurred where the terrain turns the wind, so local roses decide.
+    local_shares = axis_share(resource.climates_at(*resource.sample).power_share)
+    if np.median(local_shares) >= PREVAILING_SHARE:
         rotors = settings.downwind_rotors, settings.crosswind_rotors
     else:
         rotors = settings.all_round_rotors, settings.all_round_rotors

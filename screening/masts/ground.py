@@ -8,6 +8,7 @@ import shapely
 
 from ...terrain.roughness.fetch import shore_rays_m
 from ...wind.climate.rose import CENTRES_DEG
+from ..constraints.construction import side_slope_pct
 from ..constraints.exclusions import cells_near
 from ..constraints.land import Land
 from ..resource.wind_map import Resource
@@ -88,7 +89,6 @@ class MastGround:
         ridges = terrain.relief.ridges
         self._ridges = _Lines(ridges.geometry.to_numpy())
         self._ridge_ids = np.append(ridges["ridge_id"].to_numpy(int), -1)
-        self._power_share = resource.climate.power_share
         self._stride = max(1, round(_COARSE_M / grid.cell_m))
         self._coarse_land = np.ascontiguousarray(ground.land[:: self._stride, :: self._stride])
         self._shore_m, self._road_m = np.full((2, self._coarse_land.size), np.nan, np.float32)
@@ -125,6 +125,9 @@ class MastGround:
         offered[::step, ::step] = allowed[::step, ::step]
         rows, cols = np.divmod(np.flatnonzero(offered), offered.shape[1])
         rows, cols = rows + top, cols + left
+        # A knife edge is level at the cell's centre alone, and no crew can work on it.
+        level = side_slope_pct(self._terrain.ground, rows, cols) <= self._settings.max_slope_pct
+        rows, cols = rows[level], cols[level]
         spots = self.describe(np.column_stack(self._grid.xy(rows, cols)), len(needs.ridges) > 0)
         spots["roomy"], steepest_pct = self._room(rows, cols, tower)
         spots["slope_pct"] = np.where(spots["roomy"], steepest_pct, spots["slope_pct"])
@@ -148,16 +151,20 @@ class MastGround:
         """
         stride, width = self._stride, self._coarse_land.shape[1]
         squares = rows // stride * width + cols // stride
-        if len(new := np.unique(squares[np.isnan(self._shore_m[squares])])):
-            rows, cols = np.divmod(new, width)
-            main = self._power_share >= self._power_share.max() / 3
+        if (missing := np.isnan(self._shore_m[squares])).any():
+            # One cell of each square lends it its local rose.
+            new, first = np.unique(squares[missing], return_index=True)
+            shares = self._resource.climates_at(
+                rows[missing][first], cols[missing][first]
+            ).power_share
+            weights = np.nan_to_num(shares) + 1e-9
+            weights *= weights >= weights.max(1, keepdims=True) / 3
+            rows, cols, main = *np.divmod(new, width), weights.any(0)
             from_deg = CENTRES_DEG[main] - self._grid.convergence_deg
             rays_m = shore_rays_m(
                 self._coarse_land, stride * self._grid.cell_m, rows, cols, from_deg
             )
-            self._shore_m[new] = np.average(
-                np.minimum(rays_m, INLAND_M), 1, self._power_share[main]
-            )
+            self._shore_m[new] = np.average(np.minimum(rays_m, INLAND_M), 1, weights[:, main])
             middles = np.column_stack(
                 self._grid.xy(rows * stride + stride // 2, cols * stride + stride // 2)
             )

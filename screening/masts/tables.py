@@ -26,6 +26,8 @@ from .tower import Tower, TowerKind
 Row = dict[str, Any]
 
 _REMOTE_KM = 1.0
+_TILT_UP_SLOPES = 1.5
+"""No tower is tilted up on ground steeper than this many times `level_slope_pct` (our figure)."""
 _IDS: Row = {"site_id": int, "mast_id": int}
 _PLACE: Row = {
     "tower": object,
@@ -95,7 +97,7 @@ class MastTables:
             notes += [f"Mast {mast_id}: {doubt}" for doubt in doubts]
             if stands:
                 continue
-            self._add_ground(ids, spot, site.tower)
+            self._add_ground(ids, spot, site)
             others = plan.alternatives[index - plan.existing]
             for number, other in enumerate(others, 1):
                 distance_m = round(float(np.hypot(other["x"] - spot["x"], other["y"] - spot["y"])))
@@ -132,20 +134,23 @@ class MastTables:
     ) -> Row:
         tower, point = site.tower, shapely.Point(spot["x"], spot["y"])
         stands = standing_m is not None
-        kind = TowerKind.EXISTING if stands else _kind(spot, tower)
+        kind = TowerKind.EXISTING if stands else _kind(spot, site)
         road_m = np.nan
         if self._roads is not None:
             road_m = round(self._roads.query_nearest(point, return_distance=True)[1][0])
         sentences = [_likeness(spot, own, road_m)]
-        if kind is tower.kind and spot["slope_pct"] > self._settings.level_slope_pct:
+        is_guyed = kind in (TowerKind.TILT_UP, TowerKind.GUYED)
+        if is_guyed and spot["slope_pct"] > self._settings.level_slope_pct:
+            remedy = "raising it needs an experienced crew"
+            if kind is not tower.kind:
+                remedy = "no tower can be tilted up: stack a lattice tower in place, or use a lidar"
             sentences.append(
-                f"The ground under it slopes up to {spot['slope_pct']:.0f} %, so raising it needs "
-                "an experienced crew."
+                f"The ground under it slopes up to {spot['slope_pct']:.0f} %, so {remedy}."
             )
         return {
             "tower": kind.value,
             "height_m": standing_m if stands else tower.height_m,
-            "anchor_m": round(tower.anchor_m, 1) if kind is tower.kind else np.nan,
+            "anchor_m": round(tower.anchor_m, 1) if is_guyed else np.nan,
             "turbines": len(own),
             "farthest_turbine_m": np.hypot(own["x"] - spot["x"], own["y"] - spot["y"])
             .max()
@@ -162,8 +167,8 @@ class MastTables:
             "geometry": point,
         }
 
-    def _add_ground(self, ids: Row, spot: np.ndarray, tower: Tower) -> None:
-        base, kind = np.array([spot["x"], spot["y"]]), _kind(spot, tower)
+    def _add_ground(self, ids: Row, spot: np.ndarray, site: SitePlan) -> None:
+        base, kind, tower = np.array([spot["x"], spot["y"]]), _kind(spot, site), site.tower
         clearing = shapely.Polygon(base + tower.footprint(kind))
         self._rows["footprints"].append(ids | {"geometry": clearing})
         if kind is TowerKind.FREE:
@@ -178,8 +183,11 @@ class MastTables:
         return round(grid_deg + self._grid.convergence_deg) % 360
 
 
-def _kind(spot: np.ndarray, tower: Tower) -> TowerKind:
-    return tower.kind if spot["roomy"] else TowerKind.FREE
+def _kind(spot: np.ndarray, site: SitePlan) -> TowerKind:
+    if not spot["roomy"]:
+        return TowerKind.FREE
+    too_steep = spot["slope_pct"] > _TILT_UP_SLOPES * site.needs.level_slope_pct
+    return TowerKind.GUYED if too_steep else site.tower.kind
 
 
 def _primary_first(masts: np.ndarray, groups: list[np.ndarray], turbines: np.ndarray) -> list[int]:

@@ -3,6 +3,7 @@
 Each verdict completes a phrase such as "3 of 8 turbines".
 """
 
+from collections import Counter
 from dataclasses import dataclass
 
 from ...terrain.landforms.forms import Hazard, Landform
@@ -77,6 +78,15 @@ _FORMS = {
     ],
 }
 FORMS = {form: words for words, forms in _FORMS.items() for form in forms}
+
+
+def commonest_noun(forms: Counter[Landform]) -> str:
+    """Return the noun for the commonest landform. One that speeds up the wind counts double."""
+    nouns: Counter[str] = Counter()
+    for form, count in forms.items():
+        nouns[FORMS[form].noun] += count * (2 if FORMS[form].weight > 4 else 1)
+    return max(nouns, key=nouns.__getitem__)
+
 
 HAZARDS = {
     Hazard.LEE_SEPARATION: HazardWords(

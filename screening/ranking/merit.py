@@ -56,6 +56,15 @@ def choose_basis(project: Project, has_speed: bool) -> Basis:
 
 
 def merit(facts: pd.DataFrame, basis: Basis, project: Project, samples: Samples) -> np.ndarray:
+    """Return the figure that orders the sites, with those on unmapped land below all others."""
+    merits = np.nan_to_num(plain_merit(facts, basis, project, samples))
+    return merits - facts.unmapped.to_numpy() * (1 + merits.max(initial=0))
+
+
+def plain_merit(
+    facts: pd.DataFrame, basis: Basis, project: Project, samples: Samples
+) -> np.ndarray:
+    """Return each site's merit on the chosen basis, which is never negative."""
     match basis:
         case Basis.COST:
             return 1 / cost_of_energy(facts, project, samples)

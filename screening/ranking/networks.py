@@ -12,13 +12,15 @@ import shapely
 
 from ...layers.grid.grid import Grid
 from ...terrain.arrays.paths import CostSurface, accumulate_cost
+from ..constraints.construction import side_slope_pct
 from ..constraints.exclusions import cells_near
 from ..settings.ranking import CostSettings
 from ..topography.ground import Ground
-from .costs import OVERSEA_FACTOR, slope_factor
+from .costs import OVERSEA_FACTOR, road_factor, slope_factor
 
 SHORE_REACH_CELLS = 3
 """A substation that the DEM puts this far out to sea is taken to stand on the shore."""
+_ROWS_AT_ONCE = 128
 
 
 class RouteKind(StrEnum):
@@ -34,6 +36,15 @@ class Network:
     features: np.ndarray
     max_gradient: float
     surface: CostSurface
+
+
+def cost_factors(
+    kind: RouteKind, ground: Ground, rows: np.ndarray, cols: np.ndarray, settings: CostSettings
+) -> np.ndarray:
+    """Return the cost of a metre of line or road at cells, divided by that on level ground."""
+    if kind is RouteKind.ROAD:
+        return road_factor(side_slope_pct(ground, rows, cols), settings)
+    return slope_factor(ground.slope_pct[rows, cols], settings)
 
 
 def cost_distance(
@@ -53,12 +64,15 @@ def cost_distance(
     if not given:
         return ()
     touched = {kind: _touched(features, grid) for kind, features in given.items()}
-    friction = slope_factor(ground.slope_pct, settings)
-    friction[avoid & ~touched.get(RouteKind.ROAD, np.False_)] *= settings.detour_factor
+    avoided = avoid & ~touched.get(RouteKind.ROAD, np.False_)
     is_open = ground.land & ~no_go
-    friction[~is_open] = np.inf
     networks = []
     for kind, features in given.items():
+        friction = np.full(grid.shape, np.inf, np.float32)
+        for top in range(0, grid.rows, _ROWS_AT_ONCE):
+            rows, cols = np.nonzero(is_open[top : top + _ROWS_AT_ONCE])
+            friction[rows + top, cols] = cost_factors(kind, ground, rows + top, cols, settings)
+        friction[avoided] *= settings.detour_factor
         on = np.flatnonzero(touched[kind] & is_open)
         ends = [
             (on, np.zeros(len(on))),

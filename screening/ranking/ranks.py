@@ -1,7 +1,6 @@
 """Rank the sites, and give each its figures, its reasons and the stability of its rank."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from ...errors import warn
 from ...layers.export.outputs import Outputs
+from ...layers.export.summary import RankingSummary
 from ..settings.project import Project
 from .costs import CAPITAL_ITEMS, fixed_cost
 from .merit import (
@@ -17,6 +17,7 @@ from .merit import (
     choose_basis,
     cost_of_energy,
     merit,
+    plain_merit,
     ranks_of,
     relative_return,
     shares_of_weight,
@@ -47,17 +48,19 @@ _FIGURES = {
     "wake_loss_pct": 1,
     "capital_cost": 0,
     **dict.fromkeys(CAPITAL_ITEMS, 0),
+    "surcharge_pct": 1,
     "relative_return": 3,
     "grid_km": 3,
     "road_km": 3,
     "peak_load_pct": 1,
     "elevation_m": 0,
     "slope_pct": 1,
+    "rix_pct": 1,
     "suitability": 0,
     "hazard_pct": 0,
 }
 """The numeric columns of the `sites` layer, in order, each with its number of decimals."""
-_WORDS = ["landform", "hazards", "unreachable", "over_peak_limit"]
+_WORDS = ["landform", "hazards", "unreachable", "over_peak_limit", "shortlisted", "unmapped"]
 
 _BASES = {
     Basis.COST: "Sites are ranked by the estimated cost of their energy, lowest first.",
@@ -67,6 +70,7 @@ _BASES = {
     Basis.WIND: "No wind speed was given, so sites are ranked by relative wind and suitability, "
     "and no energy or cost of energy is stated.",
 }
+_UNMAPPED_LAST = " Sites on land that the exclusion layers do not cover come after all the others."
 _LEFT_OUT = {
     RouteKind.GRID: "No power grid was given, so the grid connection is left out of the costs and "
     "the ranking. Add `[grid]` to count it.",
@@ -81,7 +85,7 @@ class Ranking:
 
     sites: gpd.GeoDataFrame
     turbines: gpd.GeoDataFrame
-    summary: dict[str, Any]
+    summary: RankingSummary
 
     def outputs(self) -> Outputs:
         vectors = {"sites": self.sites, "turbines": self.turbines}
@@ -99,8 +103,8 @@ def rank_sites(study: SiteStudy) -> Ranking:
     table = facts[["rank", "turbines", *_FIGURES, *_WORDS, *masts.sites, *study.wear]].round(
         _FIGURES
     )
-    table.insert(1, "name", name_sites(given["name"], facts, terrain.ground))
-    table = table.join(explain_sites(facts)).sort_values("rank")
+    table.insert(1, "name", name_sites(given, terrain, study.places))
+    table = table.join(explain_sites(facts, project)).sort_values("rank")
     outlines = given.geometry[table.index].to_numpy()
     sites = gpd.GeoDataFrame(table.reset_index(), geometry=outlines, crs=layout.sites.crs)
     wind = wind_columns(yields, terrain, resource)
@@ -131,12 +135,13 @@ def _standing(facts: pd.DataFrame, basis: Basis, project: Project) -> pd.DataFra
     The score is the weighted mean or, on any other basis, the merit as a share of the best site's.
     """
     estimated = Samples.as_estimated()
-    merits = merit(facts, basis, project, estimated)
+    merits = plain_merit(facts, basis, project, estimated)
     best = 1 if basis is Basis.WEIGHTS else np.nan_to_num(merits).max(initial=1e-300)
-    ranks = ranks_of(merits)[0]
+    ranks = ranks_of(merit(facts, basis, project, estimated))[0]
     stability = rank_stability(facts, basis, project)
     return stability.assign(
         rank=ranks,
+        shortlisted=ranks <= project.sites.shortlist,
         rank_best=np.minimum(stability.rank_best, ranks),
         rank_worst=np.maximum(stability.rank_worst, ranks),
         score=100 * merits[0] / best,
@@ -147,12 +152,12 @@ def _standing(facts: pd.DataFrame, basis: Basis, project: Project) -> pd.DataFra
 
 def _describe(
     facts: pd.DataFrame, basis: Basis, routes: Routes, project: Project
-) -> dict[str, Any]:
+) -> RankingSummary:
     costs = project.costs
     missing = [kind for kind in RouteKind if kind not in routes.links] if len(facts) else []
     return {
         "by": basis.value,
-        "basis": _BASES[basis],
+        "basis": _BASES[basis] + _UNMAPPED_LAST * bool(facts.unmapped.any()),
         "currency": costs.currency,
         "left_out": [_LEFT_OUT[kind] for kind in missing],
         "fixed_per_site": fixed_cost(facts.rated_kw.max(), costs),

@@ -12,14 +12,15 @@ import shapely
 from ...errors import warn
 from ...layers.export.outputs import Outputs
 from ...terrain.arrays.paths import step_gradients
+from ..constraints.construction import side_slope_pct
 from ..constraints.land import Land
 from ..layout.sites import Layout
 from ..settings.ranking import CostSettings
 from ..topography.ground import Ground
-from .costs import OVERSEA_FACTOR, slope_factor
-from .networks import Network, RouteKind
+from .costs import JUNCTION_KM, OVERSEA_FACTOR, pads_km
+from .networks import Network, RouteKind, cost_factors
 
-_MEASURES = ["length_km", "climb_m", "max_gradient_pct", "steep_m", "excluded_m"]
+_MEASURES = ["length_km", "climb_m", "max_gradient_pct", "steep_m", "excluded_m", "hairpins"]
 _SIDES = np.array([(0, 0), (-1, 0), (0, 1), (1, 0), (0, -1)])
 
 
@@ -39,13 +40,20 @@ class Routes:
 
 
 def link_sites(
-    layout: Layout, ground: Ground, land: Land, networks: Sequence[Network], settings: CostSettings
+    layout: Layout,
+    ground: Ground,
+    land: Land,
+    networks: Sequence[Network],
+    settings: CostSettings,
+    rotor_m: float,
 ) -> Routes:
     """Route each site to each network, from whichever of its turbines is cheapest."""
     xy, links, lines = shapely.get_coordinates(layout.turbines.geometry), {}, []
     sites = {site: xy[own] for site, own in layout.turbines.groupby("site_id").indices.items()}
     for network in networks if sites else ():
-        router = _Router(network, shapely.STRtree(network.features), ground, land, settings)
+        router = _Router(
+            network, shapely.STRtree(network.features), ground, land, settings, rotor_m
+        )
         rows = [router.link(turbines) for turbines in sites.values()]
         columns = [*_MEASURES, "level_km", "reached", "geometry"]
         table = pd.DataFrame(rows, pd.Index(sites, name="site_id"), columns)
@@ -68,6 +76,7 @@ class _Router:
     ground: Ground
     land: Land
     settings: CostSettings
+    rotor_m: float
 
     def link(self, turbines: np.ndarray) -> dict[str, Any]:
         grid, surface = self.ground.grid, self.network.surface
@@ -99,20 +108,44 @@ class _Router:
         line = shapely.linestrings(np.vstack([turbine, xy[:-1] if overshoots else xy, end]))
         steps_m = np.hypot(*np.diff(xy, axis=0).T)
         gradients = step_gradients(ground.elevation_m, grid.cell_m, path)
-        factors = slope_factor(ground.slope_pct[cells], self.settings)
+        factors = cost_factors(self.network.kind, ground, *cells, self.settings)
         # What is too steep must be built as hairpins, long enough to keep the limit.
-        hairpins = np.maximum(gradients / self.network.max_gradient, 1)
-        extra_m = steps_m @ (hairpins * (factors[:-1] + factors[1:]) / 2 - 1)
+        stretch = np.maximum(gradients / self.network.max_gradient, 1)
+        extra_m = steps_m @ (stretch * (factors[:-1] + factors[1:]) / 2 - 1)
+        is_road = self.network.kind is RouteKind.ROAD
+        bends = find_hairpins(xy, self.rotor_m / 2) if is_road else np.empty(0, int)
+        platforms_km = pads_km(
+            self.rotor_m, side_slope_pct(ground, *np.divmod(path[bends], grid.cols))
+        )
         return {
             "length_km": line.length / 1000,
             "climb_m": np.abs(np.diff(ground.elevation_m[cells])).sum(),
             "max_gradient_pct": 100 * gradients.max(initial=0),
-            "steep_m": steps_m[hairpins > 1.0001].sum(),
+            "steep_m": steps_m[stretch > 1.0001].sum(),
             "excluded_m": steps_m[self.land.avoid[cells][1:]].sum(),
-            "level_km": (line.length + extra_m) / 1000,
+            "hairpins": len(bends),
+            "level_km": max((line.length + extra_m) / 1000 + platforms_km, JUNCTION_KM),
             "reached": True,
             "geometry": shapely.simplify(line, 0.001, preserve_topology=False),
         }
+
+
+def find_hairpins(xy: np.ndarray, blade_m: float) -> np.ndarray:
+    """Return the indices of a path's bends that are too tight for a blade on a trailer.
+
+    At such a bend the path turns by more than 90° between the points one blade length before and
+    after it. Bends within two blade lengths of each other count as one.
+    """
+    along_m = np.append(0, np.hypot(*np.diff(xy, axis=0).T).cumsum())
+    before, after = (
+        np.column_stack([np.interp(along_m + shift_m, along_m, axis) for axis in xy.T])
+        for shift_m in (-blade_m, blade_m)
+    )
+    bends: list[int] = []
+    for index in np.flatnonzero(((xy - before) * (after - xy)).sum(axis=1) < -1e-6):
+        if not bends or along_m[index] - along_m[bends[-1]] > 2 * blade_m:
+            bends.append(index)
+    return np.array(bends, int)
 
 
 def _warn_of_gaps(kind: RouteKind, table: pd.DataFrame, settings: CostSettings) -> None:

@@ -3,19 +3,22 @@
 from collections import Counter
 from dataclasses import dataclass
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from ...terrain.landforms.forms import Hazard, Landform
 from ...wind.energy.aep import HOURS_PER_YEAR
+from ..constraints.construction import side_slope_pct, surcharge_pct
 from ..layout.sites import Layout
 from ..masts.plan import MastPlan
 from ..resource.wind_map import Resource
 from ..settings.project import Project
+from ..topography.coastline import SHORE_ERROR_M
 from ..topography.terrain import Terrain
-from .costs import capex, joining_km
-from .landform_words import FORMS, HAZARDS
+from .costs import capex, joining_km, pads_km
+from .landform_words import FORMS, HAZARDS, commonest_noun
 from .networks import RouteKind
 from .routes import Routes
 
@@ -27,8 +30,9 @@ PEAK_LOAD_LIMIT_PCT = 10
 _MEANS = [
     *("wind_speed_ms", "relative_wind", "wind_uncertainty_pct", "wake_loss_pct", "sensitivity"),
     *("turbine_yield", "elevation_m", "slope_pct", "rix_pct", "suitability", "hazard_pct"),
+    "surcharge_pct",
 ]
-_LINK = ["length_km", "level_km", "steep_m", "excluded_m", "reached"]
+_LINK = ["length_km", "level_km", "steep_m", "excluded_m", "hairpins", "reached"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class SiteStudy:
     terrain: Terrain
     resource: Resource
     project: Project
+    rotor_m: float
+    places: gpd.GeoDataFrame | None = None
 
 
 def gather_facts(study: SiteStudy) -> pd.DataFrame:
@@ -57,8 +63,16 @@ def gather_facts(study: SiteStudy) -> pd.DataFrame:
     facts = facts.join(study.masts.sites).join(study.wear).join(_links(study.routes, facts.index))
     facts = facts.join(_ground_words(turbines, facts.index))
     xy, ground = turbines[["x", "y"]].to_numpy(), terrain.ground
-    lengths = {s: joining_km(xy[own], ground, project.costs) for s, own in by_site.indices.items()}
-    facts["joining_km"] = pd.Series(lengths, dtype=float)
+    slopes_pct = turbines.side_slope_pct.to_numpy()
+    works = [
+        (*joining_km(xy[own], ground, project.costs), pads_km(study.rotor_m, slopes_pct[own]))
+        for own in map(by_site.indices.get, facts.index)
+    ]
+    facts = facts.join(
+        pd.DataFrame(works, facts.index, ["tracks_km", "cables_km", "pads_km"], float)
+    )
+    facts["surcharge_pct"] *= project.costs.surcharge_factor
+    facts["unmapped"], facts["on_dem_shore"] = layout.unmapped, by_site.on_dem_shore.sum()
     facts["rated_kw"] = 1000 * facts.capacity_mw / facts.turbines
     capital = capex(facts, facts.rated_kw.max(), project.costs)
     peak_mw = project.grid.peak_load_mw if project.grid else None
@@ -89,7 +103,8 @@ def _turbine_facts(
     x, y = shapely.get_coordinates(layout.turbines.geometry).T
     cells = terrain.ground.grid.cells(x, y)
     relative = yields.wind_speed_ms ** yields.sensitivity.mean() * (1 - yields.wake_loss_pct / 100)
-    hazards = terrain.relief.hazards[cells]
+    hazards, rix_pct = terrain.relief.hazards[cells], terrain.relief.rix_pct[cells].astype(float)
+    near_sea = terrain.ground.near_sea(np.column_stack([x, y]), SHORE_ERROR_M)
     return yields.assign(
         **wind_columns(yields, terrain, resource),
         site_id=layout.turbines.site_id,
@@ -98,7 +113,10 @@ def _turbine_facts(
         turbine_yield=yields.net_mwh if resource.has_speed else relative,
         elevation_m=terrain.ground.elevation_m[cells].astype(float),
         slope_pct=terrain.ground.slope_pct[cells].astype(float),
-        rix_pct=terrain.relief.rix_pct[cells].astype(float),
+        side_slope_pct=side_slope_pct(terrain.ground, *cells).astype(float),
+        rix_pct=rix_pct,
+        surcharge_pct=surcharge_pct(resource.turbulence_pct[cells].astype(float), rix_pct, hazards),
+        on_dem_shore=near_sea & (terrain.ground.coast_xy is None),
         suitability=terrain.suitability.score[cells].astype(float),
         landform=terrain.relief.landform[cells],
         hazards=hazards,
@@ -132,11 +150,8 @@ def _ground_words(turbines: pd.DataFrame, site_ids: pd.Index) -> pd.DataFrame:
         in_hazards = Counter(
             HAZARDS[each] for flag in flags[index].tolist() for each in Hazard(flag)
         )
-        nouns: Counter[str] = Counter()
-        for words, count in on_forms.items():  # A landform that helps says more of the place.
-            nouns[words.noun] += count * (2 if words.weight > 4 else 1)
         rows[site_id] = (
-            max(nouns, key=nouns.__getitem__),
+            commonest_noun(Counter(map(Landform, forms[index].tolist()))),
             "; ".join(words.name for words, _ in in_hazards.most_common()),
             on_forms,
             in_hazards,

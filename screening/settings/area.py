@@ -14,6 +14,9 @@ class AreaSettings(Settings):
     """The elevation model: a file, a list of tiles, or a pattern such as `tiles/*.tif`."""
     boundary: LayerOrPath | None = None
     """Polygons round the land to screen. By default, all land in the DEM."""
+    coastline: LayerOrPath | None = None
+    """Land polygons, or coast lines that close into rings. A DEM's shore can be 150 m out, so its
+    land just outside these is taken for sea. A boundary that follows the coast also serves."""
     cell_m: float | None = Field(None, ge=0.001)
     """The side of a working cell. By default, the DEM's."""
     crs: str | None = None

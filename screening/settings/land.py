@@ -47,17 +47,28 @@ class GridSettings(Layer):
     """The grid's peak load. A site above 10 % of it is flagged."""
 
 
+class PlaceSettings(Layer):
+    """Named places, such as villages, with a column `name`. A site is named after the nearest."""
+
+
 class SiteSettings(Settings):
-    """What makes a site."""
+    """The ground that a site may use, and its size."""
 
     max_slope_pct: float = Field(25, gt=0)
     """Steeper land is not eligible."""
+    max_rix_pct: float = Field(25, ge=0, le=100)
+    """Land with a higher ruggedness index (RIX) is not eligible. Of 4,013 megawatt turbines on US
+    coasts and islands, none stands above 25.3 %."""
+    shore_setback_m: float | None = Field(None, ge=0, le=100_000)
+    """The distance that turbines keep from the shore. By default, one rotor diameter."""
     min_speed_ms: float | None = Field(None, ge=0)
     """Land with a lower mean wind at hub height is not eligible."""
     min_mw: float | None = Field(None, ge=0)
     """The smallest site worth listing. By default, one turbine."""
     max_mw: float = Field(30, gt=0)
     """The largest site. More good land than this becomes several sites."""
+    shortlist: int = Field(10, ge=1)
+    """How many of the best sites lead the maps, panel, report and atlas. Tables list them all."""
     candidates: LayerOrPath | None = None
     """Your own candidate polygons, to be laid out and ranked in place of ours."""
     parcels: LayerOrPath | None = None

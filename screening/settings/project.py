@@ -8,7 +8,7 @@ from .area import AreaSettings
 from .base import Settings
 from .energy import EnergySettings, TurbineSettings
 from .evidence import EvidenceSettings
-from .land import ExclusionSettings, GridSettings, RoadSettings, SiteSettings
+from .land import ExclusionSettings, GridSettings, PlaceSettings, RoadSettings, SiteSettings
 from .ranking import CostSettings, RankingSettings
 from .siting import LayoutSettings, MastSettings
 from .terrain import LandCoverSettings, ObstacleSettings, TerrainSettings
@@ -16,7 +16,17 @@ from .wind import WindSettings
 
 
 class Project(Settings):
-    """An island's layers and the choices to screen it by. A DEM and a wind direction are enough."""
+    """An island's layers and the choices to screen it by. A DEM and a wind direction are enough.
+
+    Each keyword is a table or key of `docs/project-file.md`. Relative paths start from the working
+    folder. An invalid value raises pydantic's `ValidationError`.
+
+    Examples
+    --------
+    >>> project = windward.Project(area={"dem": "island/dem.tif"}, wind={"direction_deg": 60})
+    >>> project.turbine.hub_m
+    80
+    """
 
     format: Literal[1] = 1
     """The version of the project file's format."""
@@ -32,6 +42,7 @@ class Project(Settings):
     obstacles: tuple[ObstacleSettings, ...] = ()
     grid: GridSettings | None = None
     roads: RoadSettings | None = None
+    places: PlaceSettings | None = None
     sites: SiteSettings = Field(default_factory=SiteSettings)
     terrain: TerrainSettings = Field(default_factory=TerrainSettings)
     energy: EnergySettings = Field(default_factory=EnergySettings)

@@ -21,7 +21,8 @@ class CostSettings(Settings):
     line_per_km: float = Field(200_000, ge=0)
     """The line from a site to the grid, on level ground."""
     road_per_km: float = Field(150_000, ge=0)
-    """The access road and the tracks between turbines, on level ground."""
+    """The access road and the tracks between turbines, on level ground. Earthworks for roads and
+    crane pads are priced in proportion to it."""
     cable_per_km: float = Field(80_000, ge=0)
     """The cable between turbines, on level ground."""
     running_per_kw_year: float = Field(60, ge=0)
@@ -31,8 +32,11 @@ class CostSettings(Settings):
     life_years: int = Field(20, ge=1, le=100)
     """The years over which the capital is paid back."""
     doubling_slope_pct: float = Field(30, ge=5)
-    """The slope of the ground on which a line, road or cable costs twice as much. The extra
-    cost grows with the square of the slope."""
+    """The slope of the ground on which a line, road or cable costs twice as much, before a road's
+    earthworks. The extra cost grows with the square of the slope."""
+    surcharge_factor: float = Field(1, ge=0, le=10)
+    """Scales what turbulence, ruggedness and terrain hazards add to the price of a turbine. With 0
+    they add nothing."""
     max_road_gradient_pct: float = Field(12, ge=1, le=100)
     """The steepest access road. A site that no such road can reach is flagged."""
     detour_factor: float = Field(20, ge=1, le=1000)

@@ -20,7 +20,7 @@ class LayoutSettings(Settings):
     """A turbine farther than this from the rest of its site is stranded. By default 1.5 downwind
     spacings, or more where that is needed to cross a road's setback."""
     suitability_pct: float = Field(20, ge=0, le=90)
-    """How much less a place's energy counts at a suitability of 0 than at 100."""
+    """The layout counts a position's energy this much less at a suitability of 0 than at 100."""
     rounds: int = Field(16, ge=0, le=10_000)
     """How many times each turbine may move to gain energy. With 0 the greedy start is kept."""
     max_improved_turbines: int = Field(500, ge=1)
@@ -49,7 +49,8 @@ class MastSettings(Settings):
     height_m: float | None = Field(None, ge=2, le=250)
     """The tower's height. By default, the guideline's for the hub height."""
     level_slope_pct: float = Field(10, gt=0)
-    """Ground up to this slope is level enough for a tilt-up tower, and is preferred."""
+    """Ground up to this slope is level enough for a tilt-up tower, and is preferred. Above one and
+    a half times this slope, a guyed lattice tower is planned instead."""
     max_slope_pct: float = Field(25, gt=0)
     """No mast stands where the ground under its footprint is steeper."""
     ridge_turbines: int = Field(3, ge=1)

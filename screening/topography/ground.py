@@ -1,24 +1,23 @@
 """The stage that reads the ground: the working grid, heights, land and slope."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
-from rasterio.features import rasterize
 
 from ...errors import InputError, warn
 from ...layers.access.raster_files import find_tiles
 from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
+from ...layers.export.summary import Summary
 from ...layers.grid.grid import Grid
 from ...layers.raster.dem import read_heights
 from ...layers.raster.resampling import Blend
 from ...layers.raster.working_grid import SURROUNDINGS_M, choose_grid
-from ...layers.vector.vectors import read_lonlat_bounds, read_vector
+from ...layers.vector.vectors import read_lonlat_bounds
 from ...terrain.dem.morphometry import slope_pct
 from ...terrain.dem.sea import SeaCode, find_sea
 from ...terrain.dem.voids import extend_ground, fill_voids
 from ..settings.area import AreaSettings
-from ..settings.base import Layer
+from .coastline import cells_inside, coast_points, offshore, read_polygons
 
 _NOTABLE_SHARE = 0.01
 _VOIDS = Classes({0: ("Measured", "#00000000"), 1: ("Filled", "#e7298a")})
@@ -53,11 +52,19 @@ class Ground:
     beyond: np.ndarray | None = None
     void: np.ndarray | None = None
     findings: Findings = Findings()
+    coast_xy: np.ndarray | None = None
+    """Points along the mapped coastline, or None if only the DEM shows the shore."""
 
     @property
     def mapped_land(self) -> np.ndarray:
         """The land that the DEM shows."""
         return self.land if self.beyond is None else self.land & ~self.beyond
+
+    def near_sea(self, xy: np.ndarray, distance_m: float) -> np.ndarray:
+        """Return whether there is sea on a circle of this radius round each of (n, 2) points."""
+        around = distance_m * np.exp(2j * np.pi * np.arange(16) / 16)
+        cells = self.grid.cells(xy[:, :1] + around.real, xy[:, 1:] + around.imag)
+        return ~self.land[cells].all(axis=1)
 
     def outputs(self) -> Outputs:
         rasters = {
@@ -66,7 +73,17 @@ class Ground:
         }
         if self.void is not None:
             rasters["dem_void"] = Raster(self.void, "Filled voids of the DEM", "", _VOIDS)
-        summary = {"land_km2": _km2(self.area, self.grid), "ground": asdict(self.findings)}
+        found = self.findings
+        summary: Summary = {
+            "land_km2": _km2(self.area, self.grid),
+            "ground": {
+                "sea": found.sea,
+                "voids_filled": found.voids_filled,
+                "voids_filled_km2": found.voids_filled_km2,
+                "below_sea_level_km2": found.below_sea_level_km2,
+                "lagoon_km2": found.lagoon_km2,
+            },
+        }
         return Outputs(rasters, summary=summary)
 
 
@@ -82,8 +99,15 @@ def read_ground(settings: AreaSettings) -> Ground:
     height_m, covered = read_heights(tiles, grid, settings.dem_unit, blend)
     coast = find_sea(height_m, covered, grid.cell_m, stated)
 
-    inside = _inside(settings.boundary, grid) if settings.boundary else covered
-    land = ~coast.sea
+    sea, inside, outlines = coast.sea, covered, None
+    if settings.boundary:
+        outlines = read_polygons(settings.boundary, grid, "area.boundary")
+        inside = cells_inside(outlines, grid)
+    if settings.coastline:
+        outlines = read_polygons(settings.coastline, grid, "area.coastline")
+        sea = sea | offshore(outlines, sea, grid)
+    coast_xy = None if outlines is None else coast_points(outlines, sea, grid)
+    land = ~sea
     area = land & ~coast.beyond & inside
     if not area.any():
         where = f" inside {settings.boundary.path.name}" if settings.boundary else ""
@@ -92,17 +116,18 @@ def read_ground(settings: AreaSettings) -> Ground:
             "for sea, say how the sea is coded with `area.sea`."
         )
     beyond = land & coast.beyond
-    height_m[coast.sea] = 0
-    if coast.void.any():
-        fill_voids(height_m, coast.void)
+    void = coast.void & land
+    height_m[sea] = 0
+    if void.any():
+        fill_voids(height_m, void)
     if beyond.any():
         extend_ground(height_m, coast.beyond)
-        height_m[coast.sea] = 0
+        height_m[sea] = 0
 
     findings = Findings(
         sea=", ".join(coast.codes) or SeaCode.NONE.value,
-        voids_filled=int(np.count_nonzero(coast.void & area)),
-        voids_filled_km2=_km2(coast.void & area, grid),
+        voids_filled=int(np.count_nonzero(void & area)),
+        voids_filled_km2=_km2(void & area, grid),
         below_sea_level_km2=_km2((height_m < 0) & area, grid),
         lagoon_km2=_km2(coast.lagoon, grid),
     )
@@ -113,25 +138,9 @@ def read_ground(settings: AreaSettings) -> Ground:
         _warn_of_gaps(name, beyond & inside, area, grid)
     grid, kept = _without_open_sea(grid, land)
     height_m, land, area = (np.ascontiguousarray(cells[kept]) for cells in (height_m, land, area))
-    made_up, void = (cells[kept].copy() if cells.any() else None for cells in (beyond, coast.void))
+    made_up, filled = (cells[kept].copy() if cells.any() else None for cells in (beyond, void))
     slope = slope_pct(height_m, grid.cell_m)
-    return Ground(grid, height_m, land, area, slope, made_up, void, findings)
-
-
-def _inside(boundary: Layer, grid: Grid) -> np.ndarray:
-    """The cells whose centres lie in the boundary's polygons, or in the rings its lines close."""
-    geometries = read_vector(boundary, grid).geometry.to_numpy()
-    dimensions = shapely.get_dimensions(geometries)
-    polygons = geometries[dimensions == 2]
-    if not len(polygons):
-        lines = shapely.union_all(geometries[dimensions == 1])
-        polygons = shapely.get_parts(shapely.polygonize([lines]))
-    if not len(polygons):
-        raise InputError(
-            f"{boundary.path} has no polygon or closed line on the DEM, so it cannot be "
-            "`area.boundary`. Draw a polygon round the land to screen."
-        )
-    return rasterize(polygons, grid.shape, transform=grid.transform, dtype=np.uint8).view(bool)
+    return Ground(grid, height_m, land, area, slope, made_up, filled, findings, coast_xy)
 
 
 def _without_open_sea(grid: Grid, land: np.ndarray) -> tuple[Grid, tuple[slice, slice]]:

@@ -9,10 +9,10 @@ _OCTAGON_SIDE = np.tan(np.pi / 8)
 def close_gaps(mask: np.ndarray, reach_cells: int) -> np.ndarray:
     """Return the mask with every gap filled that cannot hold an octagon of radius `reach_cells`."""
     inner = np.s_[reach_cells:-reach_cells, reach_cells:-reach_cells]
-    return ~_dilate(~_dilate(np.pad(mask, reach_cells), reach_cells), reach_cells)[inner]
+    return ~dilate(~dilate(np.pad(mask, reach_cells), reach_cells), reach_cells)[inner]
 
 
-def _dilate(mask: np.ndarray, reach_cells: int) -> np.ndarray:
+def dilate(mask: np.ndarray, reach_cells: int) -> np.ndarray:
     """Dilate by an octagon, as four dilations by lines. Each line is built by steps that double."""
     slant = min(round(reach_cells * (1 - _OCTAGON_SIDE) / 2), (reach_cells - 1) // 2)
     straight = reach_cells - 2 * slant

@@ -98,20 +98,25 @@ def test_no_site_reaches_across_the_sea(tmp_path):
 def test_no_turbine_stands_on_a_knife_edge(tmp_path):
     east_m, _ = offsets_m(make_grid((41, 41), 30))
     results = windward.screen(write_project(tmp_path, 900 - 0.8 * abs(east_m)))
-    assert results.summary["eligible_km2"] > 0
-    assert "knife edges" in results.summary["no_sites_reason"]
+    assert "no room for a crane pad takes 0.04 km²" in results.summary["no_sites_reason"]
 
 
-def test_no_turbine_stands_on_a_sliver_that_an_exclusion_leaves_along_the_coast(tmp_path):
-    east_m, _ = offsets_m(make_grid((41, 41), 30))
-    write_shapes(tmp_path / "base.gpkg", [shapely.box(-900, -900, -15, 900)])
-    tables = {
-        "area": {"dem": "dem.tif", "sea": "zero"},
-        "exclusions": [{"name": "base", "path": "base.gpkg"}],
-    }
-    results = windward.screen(write_project(tmp_path, 2.0 * (east_m <= 0), **tables))
-    assert results.summary["eligible_km2"] == pytest.approx(41 * 0.03**2)
-    assert "slivers" in results.summary["no_sites_reason"]
+def test_a_cross_of_land_becomes_straight_sites_and_not_a_branching_one(tmp_path):
+    corners = [shapely.box(150 * x, 150 * y, 3000 * x, 3000 * y) for x in (-1, 1) for y in (-1, 1)]
+    write_shapes(tmp_path / "parks.gpkg", corners)
+    parks = {"name": "parks", "path": "parks.gpkg"}
+    results = windward.screen(write_plain(tmp_path, exclusions=[parks]))
+    hulls = results.turbines.dissolve("site_id").convex_hull.buffer(10)
+    eligible = hulls.intersection(results.eligible.union_all()).area / hulls.area
+    assert eligible.min() > 0.5 and results.sites.turbines.max() >= 10
+
+
+def test_a_vast_number_of_turbines_comes_with_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setenv("WINDWARD_CACHE_MB", "0")
+    monkeypatch.setattr("windward.screening.layout.sites._MANY_TURBINES", 5)
+    results = windward.screen(write_plain(tmp_path, cells=20))
+    words = f"{len(results.turbines)} turbines of 750 kW with 50 m rotors were placed"
+    assert words in " ".join(results.summary["warnings"])
 
 
 def test_new_turbines_keep_clear_of_a_larger_existing_one(tmp_path):

@@ -67,13 +67,13 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
         return values
 
     def link(km):
-        columns = {"length_km": km, "level_km": km, "steep_m": 0, "excluded_m": 0}
+        columns = {"length_km": km, "level_km": km, "steep_m": 0, "excluded_m": 0, "hairpins": 0}
         return pd.DataFrame(columns).assign(reached=given.reached)
 
     wear = pd.DataFrame({"corrosion_factor": given.corrosion.astype(float), "wear_flags": ""})
     project = {"area": {"dem": "dem.tif"}, "wind": {"direction_deg": 90}, **tables}
     return SiteStudy(
-        Parts(sites=sites, turbines=turbines),
+        Parts(sites=sites, turbines=turbines, unmapped=np.zeros(len(sites), bool)),
         yields,
         Parts(sites=given[[]].assign(masts=1, complexity="simple"), turbines=each[[]]),
         Parts(links={kind: link(given[f"{kind}_km"]) for kind in networks}),
@@ -85,8 +85,13 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
             ),
             suitability=Parts(score=raster("suitability")),
         ),
-        Parts(has_speed=has_speed, speed_ms=np.full(GROUND.grid.shape, 8.0)),
+        Parts(
+            has_speed=has_speed,
+            speed_ms=np.full(GROUND.grid.shape, 8.0),
+            turbulence_pct=np.full(GROUND.grid.shape, 10.0),
+        ),
         Project.model_validate(project),
+        rotor_m=80,
     )
 
 
@@ -115,13 +120,15 @@ def test_turbines_are_joined_by_the_shortest_tree_of_all_pairs():
     assert set(map(frozenset, shortest_tree(xy))) == set(map(frozenset, tree))
 
 
-def test_on_a_30_pct_hillside_tracks_cost_double_and_must_wind_to_climb():
+def test_on_a_30_pct_hillside_tracks_are_cut_in_and_must_wind_to_climb():
     hillside = make_ground(0.3 * 30 * np.indices((30, 30))[0])
     along, up = (
         np.column_stack(hillside.grid.xy([5, row], [5, col])) for row, col in [(5, 15), (15, 5)]
     )
-    assert joining_km(along, hillside, CostSettings()) == pytest.approx(2 * 0.3)
-    assert joining_km(up, hillside, CostSettings()) == pytest.approx(2 * 0.090 / 0.12)
+    # A bench of 7 m has a cut of 7² / 2 x 0.3 / (1 - 0.3 / 1.5) m², and 6 m³ cost 1 m of road.
+    factors = np.array([2 + 9.1875 / 6, 2])
+    assert joining_km(along, hillside, CostSettings()) == pytest.approx(factors * 0.3)
+    assert joining_km(up, hillside, CostSettings()) == pytest.approx(factors * 0.090 / 0.12)
 
 
 def test_the_cost_of_energy_is_discounted_cost_over_discounted_energy():
@@ -214,14 +221,14 @@ def test_why_tells_sites_apart():
         Place(7, reached=False),
         Place(5),
     ).sites.set_index("site_id")
-    assert "10.0 m/s, the strongest of any site" in sites.strengths[1]
+    assert "the strongest wind of any site" in sites.strengths[1]
     assert "all 4 turbines high on a ridge" in sites.strengths[1]
     assert "eddies" in sites.weaknesses[1] and "swirling" in sites.checks[1]
-    assert "9.0 km of new power line" in sites.weaknesses[2]
+    assert "9 km of new power line" in sites.weaknesses[2]
     assert "only 200 m from a road" in sites.strengths[3] and "one turbine" in sites.weaknesses[3]
     assert "cuts it off from the grid" in sites.weaknesses[4]
     assert sites.unreachable[4] == "grid and road"
-    assert "5.0 m/s, where projects seldom pay" in sites.weaknesses[5]
+    assert "wind below the 5.5 m/s" in sites.weaknesses[5]
     assert sites.why.is_unique
 
 
@@ -229,11 +236,24 @@ def test_every_landform_and_hazard_has_words():
     assert set(FORMS) == set(Landform) and set(HAZARDS) == set(Hazard)
 
 
-def test_names_come_from_the_place_unless_given_and_do_not_follow_the_rank():
-    places = [Place(row=0), Place(9, row=2), Place(row=20, form=Landform.HILL_TOP)]
-    sites = rank(*places, Place(row=40, name=" Ħad-Dingli "), Place(row=38, name="")).sites
-    names = ["North plain A", "North plain B", "Central hill", "Ħad-Dingli", "South plain"]
-    assert sites.sort_values("site_id").name.tolist() == names
+def test_the_account_gives_round_figures_the_main_merit_and_the_main_risk():
+    places = Place(9.13, turbines=5, road_km=23.4), Place(7), Place(7.1)
+    tables = {"exclusions": [{"name": "homes", "path": "homes.gpkg"}]}
+    sites = rank(*places, **tables).sites.set_index("site_id")
+    assert "5 turbines (10 MW), near sea level, would see about 9 m/s" in sites.why[1]
+    assert "No other site is as windy" in sites.why[1]
+    assert "The main risk is that it needs 23 km of new access road" in sites.why[1]
+    # Energy goes with the square of the speed here, and 1 / 0.9² is 1.23.
+    assert "10 % weaker, which would add about 25 % to the cost" in sites.why[3]
+    assert "no exclusion layer was given" in rank(Place()).sites.why[0]
+
+
+def test_a_hazard_raises_the_price_of_the_turbines_unless_turned_off():
+    places = Place(hazard=Hazard.LEE_SEPARATION), Place()
+    sites = rank(*places).sites
+    assert sites.site_id.tolist() == [2, 1]
+    assert sites.turbine_cost.tolist() == [16e6, 17.6e6]
+    assert rank(*places, costs={"surcharge_factor": 0}).sites.lcoe.nunique() == 1
 
 
 @pytest.mark.parametrize("by", ["cost", "weights", "return"])

@@ -10,7 +10,7 @@ from windward.errors import WindwardWarning
 from windward.screening.constraints.exclusions import Exclusion, apply_exclusion
 from windward.screening.constraints.land import apply_constraints
 from windward.screening.ranking.networks import RouteKind, cost_distance
-from windward.screening.ranking.routes import link_sites
+from windward.screening.ranking.routes import find_hairpins, link_sites
 from windward.screening.settings.ranking import CostSettings
 
 SHAPE = (61, 101)
@@ -35,7 +35,9 @@ def route(sites, grid=None, road=None, ground=LEVEL, barrier=None, no_go=None, i
     land = apply_constraints(ground, [apply_exclusion(each, ground) for each in barriers])
     layers = (None if network is None else frame(network) for network in (grid, road))
     networks = cost_distance(ground, land.avoid, land.no_go, *layers, CostSettings())
-    return link_sites(SimpleNamespace(turbines=turbines), ground, land, networks, CostSettings())
+    return link_sites(
+        SimpleNamespace(turbines=turbines), ground, land, networks, CostSettings(), 100
+    )
 
 
 def with_sea(rows, cols):
@@ -136,6 +138,23 @@ def test_a_substation_off_the_land_is_still_reached(ground, substation):
 
 def test_a_turbine_on_the_network_has_a_route_of_no_length():
     assert route([at(5, 5)], grid=block(2, 2, 9, 9)).lines.length_km.tolist() == [0]
+
+
+def test_the_shortest_link_still_pays_for_its_junction():
+    assert route([at(5, 5)], road=at(5, 5.001)).links[RouteKind.ROAD].level_km.tolist() == [0.1]
+
+
+def test_a_road_along_a_knife_edge_pays_for_its_flanks():
+    crest = make_ground(900 - 0.6 * 30 * abs(np.indices(SHAPE)[0] - 30))
+    link = route([at(30, 60)], road=at(30, 10), ground=crest).links[RouteKind.ROAD].loc[1]
+    assert link.level_km / link.length_km == pytest.approx(1 + 2**2 + 49 / 2 * 0.6 / 0.6 / 6)
+
+
+def test_a_bend_is_a_hairpin_only_if_it_is_tight_for_the_blade():
+    turn = np.linspace(0, np.pi, 13)
+    bend = 20 * np.column_stack([np.sin(turn), np.cos(turn)])
+    xy = np.vstack([(-300, 20), bend, (-300, -20)])
+    assert (len(find_hairpins(xy, 50)), len(find_hairpins(xy, 15))) == (1, 0)
 
 
 def test_with_no_network_or_no_site_there_is_no_route():
