@@ -35,7 +35,8 @@ def energy_gwh(xy: np.ndarray) -> float:
 
 
 def search(rounds: int = LayoutSettings().rounds) -> tuple[np.ndarray, LayoutChoice]:
-    """The layout, in metres from the middle of the circle, and the energies met on the way."""
+    """Return the layout, in metres from the circle's centre, and the energies of the search's
+    steps."""
     centre = np.array([500_000, 0])
     grid = Grid(CRS.from_epsg(32631), centre[0] - 1320, 1320, 30, 88, 88)
     x, y = grid.xy(*np.indices(grid.shape))

@@ -8,5 +8,5 @@ import windward
 
 @cache
 def screened(data: Path, island: str, *overrides: str) -> windward.Results:
-    """The results of an island's project, with overrides as `key=value`."""
+    """Return the results of an island's project, with overrides given as `key=value`."""
     return windward.screen(data / island / "project.toml", overrides=overrides)

@@ -10,7 +10,7 @@ from windward.screening.settings.project import Project
 
 
 def breaches(results: windward.Results, project: Project) -> dict[str, int]:
-    """How often each rule is broken. Exclusions from rasters are not checked."""
+    """Return how often each rule is broken. Exclusions from rasters are not checked."""
     sites, turbines, masts = results.sites.set_index("site_id"), results.turbines, results.masts
     new_masts = masts[~masts["existing"]]
     points = pd.concat([turbines.geometry, new_masts.geometry]).to_numpy()
@@ -45,7 +45,7 @@ def _excluded(points: np.ndarray, results: windward.Results, project: Project) -
 
 
 def _crowded(turbines: gpd.GeoDataFrame, results: windward.Results) -> int:
-    """Whether `wind_deg` is read from true north or from grid north."""
+    """Count the pairs that are too close, with `wind_deg` read from true or from grid north."""
     spacing = results.summary["spacing"]
     places = turbines.geometry.x.to_numpy() + 1j * turbines.geometry.y.to_numpy()
     close = np.zeros((len(places), len(places)), bool)
@@ -60,7 +60,7 @@ def _crowded(turbines: gpd.GeoDataFrame, results: windward.Results) -> int:
 
 
 def _stranded(turbines: gpd.GeoDataFrame, gap_m: float) -> int:
-    """The groups, beyond one a site, that no chain of steps within the gap joins."""
+    """Count the groups of turbines, beyond one for each site, that no steps within the gap join."""
     from scipy.sparse.csgraph import connected_components
 
     places = turbines.geometry.x.to_numpy() + 1j * turbines.geometry.y.to_numpy()
