@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from .errors import InputError, collect_warnings, warn
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .screening.commands.batch import Batch
     from .screening.commands.measure import Measurement
     from .screening.commands.stages import Findings
+    from .screening.pipeline.environment import Diagnosis
     from .screening.pipeline.job import Job, Progress
     from .screening.pipeline.results import Results
     from .screening.settings.project import Project
@@ -177,7 +178,7 @@ def assess(
     --------
     >>> judged = windward.assess("island/project.toml", "island/my_turbines.gpkg")
     >>> judged.points["eligible"].tolist()  # the second is too near a house
-    [True, False]
+    [1, 0]
     """
     from .screening.commands.assess import assess_points
 
@@ -221,7 +222,13 @@ def demo(
     return screen(make_demo(Path(out)), out, overrides=overrides, progress=progress)
 
 
-def init(folder: str | Path, out: str | Path | None = None, *, layers: Sequence[str] = ()) -> Path:
+def init(
+    folder: str | Path,
+    out: str | Path | None = None,
+    *,
+    layers: Sequence[str] = (),
+    island: str | None = None,
+) -> Path:
     """Recognise downloaded files, and draft a commented project file from them.
 
     Parameters
@@ -232,6 +239,9 @@ def init(folder: str | Path, out: str | Path | None = None, *, layers: Sequence[
         The file to write. By default, it is `project.toml` in `folder`.
     layers
         Files to use in place of the folder's, each as `PATH` or `PATH|layername=NAME`.
+    island
+        The one island to screen: its name, a town on it, or `"longitude,latitude"`. By default,
+        every island that the layers cover is screened.
 
     Returns
     -------
@@ -241,7 +251,7 @@ def init(folder: str | Path, out: str | Path | None = None, *, layers: Sequence[
     Raises
     ------
     InputError
-        If there is no elevation model, or if `out` exists.
+        If there is no elevation model, if `out` exists, or if `island` matches no island.
 
     Examples
     --------
@@ -251,7 +261,8 @@ def init(folder: str | Path, out: str | Path | None = None, *, layers: Sequence[
     """
     from .screening.draft.project import draft_project
 
-    return draft_project(Path(folder).absolute(), Path(out).absolute() if out else None, layers)
+    path = Path(out).absolute() if out else None
+    return draft_project(Path(folder).absolute(), path, layers, island)
 
 
 def survey(
@@ -315,7 +326,7 @@ def measure(
     record
         A time series of wind readings from a mast, a weather station or a reanalysis.
     out
-        The folder to save the report, the flags and the cleaned series into. By default, nothing is saved.
+        The folder for the report, the flags and the cleaned series. By default, nothing is saved.
     height_m
         The anemometer's height, if the file states none, or the one to use among several.
     metadata
@@ -418,7 +429,7 @@ def batch(
     )
 
 
-def doctor(*, quick: bool = False) -> dict[str, Any]:
+def doctor(*, quick: bool = False) -> Diagnosis:
     """Check that this installation works. A failed check is reported, and raises no error.
 
     Parameters

@@ -87,12 +87,18 @@ def init(
             help="Draft from these layers, in place of the folder's files.",
         ),
     ] = None,
+    island: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The one island to screen: its name, a town on it, or LON,LAT."
+        ),
+    ] = None,
     as_json: Json = False,
     progress: Progress = ProgressStyle.AUTO,
 ) -> None:
     """Look at the files in a folder, and draft a commented project file."""
     with Console(as_json, progress).running() as console:
-        path = api.init(folder, out, layers=layers or ())
+        path = api.init(folder, out, layers=layers or (), island=island)
         advice = f'Check each guess in the draft, then: windward screen "{path}" --out results'
         console.finish({"project": str(path)}, path, lambda: print(advice))
 

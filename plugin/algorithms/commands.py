@@ -1,4 +1,4 @@
-"""The commands that take files."""
+"""The algorithms whose inputs are files and plain values, and not a form of project keys."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ class Batch(FileAlgorithm):
         return [
             tr("Screens several project files, and ranks all their sites together."),
             tr(
-                "Each project gets a folder of its own. What is done and unchanged is not repeated."
+                "Each project gets a folder of its own. An unchanged project is not screened again."
             ),
         ]
 
@@ -147,6 +147,7 @@ class Init(Algorithm):
     def explanation(self) -> list[str]:
         return [
             tr("Recognises the files in a folder, or chosen layers, and drafts a project.toml."),
+            tr("To screen one island of several, name it under “Only this island”."),
             tr("Every guess is marked with a comment. Check them before you rely on a result."),
         ]
 

@@ -47,6 +47,7 @@ class Option:
         return "SET" if self.name == "overrides" else self.name.upper()
 
     def parameter(self) -> QgsProcessingParameterDefinition:
+        """Make the Processing parameter for this option."""
         parameter = self._plain_parameter()
         parameter.setHelp(tr(self.help))
         return advanced(parameter) if self.name in _ADVANCED else parameter
@@ -54,7 +55,7 @@ class Option:
     def arguments(
         self, algorithm: QgsProcessingAlgorithm, values: Values, context: QgsProcessingContext
     ) -> list[str]:
-        """What the user's value adds to the command line."""
+        """Return the command-line arguments for the user's value."""
         if self.type == "path" and self.multiple:
             texts = algorithm.parameterAsFileList(values, self.id, context)
         elif self.type.startswith("int"):
@@ -68,6 +69,7 @@ class Option:
 
     def _plain_parameter(self) -> QgsProcessingParameterDefinition:
         label = {
+            "island": tr("Only this island"),
             "overrides": tr("Other settings, one KEY=VALUE a line"),
             "project": tr("Project file"),
             "projects": tr("Project files"),
@@ -90,6 +92,7 @@ class Option:
 
 
 def options_of(name: str) -> list[Option]:
+    """List a command's options, without those that matter only in a terminal."""
     options = (Option(**entry) for entry in command(name)["parameters"])
     return [option for option in options if option.name not in _FOR_THE_SHELL]
 
@@ -97,7 +100,7 @@ def options_of(name: str) -> list[Option]:
 def choice(
     parameter_id: str, label: str, choices: list[str], default: str | None = None
 ) -> QgsProcessingParameterEnum:
-    """Choices go by their words, so that scripts and models outlive a change of order."""
+    """Make a choice that is passed by name, so that scripts survive a change of its order."""
     return QgsProcessingParameterEnum(
         parameter_id, label, choices, False, default, default is None, usesStaticStrings=True
     )
@@ -106,16 +109,18 @@ def choice(
 def number(
     parameter_id: str, label: str, is_whole: bool, default: float | None = None
 ) -> QgsProcessingParameterNumber:
+    """Make a number parameter, which is optional if it has no default."""
     kinds = QgsProcessingParameterNumber.Type
     kind = kinds.Integer if is_whole else kinds.Double
     return QgsProcessingParameterNumber(parameter_id, label, kind, default, default is None)
 
 
 def advanced(parameter: QgsProcessingParameterDefinition) -> QgsProcessingParameterDefinition:
+    """Move a parameter to the form's advanced section."""
     parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
 
 
 def absolute(path: str) -> Path:
-    """The engine starts in another folder than QGIS's, so it needs whole paths."""
+    """Make a path absolute, since the engine starts in another folder than QGIS does."""
     return Path(os.path.abspath(os.path.expanduser(path)))

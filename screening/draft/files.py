@@ -1,4 +1,4 @@
-"""Sorting a planner's downloads into rasters, vector layers and tables."""
+"""Sort a planner's downloads into rasters, vector layers and tables."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -12,27 +12,32 @@ from ...layers.access.offline import Member, members
 from ...layers.access.vector_files import VECTOR_SUFFIXES, list_layers, vector_members
 from ...layers.export.field import is_field_file
 from ...layers.raster.rasters import is_raster
+from ...layers.records.records import is_record
 from ...layers.vector.point_tables import is_table
-from .text import Found
+from .state import ASSEMBLED, Found
 
 _DEEPEST = 4
+_RESULTS = ("rasters", "survey", "results.gpkg", "ranking.csv", "turbines.csv", "summary.json")
 _CLUTTER = frozenset({
     ".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".qml", ".qgz", ".qgs", ".xml",
     ".ovr", ".aux", ".tfw", ".wld", ".hdr", ".lyr", ".md", ".pdf", ".html", ".png", ".jpg", ".toml",
     ".gpkg-wal", ".gpkg-shm", ".gfs", ".xsd", ".map", ".id", ".mid",
 })  # fmt: skip
-_WIND_SUFFIXES = frozenset({".tab", ".lib", ".wrg", ".rsf", ".wtg", ".pow", ".epw", ""})
+CLIMATE_SUFFIXES = (".tab", ".lib", ".wrg", ".rsf")
+CURVE_SUFFIXES = (".wtg", ".pow")
+_WIND_SUFFIXES = frozenset({*CLIMATE_SUFFIXES, *CURVE_SUFFIXES, ".yaml", ".yml", ""})
+_MAP_OR_RECORD = (".nc", ".json")
 
 
 class FileKind(Enum):
     RASTER = auto()
     VECTOR = auto()
     TABLE = auto()
-    """Any text that may be a wind, a power curve, a legend or points."""
+    """A file that may hold a wind record, a climate, a power curve, a legend or points."""
 
 
 def gather(folder: Path, layers: Sequence[str]) -> list[Found]:
-    """The layers named as `PATH[|layername=NAME]`, or else the files in and under the folder."""
+    """List the layers named as `PATH[|layername=NAME]`, or else the files under the folder."""
     if layers:
         return list(dict.fromkeys(_named(text, folder) for text in layers))
     if not folder.is_dir():
@@ -49,20 +54,25 @@ def gather(folder: Path, layers: Sequence[str]) -> list[Found]:
 
 
 def file_kind(path: Path) -> FileKind:
+    """Tell a file's kind by its suffix or, where that leaves it open, by its content."""
     require_file(path)
+    suffix = Member(path).suffix
+    if suffix in _MAP_OR_RECORD and is_record(path):
+        return FileKind.TABLE
     if is_raster(path):
         return FileKind.RASTER
-    suffix = Member(path).suffix
     is_mapinfo = suffix == ".tab" and Member(path).head().lower().startswith(b"!table")
     if is_table(path) or (suffix in _WIND_SUFFIXES and not is_mapinfo and path.is_file()):
         return FileKind.TABLE
     if suffix == ".zip" or any(file.suffix in VECTOR_SUFFIXES for file in members(path)):
         return FileKind.VECTOR
+    if is_record(path):
+        return FileKind.TABLE
     raise InputError("Windward does not read this kind of file.")
 
 
 def layers_in(found: Found) -> list[Found]:
-    """Each layer of a file that needs a `layer` key; otherwise the file itself."""
+    """List the layers of a file that holds several, or else return the file itself."""
     if found.layer is not None:
         return [found]
     files = vector_members(found.path)
@@ -94,14 +104,13 @@ def _files(folder: Path) -> Iterator[Path]:
         if is_results and here != folder:
             folders.clear()
             continue
-        ours = ("rasters", "survey", "results.gpkg", "ranking.csv", "summary.json") * is_results
+        ours = _RESULTS if is_results else ()
         folders[:] = sorted(
             f for f in folders if not is_deepest and f[0] not in "._" and f not in ours
         )
         for file in sorted(files):
             path = here / file
             is_unpacked = path.suffix.lower() == ".zip" and path.stem in folders
-            if not (
-                file[0] in ".~" or file in ours or is_unpacked or path.suffix.lower() in _CLUTTER
-            ):
+            is_ours = file in ours or Path(path.stem).suffix.startswith(ASSEMBLED)
+            if not (file[0] in ".~" or is_ours or is_unpacked or path.suffix.lower() in _CLUTTER):
                 yield path

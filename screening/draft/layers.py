@@ -1,8 +1,9 @@
-"""Guessing what each vector layer is, from its name, its shapes and its tags."""
+"""Guess what each vector layer is, from its name, its shapes and its tags."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -10,40 +11,85 @@ import pandas as pd
 import shapely
 
 from ...layers.grid.grid import Grid
+from ...layers.tables.columns import find_column
 from .rasters import name_words
-from .roles import BOUNDARY, ROLES, Role
-from .text import Found, Guess
+from .roles import BOUNDARY, PLACES, ROLES, SETTLEMENTS, Role
+from .state import Draft, Found, Guess
+
+Layers = Mapping[Found, gpd.GeoDataFrame]
 
 _BOUNDARY_SHARE = 0.2
-"""A nameless layer of a few polygons is a boundary if it covers this much of the DEM."""
+"""A layer of a few polygons is a boundary, whatever its name, if it covers this much of the DEM."""
+_NAME_COLUMNS = ("name", "island", "name_en", "nom", "nombre", "label", "name_2", "name_1")
 
 
 @dataclass(frozen=True)
-class _Match:
+class Match:
+    """The features of a layer that have a role, and the SQL condition that picks them."""
+
     role: Role
     found: Found
     where: str | None
-    count: int
+    features: gpd.GeoDataFrame
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """The keys that name these features in a project file."""
+        return self.found.keys | ({"where": self.where} if self.where else {})
+
+    @property
+    def names(self) -> pd.Series:
+        """Each feature's name, or an empty string."""
+        column = find_column(self.features, *_NAME_COLUMNS)
+        names = self.features[column] if column else pd.Series("", self.features.index)
+        return names.fillna("").astype(str).str.strip()
 
 
-def guess_layers(layers: Mapping[Found, gpd.GeoDataFrame]) -> Iterator[tuple[Found, Guess]]:
-    """The tables that the layers fill. One that holds a single layer takes the likeliest."""
-    taken: set[str] = set()
+def find_role(role: Role, layers: Layers) -> list[Match]:
+    """Find the features that have a role. The layer with the most of them comes first."""
+    matches = [m for found, frame in layers.items() if (m := _match(role, found, frame))]
+    return sorted(matches, key=lambda match: -len(match.features))
+
+
+def joined(matches: Sequence[Match], grid: Grid) -> gpd.GeoDataFrame:
+    """Join the features of several matches into one layer, with the columns `name` and `kind`."""
+    columns = {
+        "name": [name for match in matches for name in match.names],
+        "kind": [match.role.name for match in matches for _ in range(len(match.features))],
+    }
+    shapes = [shape for match in matches for shape in match.features.geometry]
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs=grid.crs, dtype=object)
+
+
+def draft_layers(draft: Draft, layers: Layers, grid: Grid) -> None:
+    """Draft the tables that the layers fill. A table for one layer gets the largest match."""
+    taken = {"land_cover"} if draft.has_key("land_cover", "path") else set()
     for role in ROLES:
-        matches = [m for found, frame in layers.items() if (m := _match(role, found, frame))]
-        for match in sorted(matches, key=lambda match: -match.count):
-            for use, more in role.uses.items():
-                if use in taken:
-                    continue
+        matches = find_role(role, layers) if role.uses else []
+        sources = [match.found for match in matches]
+        if len(matches) > 1 and list(role.uses) == ["exclusions"] and _is_one_file(sources):
+            # An OpenStreetMap extract spreads one subject over its points, lines and polygons.
+            features = joined(matches, grid)
+            keys = draft.assemble(role.name.replace(",", "").replace(" ", "_"), features)
+            whole = Match(role, Found(sources[0].path), None, features)
+            draft.add(_guess(whole, keys, "exclusions", role.name), *sources)
+            continue
+        for match in matches:
+            for use in (use for use in role.uses if use not in taken):
                 if use not in ("exclusions", "obstacles"):
                     taken.add(use)
                 title = match.found.layer or match.found.path.stem
                 name = role.name if len(matches) == 1 else f"{role.name} ({title})"
-                yield match.found, _guess(match, use, name, more)
+                draft.add(_guess(match, match.keys, use, name), match.found)
+    for match in [*find_role(PLACES, layers), *find_role(SETTLEMENTS, layers)]:
+        if (named := int((match.names != "").sum())) > len(match.features) / 2:
+            reason = f"{match.found} holds {named:,} named places, after which sites are named."
+            draft.add(Guess("places", match.keys, reason), match.found)
+            break
 
 
-def choose_boundary(layers: Mapping[Found, gpd.GeoDataFrame], grid: Grid) -> Found | None:
-    """Of the layers with no other role, the one that best outlines the land to screen."""
+def choose_boundary(layers: Layers, grid: Grid) -> Match | None:
+    """Choose, among the layers with no other role, the one that best outlines the land."""
     frame = shapely.box(*grid.bounds)
     merits = {}
     for found, features in layers.items():
@@ -54,16 +100,22 @@ def choose_boundary(layers: Mapping[Found, gpd.GeoDataFrame], grid: Grid) -> Fou
             share = features.intersection(frame).area.sum() / frame.area
             if share > (0 if named else _BOUNDARY_SHARE):
                 merits[found] = (named, -share)
-    return max(merits, key=merits.__getitem__, default=None)
+    best = max(merits, key=merits.__getitem__, default=None)
+    return Match(BOUNDARY, best, None, layers[best]) if best else None
 
 
 def is_named_as_boundary(found: Found) -> bool:
+    """Tell whether a layer's name suggests a boundary or a coastline."""
     return re.search(BOUNDARY.words, _title(found)) is not None
 
 
-def _guess(match: _Match, use: str, name: str, more: Mapping[str, object]) -> Guess:
-    keys = match.found.keys | ({"where": match.where} if match.where else {})
-    reason = f"{match.found} holds {match.role.name} ({match.count:,} here)."
+def _is_one_file(sources: Sequence[Found]) -> bool:
+    return len({found.path for found in sources}) == 1
+
+
+def _guess(match: Match, keys: dict[str, Any], use: str, name: str) -> Guess:
+    more = match.role.uses[use]
+    reason = f"{match.found} holds {match.role.name} ({len(match.features):,} here)."
     table, _, key = use.partition(".")
     if key:
         return Guess(table, {key: keys}, reason)
@@ -75,7 +127,7 @@ def _guess(match: _Match, use: str, name: str, more: Mapping[str, object]) -> Gu
     return Guess(table, {"name": name, **keys, **more}, reason)
 
 
-def _match(role: Role, found: Found, features: gpd.GeoDataFrame) -> _Match | None:
+def _match(role: Role, found: Found, features: gpd.GeoDataFrame) -> Match | None:
     shaped = np.isin(shapely.get_dimensions(features.geometry.to_numpy()), role.shapes)
     if not shaped.any():
         return None
@@ -85,13 +137,11 @@ def _match(role: Role, found: Found, features: gpd.GeoDataFrame) -> _Match | Non
         if (rows & shaped).any():
             conditions.append(condition)
             picked |= rows
-    named = re.search(role.words, _title(found)) and _first_named(found, features) in (
-        role.words,
-        None,
-    )
+    named = bool(re.search(role.words, _title(found)))
+    named = named and _first_named(found, features) in (role.words, None)
     if conditions and not picked.all() and (role.selective or not named):
-        return _Match(role, found, " OR ".join(conditions), int(picked.sum()))
-    return _Match(role, found, None, len(features)) if conditions or named else None
+        return Match(role, found, " OR ".join(conditions), features[picked])
+    return Match(role, found, None, features) if conditions or named else None
 
 
 def _title(found: Found) -> str:
@@ -99,14 +149,14 @@ def _title(found: Found) -> str:
 
 
 def _first_named(found: Found, features: gpd.GeoDataFrame) -> str | None:
-    """The words of the first role that a name fits, since "Park Roads" are only one thing."""
+    """Return the words of the first role that a name fits, so that a name gives only one role."""
     shapes = set(shapely.get_dimensions(features.geometry.to_numpy()).tolist())
     fitting = (r for r in ROLES if shapes & set(r.shapes) and re.search(r.words, _title(found)))
     return next((role.words for role in fitting), None)
 
 
 def _tagged(features: pd.DataFrame, key: str, values: tuple[str, ...]) -> tuple[str, np.ndarray]:
-    """A condition that picks the features with a tag, and which those are."""
+    """Return an SQL condition that picks the features with a tag, and a mask of those features."""
     column = next((name for name in features.columns if name.lower() == key), None)
     if column is not None:
         name = column if column.isidentifier() and key != "natural" else f'"{column}"'
@@ -118,11 +168,10 @@ def _tagged(features: pd.DataFrame, key: str, values: tuple[str, ...]) -> tuple[
     rows = np.zeros(len(features), bool)
     conditions = []
     # An .osm.pbf file keeps its rarer tags together in one field.
-    for value in values if "other_tags" in features else ():
+    tags = features.get("other_tags", pd.Series()).dropna().astype(str)
+    for value in values if len(tags) else ():
         pair = f'"{key}"=>"{value}"'
-        has = (
-            features["other_tags"].astype(str).str.contains(pair, regex=False, na=False).to_numpy()
-        )
+        has = features.index.isin(tags.index[tags.str.contains(pair, regex=False)])
         if has.any():
             conditions.append(f"other_tags LIKE '%{pair}%'")
             rows |= has

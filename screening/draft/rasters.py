@@ -1,4 +1,4 @@
-"""Guessing which rasters are the DEM, the land cover and the wind map."""
+"""Guess which rasters are the DEM, the land cover and the wind map."""
 
 import math
 import re
@@ -17,11 +17,11 @@ from ...layers.raster.rasters import read_classes, read_field
 from ...terrain.roughness.lengths import LEGENDS
 from ..topography.legends import read_legend
 from .roles import HOMES_SETBACK_M
-from .text import Found, Guess
+from .state import Found, Guess
 
 
 class RasterKind(Enum):
-    """Each with the words of a file name that suggest it. The first that fits is taken."""
+    """A kind of raster, with the words in a file's name that suggest it. The first match wins."""
 
     WIND_MAP = r"wind.?speed"
     CANOPY = r"canopy|forest.?height|tree.?height|\bchm\b"
@@ -43,7 +43,7 @@ _SAMPLE_SIDE = 256
 
 
 def name_words(text: str) -> str:
-    """A name as lower-case words.
+    """Split a name into lower-case words.
 
     >>> name_words("aachenRoads_CLC2018.shp")
     'aachen roads clc 2018 shp'
@@ -52,7 +52,7 @@ def name_words(text: str) -> str:
 
 
 def raster_kind(found: Found) -> RasterKind:
-    """By its name or, failing that, by its values: few whole numbers are classes."""
+    """Tell a raster's kind by its name, or else by its values: a few integers are classes."""
     name = name_words(found.path.name)
     tile = find_tiles([found.path])[0]
     for kind in RasterKind:
@@ -69,7 +69,7 @@ def raster_kind(found: Found) -> RasterKind:
 
 
 def choose_dem(rasters: Sequence[Found]) -> list[Found]:
-    """The finest model, with the tiles that continue it. One that is named as a DEM goes first."""
+    """Choose the finest DEM and the tiles that continue it, preferring files named as a DEM."""
     tiles = {found: find_tiles([found.path])[0] for found in rasters}
     cell_m = {f: cell_sides_m(t.crs, t.transform, t.shape)[0] for f, t in tiles.items()}
 
@@ -90,11 +90,11 @@ def choose_dem(rasters: Sequence[Found]) -> list[Found]:
 def guess_cover(
     raster: Found, rasters: Sequence[Found], legends: Sequence[Found], grid: Grid
 ) -> Guess:
-    """A raster with the legend that fits it; as a pattern, if it is one tile among `rasters`."""
+    """Draft a land cover with the legend that fits it. Several tiles become one file pattern."""
     first = raster.path
     classes = read_classes(first, grid).compressed()
     if not classes.size:
-        raise InputError("it misses the DEM.")
+        raise InputError("it does not overlap the DEM.")
     pattern = re.sub(r"[NS]\d\d[EW]\d\d\d", "*", first.name)
     sisters = {found.path for found in rasters if found.path.match(pattern)}
     is_tiled = len(sisters) > 1 and sisters == set(first.parent.glob(pattern))
@@ -116,7 +116,7 @@ def guess_cover(
 
 
 def guess_built_up(cover: Guess) -> Guess | None:
-    """An exclusion of the land cover's built-up classes, for want of a layer of homes."""
+    """Draft an exclusion of the land cover's built-up classes, in place of a layer of homes."""
     path, legend = cover.values["path"], cover.values.get("legend")
     if legend is None:
         return None
@@ -130,8 +130,9 @@ def guess_built_up(cover: Guess) -> Guess | None:
 
 
 def guess_wind_map(found: Found, grid: Grid) -> Guess:
+    """Draft a map of mean wind speed, taking its height from the file's name."""
     if np.isnan(read_field(found.path, grid)[0]).all():
-        raise InputError("it misses the DEM.")
+        raise InputError("it does not overlap the DEM.")
     height = re.search(r"\b(\d{2,3}) m\b", name_words(found.path.name))
     if height is None:
         raise InputError("its name gives no height. Set `wind.map` and `wind.map_height_m`.")
@@ -140,7 +141,7 @@ def guess_wind_map(found: Found, grid: Grid) -> Guess:
 
 
 def _legends(raster: Found, tables: Sequence[Found]) -> Iterator[tuple[Path | str, set[int | str]]]:
-    """The user's own tables, then the legend that the name suggests, then the unmistakable ones."""
+    """Yield the legends to try: the user's, the one that the name suggests, then the rest."""
     for table in tables:
         yield table.path, set(read_legend(table.path))
     for name, words in _LEGEND_WORDS.items():
@@ -152,6 +153,7 @@ def _legends(raster: Found, tables: Sequence[Found]) -> Iterator[tuple[Path | st
 
 
 def _repeats(tile: Tile, other: Tile) -> bool:
+    """Tell whether a tile's centre lies inside another tile."""
     west, south, east, north = other.bounds
     x, y = tile.transform * (tile.shape[1] / 2, tile.shape[0] / 2)
     x, y = transformer(tile.crs, other.crs).transform(x, y)

@@ -1,6 +1,6 @@
-"""The parts that a vector layer can play in a project, and the signs of each.
+"""The roles that a vector layer can have in a project, and how each is recognised.
 
-Setbacks here are common starting values, not law. Tags are OpenStreetMap's; `fclass` holds them
+The setbacks are common starting values, not law. The tags are OpenStreetMap's; `fclass` holds them
 in Geofabrik's shapefiles.
 """
 
@@ -10,6 +10,8 @@ from typing import Any
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 ANY: tuple[str, ...] = ()
+"""In place of a tag's values: every value counts."""
+EVERY_SHAPE = (POINTS, LINES, POLYGONS)
 HOMES_SETBACK_M = 300
 
 _ROAD_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary")
@@ -19,14 +21,19 @@ _BUILT_UP = ("residential", "commercial", "retail")
 _PROTECTED = ("nature_reserve", "national_park", "protected_area")
 _WATER = ("water", "wetland", "reservoir")
 _POWER_LINES = ("line", "minor_line")
+_ISLANDS = ("island", "islet")
+_TOWNS = ("city", "town", "village")
+_PLACES = (*_TOWNS, "hamlet", "suburb", "neighbourhood", "locality")
+_NO_NAME = r"(?!)"
 
 
 @dataclass(frozen=True)
 class Role:
-    """A layer plays it if its name has the `words`, or for those features that have the `tags`.
+    """A layer has a role if its name matches `words`. So do single features that have `tags`.
 
-    `uses` holds the keys to add, by table; `sites.parcels` means that key of that table. If it is
-    `selective`, the tags pick features even from a layer so named: roads, but not footpaths.
+    `shapes` are the geometries that count. `uses` maps each table that the role fills to further
+    keys for it; a dotted name such as `sites.parcels` is one key of a table. In a `selective` role
+    the tags filter even a layer with a matching name, so that footpaths are not taken for roads.
     """
 
     name: str
@@ -49,7 +56,68 @@ BOUNDARY = Role(
     dict.fromkeys(("name_0", "gid_0", "shapegroup"), ANY),
 )
 
-# Where two roles could fill one table, the earlier does.
+COAST = Role(
+    "the coast",
+    r"\b(coast|shore) ?(line)?s?$|^land polygons$",
+    (LINES, POLYGONS),
+    {"natural": ("coastline",), "place": _ISLANDS, "fclass": _ISLANDS},
+    selective=True,
+)
+ISLAND_NAMES = Role(
+    "names of islands", _NO_NAME, (POINTS,), {"place": _ISLANDS, "fclass": _ISLANDS}
+)
+TOWNS = Role("towns and villages", _NO_NAME, (POINTS,), {"place": _TOWNS, "fclass": _TOWNS})
+PLACES = Role(
+    "named places",
+    r"\bplaces?\b|gazetteer|toponym|localit",
+    (POINTS,),
+    {"place": _PLACES, "fclass": _PLACES},
+    selective=True,
+)
+# GDAL reads the outline of a substation in an OpenStreetMap extract as a closed line.
+SUBSTATIONS = Role(
+    "substations", r"substation", EVERY_SHAPE, {"power": ("substation",)}, selective=True
+)
+POWER_STATIONS = Role(
+    "power stations",
+    r"power (station|plant|house)",
+    EVERY_SHAPE,
+    {"power": ("plant",)},
+    selective=True,
+)
+GENERATORS = Role("generators", _NO_NAME, EVERY_SHAPE, {"power": ("generator",)})
+POWER_LINES = Role(
+    "power lines",
+    r"power|\bgrid\b|transmission",
+    (LINES,),
+    {"power": _POWER_LINES},
+    {"exclusions": {"setback_tip_heights": 1.1}},
+    selective=True,
+)
+AIRPORTS = Role(
+    "airports",
+    r"air(port|field|strip)|aerodrome|aeroway|runway",
+    EVERY_SHAPE,
+    {"aeroway": ("aerodrome", "runway"), "fclass": ("airport", "airfield")},
+    {"exclusions": {"setback_m": 3000}},
+    selective=True,
+)
+BUILDINGS = Role(
+    "buildings",
+    r"building|\b(house|home|dwelling)s?\b",
+    (POINTS, POLYGONS),
+    {"building": ANY, "fclass": ("building",)},
+    {"exclusions": {"setback_m": HOMES_SETBACK_M}, "obstacles": {"kind": "building"}},
+)
+SETTLEMENTS = Role(
+    "settlements",
+    r"settlement|urban|village|\btowns?\b|residential|built up",
+    (POINTS, POLYGONS),
+    {"landuse": _BUILT_UP, "fclass": _BUILT_UP},
+    {"exclusions": {"setback_m": HOMES_SETBACK_M}},
+)
+
+# A layer's name gives it only the first of these roles that it matches.
 ROLES = (
     Role(
         "existing turbines",
@@ -59,20 +127,9 @@ ROLES = (
         {"layout.existing": {}},
         selective=True,
     ),
-    Role(
-        "buildings",
-        r"building|\b(house|home|dwelling)s?\b",
-        (POINTS, POLYGONS),
-        {"building": ANY, "fclass": ("building",)},
-        {"exclusions": {"setback_m": HOMES_SETBACK_M}, "obstacles": {"kind": "building"}},
-    ),
-    Role(
-        "settlements",
-        r"settlement|urban|village|\btowns?\b|residential|built up",
-        (POINTS, POLYGONS),
-        {"landuse": _BUILT_UP, "fclass": _BUILT_UP},
-        {"exclusions": {"setback_m": HOMES_SETBACK_M}},
-    ),
+    POWER_STATIONS,
+    BUILDINGS,
+    SETTLEMENTS,
     Role(
         "military land",
         r"military|defen[cs]e",
@@ -87,13 +144,24 @@ ROLES = (
         {"leisure": _PROTECTED, "boundary": _PROTECTED, "fclass": _PROTECTED, "wdpaid": ANY},
         {"exclusions": {}},
     ),
+    AIRPORTS,
     Role(
-        "airports",
-        r"air(port|field|strip)|aerodrome|aeroway|runway",
-        (POINTS, LINES, POLYGONS),
-        {"aeroway": ("aerodrome", "runway"), "fclass": ("airport", "airfield")},
-        {"exclusions": {"setback_m": 3000}},
-        selective=True,
+        "cemeteries, landfills and golf courses",
+        r"cemeter|landfill|\bgolf\b",
+        (POLYGONS,),
+        {
+            "landuse": ("cemetery", "landfill"),
+            "leisure": ("golf_course",),
+            "fclass": ("cemetery", "golf_course"),
+        },
+        {"exclusions": {}},
+    ),
+    Role(
+        "industrial land",
+        r"industrial|refiner|quarr",
+        (POLYGONS,),
+        dict.fromkeys(("landuse", "fclass"), ("industrial", "quarry")),
+        {"exclusions": {}},
     ),
     Role(
         "water and wetland",
@@ -126,22 +194,8 @@ ROLES = (
         {"roads": {}},
         selective=True,
     ),
-    Role(
-        "substations",
-        r"substation",
-        (POINTS, POLYGONS),
-        {"power": ("substation",)},
-        {"grid": {}},
-        selective=True,
-    ),
-    Role(
-        "power lines",
-        r"power|\bgrid\b|transmission",
-        (LINES,),
-        {"power": _POWER_LINES},
-        {"exclusions": {"setback_tip_heights": 1.1}, "grid": {}},
-        selective=True,
-    ),
+    SUBSTATIONS,
+    POWER_LINES,
     Role(
         "shelterbelts",
         r"shelter ?belt|wind ?break|hedge",
@@ -158,4 +212,5 @@ ROLES = (
         dict.fromkeys(("code_18", "code_12", "code_06"), ANY),
         {"land_cover": {"legend": "corine"}},
     ),
+    PLACES,
 )

@@ -1,16 +1,18 @@
-"""The text of a drafted project file."""
+"""Write a draft as the text of a project file."""
 
 import os
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
-_ORDER = ("area", "land_cover", "wind", "turbine", "exclusions", "obstacles", "grid", "roads")
-_REPEATED = ("exclusions", "obstacles")
+from .state import Draft
+
+_ORDER = ("", "area", "land_cover", "wind", "wind.offshore", "evidence", "turbine", "exclusions")
+"""The tables that come first. The empty name is the top level."""
+_REPEATED = ("evidence", "exclusions", "obstacles")
 _INTRODUCTION = """\
 # Drafted by `windward init`. Check each line marked GUESS, above all the setbacks, which local law
 # sets. Paths start from this file's folder, and units are in the names. Then run:
@@ -19,45 +21,25 @@ _INTRODUCTION = """\
 """
 
 
-@dataclass(frozen=True)
-class Guess:
-    """Keys for one table of the project file, and the reason for them."""
-
-    table: str
-    values: Mapping[str, Any]
-    reason: str
-
-
-@dataclass(frozen=True)
-class Found:
-    """A file, or one layer of it."""
-
-    path: Path
-    layer: str | None = None
-
-    def __str__(self) -> str:
-        return f"{self.path.name} ({self.layer})" if self.layer else self.path.name
-
-    @property
-    def keys(self) -> dict[str, Any]:
-        return {"path": self.path} | ({"layer": self.layer} if self.layer else {})
-
-
-def write_draft(name: str, guesses: Sequence[Guess], unused: Mapping[Found, str], out: Path) -> str:
-    """TOML with each guess marked, and a closing list of what was not used and why."""
-    lines = [_INTRODUCTION.format(file=_printable(out.name)), "format = 1"]
-    lines.append(f"name = {_toml(_printable(name), out.parent)}")
-    for table in dict.fromkeys([*_ORDER, *(guess.table for guess in guesses)]):
-        for number, guess in enumerate(guess for guess in guesses if guess.table == table):
+def draft_text(name: str, draft: Draft) -> str:
+    """Write the draft as TOML: what is missing, each guess, and then the files left out."""
+    folder = draft.out.parent
+    lines = [_INTRODUCTION.format(file=_printable(draft.out.name))]
+    if draft.doubts:
+        lines += ["# Missing or doubtful:"]
+        lines += [*(line for doubt in draft.doubts for line in _comment(f"- {doubt}")), ""]
+    lines += ["format = 1", f"name = {_toml(_printable(name), folder)}"]
+    for table in dict.fromkeys([*_ORDER, *(guess.table for guess in draft.guesses)]):
+        for number, guess in enumerate(g for g in draft.guesses if g.table == table):
             if table in _REPEATED:
                 lines += ["", f"[[{table}]]"]
-            elif number == 0:
+            elif table and number == 0:
                 lines += ["", f"[{table}]"]
             lines += _comment(f"GUESS: {guess.reason}")
-            lines += [f"{key} = {_toml(value, out.parent)}" for key, value in guess.values.items()]
-    if unused:
+            lines += [f"{key} = {_toml(value, folder)}" for key, value in guess.values.items()]
+    if draft.unused:
         lines += ["", "# Not used:"]
-        for found, reason in unused.items():
+        for found, reason in draft.unused.items():
             lines += _comment(f"- {found}: {reason.removeprefix(str(found.path)).lstrip(':, ')}")
     return "\n".join(lines) + "\n"
 
@@ -73,7 +55,7 @@ def _toml(value: Any, folder: Path) -> str:
 
 
 def _relative(path: Path, folder: Path) -> str:
-    """From the folder if the file is in or near it, so that the two can be moved together."""
+    """Make a path relative if it lies in or beside the folder, so both can be moved together."""
     if path.is_relative_to(folder):
         return path.relative_to(folder).as_posix()
     if path.resolve().is_relative_to(folder.resolve().parent):

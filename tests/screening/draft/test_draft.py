@@ -2,13 +2,15 @@
 
 import tomllib
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
 from affine import Affine
 
 import windward
-from support.saved_island import LAND_KM2, Place, save_raster, sea_as
+from support.commands import invoke
+from support.saved_island import LAND_KM2, Place, land_km2, save_raster, sea_as
 from windward.errors import InputError, collect_warnings
 from windward.screening.constraints.exclusions import read_exclusion
 from windward.screening.draft.project import draft_project
@@ -22,7 +24,7 @@ CURVE = "speed_ms,power_kw\n3,0\n6,300\n9,1100\n12,2000\n25,2000\n"
 
 def draft(folder, out=None, layers=()):
     with collect_warnings():
-        path = draft_project(folder, out, layers)
+        path = draft_project(folder, out, list(layers))
     return tomllib.loads(path.read_text(encoding="utf-8")), path
 
 
@@ -97,6 +99,166 @@ def test_a_raw_openstreetmap_extract_is_sorted_by_its_tags(downloads):
         rule.name: len(read_exclusion(rule, grid, 100).geometries) for rule in project.exclusions
     }
     assert found == {"military land": 1, "main roads": 1, "power lines": 1}
+
+
+@pytest.fixture(scope="module")
+def archipelago(tmp_path_factory):
+    """Three islands in a row, of which an OpenStreetMap extract covers the first two.
+
+    The coast of Saint Anne is two ways that no relation joins, and that of Petite Île is one ring.
+    Saint Anne has a substation and a hill. Petite Île has a power line, and a village of no houses.
+    """
+    folder = tmp_path_factory.mktemp("archipelago")
+
+    def heights_m(east_m, north_m):
+        hill_m = 150 * np.exp(-((east_m + 4000) ** 2 + (north_m - 900) ** 2) / 300**2)
+        inland_m = [
+            r - np.hypot(east_m - x, north_m) for x, r in ((-4000, 2100), (0, 900), (4e3, 999))
+        ]
+        return np.where(np.max(inland_m, axis=0) > 0, 5 + hill_m, 0)
+
+    HERE.raster(folder / "srtm.tif", heights_m, lattice=HERE.lattice(4326, 100, 7000))
+    nodes, ways = {}, []
+
+    def node(place, tags=None):
+        return nodes.setdefault(tuple(np.round(place)), (len(nodes) + 1, tags or {}))[0]
+
+    def way(places, **tags):
+        ways.append(([node(place) for place in places], tags))
+
+    def ring(x, y, radius_m):
+        return shapely.get_coordinates(shapely.Point(x, y).buffer(radius_m, quad_segs=8))
+
+    shore = ring(-4000, 0, 2000)
+    way(shore[:17], natural="coastline")
+    way(shore[16:], natural="coastline")
+    way(ring(0, 0, 850), natural="coastline", place="island", name="Petite Île")
+    way(ring(-5000, 0, 20), power="substation")
+    way(ring(-5100, 300, 9), building="yes")
+    way([(-5000, 0), (-4900, 500)], power="minor_line")
+    way([(-300, 0), (300, 0)], power="minor_line")
+    way([(-4600, -900), (-3400, -900)], aeroway="runway")
+    node((-4000, -700), {"aeroway": "aerodrome"})
+    node((-4000, 10), {"place": "island", "name": "Saint Anne"})
+    node((-5100, 350), {"place": "town", "name": "Port Royal"})
+    node((0, 400), {"place": "village", "name": "L'Anse"})
+    node((100, -400), {"power": "generator", "generator:source": "solar"})
+
+    def tagged(tags):
+        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in tags.items())
+
+    points = HERE.features(shapely.points(list(nodes))).geometry
+    text = "".join(
+        f'<node id="{number}" lon="{point.x}" lat="{point.y}">{tagged(tags)}</node>'
+        for point, (number, tags) in zip(points, nodes.values(), strict=True)
+    )
+    for number, (refs, tags) in enumerate(ways, 1):
+        members = "".join(f'<nd ref="{ref}"/>' for ref in refs)
+        text += f'<way id="{number}">{members}{tagged(tags)}</way>'
+    (folder / "isles.osm").write_text(f'<osm version="0.6">{text}</osm>', encoding="utf-8")
+    return folder
+
+
+def features_of(keys, path):
+    return gpd.read_file(path.parent / keys["path"], layer=keys["layer"], where=keys.get("where"))
+
+
+def test_the_mapped_islands_are_screened_and_each_reaches_its_own_grid(archipelago, tmp_path):
+    project, path = draft(archipelago, tmp_path / "all.toml")
+    islands = features_of(project["area"]["boundary"], path)
+    assert list(islands["name"]) == ["Saint Anne", "Petite Île"]
+    ground = read_ground(load_project(path).area)
+    assert land_km2(ground) == pytest.approx(np.pi * (2**2 + 0.85**2), rel=0.03)
+    grid = features_of(project["grid"], path)
+    assert list(grid["kind"]) == ["substations", "power lines"]
+    assert grid.within(islands.geometry).all()
+    assert len(features_of(project["places"], path)) == 2
+    assert len(features_of(rules(project)["airports"], path)) == 2
+    assert "OpenStreetMap" in project["credits"] and "SRTM" in project["credits"]
+    doubts = " ".join(path.read_text("utf-8").partition("format = 1")[0].replace("#", "").split())
+    for words in ("About 3 km² of the DEM's land", "1 of 2 towns", "(L'Anse)", "No land cover"):
+        assert words in doubts
+
+
+@pytest.mark.parametrize(
+    ("wanted", "name", "radius_km"),
+    [
+        ("st. anne", "Saint Anne", 2),
+        ("L'Anse", "Petite Île", 0.85),
+        ("57.538,-20", "Island 2", 1),
+    ],
+)
+def test_one_island_is_chosen_by_name_town_or_point(archipelago, tmp_path, wanted, name, radius_km):
+    project = load_project(windward.init(archipelago, tmp_path / "one.toml", island=wanted))
+    assert project.name == name
+    assert land_km2(read_ground(project.area)) == pytest.approx(np.pi * radius_km**2, rel=0.06)
+
+
+def test_an_unknown_island_lists_the_known_ones_and_leaves_no_file(archipelago, tmp_path):
+    run = invoke("init", archipelago, "--out", tmp_path, "--island", "Saint Anna")
+    assert run.exit_code == 2
+    assert "Did you mean Saint Anne?" in run.stderr and "Petite Île (2.3 km²)" in run.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_islets_off_a_mainland_do_not_become_the_boundary(downloads):
+    coasts = [
+        shapely.LineString([(-2500, 1900), (2500, 1900)]),
+        shapely.box(0, 0, 300, 300).exterior,
+    ]
+    HERE.features(coasts).to_file(downloads / "shoreline.geojson")
+    homes = shapely.points([(east_m, -1000) for east_m in range(0, 900, 100)])
+    HERE.features(homes).to_file(downloads / "houses.geojson")
+    assert "boundary" not in draft(downloads)[0]["area"]
+
+
+def write_tmy3(path, place, elevation_m, speed_ms):
+    """Two days of a south-easterly at 24 °C, in NREL's layout."""
+    spot = HERE.features([shapely.Point(place)]).geometry[0]
+    lines = [
+        f'1,"{path.stem}",XX,4.0,{spot.y:.4f},{spot.x:.4f},{elevation_m}',
+        "Date (MM/DD/YYYY),Time (HH:MM),Dry-bulb (C),Wdir (degrees),Wspd (m/s)",
+        *(
+            f"01/{day}/2001,{hour:02}:00,24,{110 + hour},{speed_ms + hour % 3 - 1}"
+            for day in (13, 14)
+            for hour in range(1, 25)
+        ),
+    ]
+    path.write_text("\n".join(lines))
+    return path
+
+
+def test_records_become_the_wind_the_open_sea_and_further_stations(archipelago, tmp_path):
+    write_tmy3(tmp_path / "main.tmy3", (-4000, 900), 5, 6)  # Its stated place is the hill's top.
+    write_tmy3(tmp_path / "second.tmy3", (0, 0), 5, 5)
+    write_tmy3(tmp_path / "far.tmy3", (900_000, 0), 5, 9)
+    hours = [f"2020-01-13 {hour:02}:00,{7 + hour % 3},{100 + hour}" for hour in range(24)]
+    (tmp_path / "buoy.csv").write_text("\n".join(["time,speed_ms,direction_deg", *hours]))
+    project, path = draft(tmp_path, layers=map(str, [*archipelago.iterdir(), *tmp_path.iterdir()]))
+    wind = project["wind"]
+    assert (wind["record"], wind["offshore"]["record"]) == ("main.tmy3", "buoy.csv")
+    runway = HERE.offsets_m(gpd.GeoSeries([shapely.Point(wind["location"])], crs=4326))
+    np.testing.assert_allclose(runway, [[-4000, -900]], atol=20)
+    assert (wind["roughness_m"], wind["inversion_m"]) == (0.03, 1500)
+    assert wind["temperature_c"] == pytest.approx(24, abs=1)
+    assert [(e["kind"], e["path"]) for e in project["evidence"]] == [("station", "second.tmy3")]
+    assert "far.tmy3" in path.read_text("utf-8").partition("# Not used:")[2]
+    assert len(load_project(path).evidence) == 1
+
+
+def test_the_westerlies_have_no_inversion(tmp_path):
+    Place(-7, 57).raster(tmp_path / "dem.tif", sea_as(0))
+    wind = draft(tmp_path)[0]["wind"]
+    assert "inversion_m" not in wind and 5 <= wind["temperature_c"] <= 12
+
+
+def test_st_croix_is_drafted_from_raw_downloads(data, tmp_path):
+    path = windward.init(data / "virgin_islands", tmp_path, island="St Croix")
+    project = tomllib.loads(path.read_text("utf-8"))
+    island = features_of(project["area"]["boundary"], path)
+    assert island.area.sum() / 1e6 == pytest.approx(215.5, rel=0.005)
+    assert features_of(project["grid"], path).within(island.geometry[0]).sum() >= 2
+    assert project["wind"]["record"].endswith(".tmy3")
 
 
 def test_only_the_layers_named_are_used(downloads, tmp_path_factory):
