@@ -44,7 +44,7 @@ def load_project(source: str | Path | Project, overrides: Overrides = ()) -> Pro
 
     Examples
     --------
-    >>> project = windward.load_project("island", {"exclusions.houses.setback_m": 500})
+    >>> project = windward.load_project("island/project.toml", {"exclusions.0.setback_m": 500})
     >>> project.exclusions[0].setback_m
     500.0
     """

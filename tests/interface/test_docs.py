@@ -1,19 +1,23 @@
 import doctest
+import inspect
 import re
+import sys
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+import shapely
 
-from windward.fingerprint import ENGINE_PACKAGES
+import windward
+from support.islands import write_islet, write_shapes
+from windward.fingerprint import source_files
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_EXAMPLES = [
-    ".".join(("windward", *path.relative_to(ROOT).with_suffix("").parts))
-    for package in ENGINE_PACKAGES
-    for path in sorted((ROOT / package).rglob("*.py"))
-    if ">>>" in path.read_text("utf-8")
+    "windward." + name.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    for name in source_files()
+    if name.endswith(".py") and ">>>" in (ROOT / name).read_text("utf-8")
 ]
 
 
@@ -32,17 +36,54 @@ def test_every_link_leads_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    links = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [link for link in links if f"({link})" not in readme] == []
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch, capsys, demo):
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.S)
-    monkeypatch.chdir(tmp_path)
-    exec(example, {})
-    assert demo.sites.name[0] in capsys.readouterr().out
+@pytest.fixture(scope="module")
+def example_files(tmp_path_factory):
+    """The files that the examples name: a made-up islet, its results, two points and a record."""
+    folder = tmp_path_factory.mktemp("examples")
+    project = write_islet(folder / "island")
+    write_shapes(folder / "island/my_turbines.gpkg", shapely.points([(500, 500), (-1000, 100)]))
+    hours = [f"2020-01-13 {hour:02}:00,{6 + hour % 3},{80 + hour}" for hour in range(24)]
+    (folder / "mast.csv").write_text("\n".join(["time,speed_ms,direction_deg", *hours]))
+    windward.screen(project, folder / "results")
+    return folder
+
+
+@pytest.fixture
+def among_example_files(example_files, monkeypatch):
+    monkeypatch.chdir(example_files)
+    monkeypatch.setitem(sys.modules, "distributed", None)  # Starting a cluster takes seconds.
 
 
 @pytest.mark.parametrize("module", WITH_EXAMPLES)
-def test_the_examples_in_docstrings_hold(module):
-    failed, tried = doctest.testmod(import_module(module))
+def test_the_examples_in_docstrings_hold(module, request):
+    if (
+        ">>> windward." in (source := inspect.getsource(import_module(module)))
+        or "island/" in source
+    ):
+        request.getfixturevalue("among_example_files")
+    failed, tried = doctest.testmod(import_module(module), extraglobs={"windward": windward})
     assert tried and not failed
+
+
+@pytest.mark.parametrize("name", sorted(set(windward.__all__) - {"terrain"}))
+def test_every_public_name_documents_its_parameters_and_has_an_example(name):
+    public = getattr(windward, name)
+    text = inspect.getdoc(public)
+    assert ">>>" in text
+    if inspect.isfunction(public):
+        section = text.partition("Parameters\n")[2].partition("Returns\n")
+        described = {word for line in section[0].splitlines() for word in line.split(", ")}
+        assert set(inspect.signature(public).parameters) <= described
+        assert section[2]
+
+
+def test_the_python_guide_runs(among_example_files, capsys):
+    guide = (ROOT / "docs/python.md").read_text("utf-8")
+    names = {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", guide, re.S)), names)
+    assert names["sites"]["name"][0] in capsys.readouterr().out
+    assert names["areas_km2"][600] < names["areas_km2"][300]
