@@ -10,6 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def command_line(description: str | None, parts: Iterable[str]) -> argparse.ArgumentParser:
+    """Make the argument parser, with the options `--data` and `--only`."""
     parser = argparse.ArgumentParser(description=description)
     data = os.environ.get("WINDWARD_DATA", ROOT.parent / "shared" / "data")
     parser.add_argument("--data", type=lambda text: Path(text).resolve(), default=str(data))
@@ -19,6 +20,7 @@ def command_line(description: str | None, parts: Iterable[str]) -> argparse.Argu
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Format rows as a Markdown table."""
     lines = [headings, ["---"] * len(headings), *rows]
     return "\n".join(
         "| " + " | ".join(c.replace("|", "\\|") for c in line) + " |" for line in lines
@@ -26,11 +28,12 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def verdict(passed: bool | None) -> str:
+    """Return the text of the "Met" column, which is empty for a figure with no bar."""
     return "" if passed is None else "yes" if passed else "**no**"
 
 
 def write_figures(page: str, figures: str) -> None:
-    """Replace what stands between a docs page's two markers."""
+    """Replace the text between the two `figures` markers of a docs page."""
     path = ROOT / "docs" / page
     between = re.compile(r"(<!-- figures -->\n).*(<!-- end of figures -->)", re.DOTALL)
     text = between.sub(lambda found: f"{found[1]}{figures}\n{found[2]}", path.read_text("utf-8"))

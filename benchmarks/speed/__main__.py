@@ -36,7 +36,7 @@ class Bench:
 
     @cached_property
     def oahu(self) -> windward.Results:
-        """An untimed run, which also leaves the kernels compiled."""
+        """Screen Oahu without timing it, which also compiles the kernels."""
         self.screen(self.data / "oahu", "untimed")
         results = windward.open_results(self.folder / "untimed")
         landforms.write_dem(results, self.folder)
@@ -44,13 +44,13 @@ class Bench:
 
     @cached_property
     def first_runs(self) -> Timing:
-        """The quickest of a few runs on Oahu, each with an empty stage cache."""
+        """Time the quickest of a few runs on Oahu, each with an empty stage cache."""
         assert self.oahu
         return _best(lambda n: self.screen(self.data / "oahu", f"run{n}"))
 
     @cached_property
     def on_one_core(self) -> Timing:
-        """As a worker of `batch` runs it."""
+        """Time a run on one core, as a worker of `batch` would make it."""
         assert self.oahu
         cores = os.sched_getaffinity(0)
         os.sched_setaffinity(0, [min(cores)])
@@ -60,7 +60,7 @@ class Bench:
             os.sched_setaffinity(0, cores)
 
     def screen(self, project: Path, name: str, *options: str, **environment: str) -> Timing:
-        """The whole command. Runs of one `name` share their results' folder and stage cache."""
+        """Time `screen`. Runs with the same `name` share a results folder and a stage cache."""
         command = sys.executable, "-m", "windward", "screen", project, "--out", self.folder / name
         cache = {"WINDWARD_CACHE": str(self.folder / f"{name}-cache"), "WINDWARD_CACHE_MB": ""}
         return time_command(*command, *options, **cache, **environment)
@@ -75,7 +75,7 @@ def _best(timed: Callable[[int], Timing]) -> Timing:
 
 
 def _race(work: str, ours: Timing, name: str, peer: Timing, least: float, unit: str = "") -> Row:
-    """With a `unit`, the two answers must also agree to 0.5 %."""
+    """Compare two timings. With a `unit`, the two answers must also agree to 0.5 %."""
     ratio = peer.seconds / ours.seconds
     result, bar, passed = f"{ratio:.1f} times as fast", f"{least:g} times", ratio >= least
     if unit:

@@ -16,7 +16,7 @@ ROWS, COLS = 5, 2
 
 
 def write_archipelago(oahu: Path, results: windward.Results, folder: Path) -> Path:
-    """The copies spread south and east of the real island, which keeps the weather station."""
+    """Write the copies south and east of the real island, which keeps the weather station."""
     folder.mkdir()
     project = tomlkit.parse((oahu / "project.toml").read_text("utf-8")).unwrap()
     grid, area, cover = results.grid, project["area"], project["land_cover"]

@@ -8,7 +8,7 @@ ROTOR_M, HUB_M, DECAY, HOURS = 80.0, 70.0, 0.05, 8766
 
 
 def read_farm(data: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Columns of x and y; of frequency, A and k; and of speed, watts and thrust coefficient."""
+    """Read the layout (x, y), the climate (frequency, A, k) and the curve (m/s, W, Ct)."""
     layout, climate, curve = (
         np.loadtxt(data / "hornsrev" / name, delimiter=",", skiprows=1, usecols=used, unpack=True)
         for name, used in (("layout.csv", (1, 2)), ("climate.csv", (3, 4, 5)), ("v80.csv", None))
@@ -17,7 +17,7 @@ def read_farm(data: Path) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def ours(data: Path) -> float:
-    """In GWh."""
+    """Return Windward's AEP in GWh."""
     from windward.wind.climate.climate import from_weibulls
     from windward.wind.energy.aep import farm_yield
     from windward.wind.energy.turbine import Curve, Turbine
@@ -31,7 +31,7 @@ def ours(data: Path) -> float:
 
 
 def peer(data: Path) -> float:
-    """In GWh, by PyWake, for the same directions and speed bins."""
+    """Return PyWake's AEP in GWh, for the same directions and speed bins."""
     from py_wake.deficit_models import NOJDeficit
     from py_wake.deficit_models.utils import ct2a_mom1d
     from py_wake.ground_models import Mirror

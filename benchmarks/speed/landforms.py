@@ -15,7 +15,7 @@ DEM = "oahu.tif"
 
 
 def write_dem(results: windward.Results, folder: Path) -> None:
-    """With the sea at 0 m, since the forms along the shore are measured against it."""
+    """Save the DEM with the sea at 0 m, against which coastal landforms are measured."""
     grid = results.grid
     layout = {"height": grid.rows, "width": grid.cols, "count": 1, "dtype": "float32"}
     with rasterio.open(folder / DEM, "w", crs=grid.crs, transform=grid.transform, **layout) as file:
@@ -23,7 +23,7 @@ def write_dem(results: windward.Results, folder: Path) -> None:
 
 
 def ours(folder: Path) -> float:
-    """The km² of land that got a landform."""
+    """Classify the landforms, and return the area that got one, in km²."""
     from windward.terrain.arrays.compass import GridRose
     from windward.terrain.landforms.classify import find_landforms
     from windward.terrain.landforms.forms import Scales
@@ -38,7 +38,7 @@ def ours(folder: Path) -> float:
 
 @cache
 def time_geomorphon(folder: Path) -> Timing:
-    """Importing the DEM into GRASS is not counted."""
+    """Time r.geomorphon, without the import of the DEM into GRASS."""
     place = folder / "grass"
     time_command("grass", "-c", folder / DEM, "-e", place)
     session = "grass", place / "PERMANENT", "--exec"

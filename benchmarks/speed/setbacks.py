@@ -12,7 +12,7 @@ SETBACKS_M = {"buildings": 500, "roads": 100}
 
 
 def write_layers(folder: Path) -> None:
-    """Buildings in 400 villages, and winding roads of about a kilometre."""
+    """Write buildings in 400 villages, and winding roads of about a kilometre each."""
     rng = np.random.default_rng(0)
     villages = rng.uniform(0, SIDE_M, (400, 2)) + np.array([WEST, SOUTH])
     centres = villages[rng.integers(len(villages), size=200_000)] + rng.normal(0, 300, (200_000, 2))

@@ -18,7 +18,7 @@ subprocess.run(sys.argv[1:], check=True)
 seconds = time.perf_counter() - start
 print("", seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
 """
-"""A child's peak memory starts from its parent's, so a small process stands between."""
+"""A small launcher. A child's peak memory starts from its parent's, which must be low."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Timing:
 
 
 def time_command(*command: object, **environment: str) -> Timing:
-    """The whole process, start-up included."""
+    """Time a whole process, including its start-up."""
     launch = [sys.executable, "-c", _LAUNCHER, *map(str, command)]
     done = subprocess.run(
         launch, cwd=ROOT, env=os.environ | environment, capture_output=True, text=True
@@ -46,7 +46,7 @@ def time_command(*command: object, **environment: str) -> Timing:
 
 
 def time_function(python: str, module: str, function: str, folder: Path) -> Timing:
-    """The best of a few calls, so that neither side pays for imports or for compiling."""
+    """Time the best of a few calls, so that neither side pays for imports or compiling."""
     whole = time_command(python, "-m", __name__, module, function, folder)
     seconds, answer = json.loads(whole.answer)
     return replace(whole, seconds=seconds, answer=str(answer))

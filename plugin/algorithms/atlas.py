@@ -1,4 +1,4 @@
-"""The site atlas, for models and `qgis_process`."""
+"""The algorithm that exports the site atlas, for models and `qgis_process`."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Atlas(Algorithm):
         ]
 
     def flags(self) -> QgsProcessingAlgorithm.Flags:
-        """QGIS draws layouts on the main thread only. This one lives in a project of its own."""
+        """Keep the algorithm on the main thread, the only one on which QGIS draws layouts."""
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
 
     def add_parameters(self) -> None:

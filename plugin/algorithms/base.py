@@ -1,4 +1,4 @@
-"""What all algorithms share: their description, errors in plain words, and a command's options."""
+"""The base classes of the algorithms: their help, their parameters and their error messages."""
 
 from __future__ import annotations
 
@@ -36,18 +36,20 @@ class Algorithm(QgsProcessingAlgorithm):
         self.add_options()
 
     def take_inputs(self, values: Values, context: QgsProcessingContext) -> None:
-        """Take what is needed from the project's layers. This alone runs on the main thread."""
+        """Take the data from the project's layers. Only this step runs on the main thread."""
 
     def work(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
+        """Run the algorithm, and return its outputs by id."""
         raise NotImplementedError
 
     def explanation(self) -> list[str]:
-        """The help, as paragraphs of plain text."""
+        """Return the algorithm's help, as paragraphs of plain text."""
         raise NotImplementedError
 
     def command(self) -> str:
+        """Return the name of the engine's command that the algorithm runs."""
         return self.ID
 
     def options(self) -> list[Option]:
@@ -60,7 +62,7 @@ class Algorithm(QgsProcessingAlgorithm):
             self.addParameter(option.parameter())
 
     def arguments(self, values: Values, context: QgsProcessingContext) -> list[str]:
-        """The command line that the option parameters stand for."""
+        """Return the command-line arguments for the values of the option parameters."""
         return [
             part for option in self.options() for part in option.arguments(self, values, context)
         ]
@@ -119,7 +121,7 @@ class Algorithm(QgsProcessingAlgorithm):
         try:
             self.take_inputs(values, context)
         except PluginError as error:
-            self._refusal = error  # Raised from here, QGIS would keep it from the caller.
+            self._refusal = error  # QGIS would hide an error raised here from the caller.
         return True
 
     def processAlgorithm(
@@ -144,6 +146,7 @@ class SavingAlgorithm(Algorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> None:
+        """Run the command, saving its results into `out`."""
         raise NotImplementedError
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
@@ -170,6 +173,7 @@ class SavingAlgorithm(Algorithm):
 
 @contextmanager
 def _in_plain_words(feedback: QgsProcessingFeedback) -> Iterator[None]:
+    """Turn the plugin's errors into Processing errors that show no traceback."""
     try:
         yield
     except CancelledError:

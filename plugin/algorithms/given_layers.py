@@ -1,4 +1,4 @@
-"""From the values of layer parameters to paths, or to marks that stand for open layers."""
+"""Turn the values of layer parameters into paths, or into references to open layers."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from .options import Values, absolute
 
 
 class GivenLayers:
-    """Reads layer parameters, and holds the layers that its marks stand for."""
+    """Read layer parameters, and keep each open layer that a reference (a "mark") names."""
 
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, values: Values, context: QgsProcessingContext
@@ -31,7 +31,7 @@ class GivenLayers:
         self.layers: dict[str, QgsMapLayer] = {}
 
     def read(self, parameter_id: str) -> list[str]:
-        """A path or a mark for each layer of a parameter."""
+        """Return a path or a reference for each layer of a parameter."""
         value = self._values.get(parameter_id)
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             is_part = value.selectedFeaturesOnly or value.featureLimit >= 0
@@ -41,12 +41,12 @@ class GivenLayers:
         return self._read(value)
 
     def name(self, value: str) -> str:
-        """What to call the layer or file that a mark or a path stands for."""
+        """Return the display name of the layer or file behind a reference or a path."""
         layer = self.layers.get(layer_id(value))
         return layer.name() if layer else absolute(value).stem
 
     def source(self, mark: str) -> Source:
-        """The data of a marked layer, as one file that needs no more said of it."""
+        """Return an open layer's data as a file that needs no `layer`, `where` or `crs`."""
         layer = self.layers[layer_id(mark)]
         require_crs(layer)
         return take_source(layer, as_is=True)

@@ -22,7 +22,7 @@ from ..ui.messages import tr
 
 @dataclass(frozen=True)
 class Output:
-    """`find` gives the output's value from the folder, or None where the run made none."""
+    """An output. `find` returns its value from a folder, or None if the run did not make it."""
 
     id: str
     title: str
@@ -34,11 +34,14 @@ class Output:
 
 
 def file(output_id: str, title: str, name: str) -> Output:
+    """Declare a file of the results folder as an output."""
     kind = QgsProcessingOutputHtml if name.endswith(".html") else QgsProcessingOutputFile
     return Output(output_id, title, kind, lambda folder: _existing(folder / name))
 
 
 def raster(name: str, title: str) -> Output:
+    """Declare a raster of the results as an output."""
+
     def find(folder: Path) -> str | None:
         return _existing(folder / "rasters" / f"{name}.tif")
 
@@ -46,6 +49,8 @@ def raster(name: str, title: str) -> Output:
 
 
 def vector(name: str, title: str, package: str = "results.gpkg", output_id: str = "") -> Output:
+    """Declare a layer of a GeoPackage of the results as an output."""
+
     def find(folder: Path) -> str:
         return f"{folder / package}|layername={name}"
 
@@ -53,6 +58,8 @@ def vector(name: str, title: str, package: str = "results.gpkg", output_id: str 
 
 
 def figure(key: str, title: str) -> Output:
+    """Declare a number in the summary as an output."""
+
     def find(folder: Path) -> float | None:
         return read_summary(folder).get(key)
 

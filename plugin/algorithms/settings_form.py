@@ -56,7 +56,7 @@ _MAIN = (
 
 
 def settings_under(tables: Sequence[str] | None) -> list[Names]:
-    """The keys that get a parameter, from these top-level tables or from all."""
+    """List the keys that get a parameter, from these top-level tables or else from all."""
 
     def leaves(key: Key, above: Names) -> Iterator[Names]:
         for child in key.keys:
@@ -70,11 +70,12 @@ def settings_under(tables: Sequence[str] | None) -> list[Names]:
 
 
 def parameter_id(names: Names) -> str:
+    """Return the Processing id of a project key, such as `SITES_MAX_MW`."""
     return "_".join(name for name in names if name != "path").upper()
 
 
 def parameter(names: Names) -> QgsProcessingParameterDefinition:
-    """An optional parameter without a default, so that the report can tell what was assumed."""
+    """Make a key's parameter. It has no default, so the report can tell what was assumed."""
     key = project_keys().at(names)
     label = ": ".join(label_of(name) for name in names if name != "path")
     help_text = tr(project_keys().at(names[:-1]).help if key.name == "path" else key.help)
@@ -97,7 +98,7 @@ class FilledForm:
         self.given = GivenLayers(algorithm, values, context)
 
     def write_into(self, study: Study, settings: Sequence[Names]) -> None:
-        """Set what was given, and add its layers to any rows that the study already has."""
+        """Write the given values into a study. Given layers are added to its existing rows."""
         for names in settings:
             key = project_keys().at(names)
             if _is_in_rows(names):

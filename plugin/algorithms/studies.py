@@ -1,4 +1,4 @@
-"""The commands that take a project, as forms over the layers on the map."""
+"""The algorithms that take a project, shown as forms over the layers on the map."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _GROUND = ("name", "area", "land_cover", "wind", "turbine", "obstacles", "terrai
 
 
 class StudyAlgorithm(SavingAlgorithm):
-    """A parameter for each setting in `TABLES`, or for every setting."""
+    """An algorithm with a parameter for each key of `TABLES`, or for every key if it is None."""
 
     TABLES: tuple[str, ...] | None = None
     OWN_OPTIONS: tuple[str, ...] = ("project", "out")
@@ -35,7 +35,7 @@ class StudyAlgorithm(SavingAlgorithm):
         project = QgsProcessingParameterFile(
             "PROJECT", tr("Project file to start from"), extension="toml", optional=True
         )
-        project.setHelp(tr("What you fill in below overrides it, and your layers add to its own."))
+        project.setHelp(tr("What you fill in below overrides it, and your layers are added to it."))
         self.addParameter(project)
         for names in settings_under(self.TABLES):
             self.addParameter(parameter(names))
@@ -46,7 +46,7 @@ class StudyAlgorithm(SavingAlgorithm):
         study = open_study(absolute(file)) if file else Study()
         form = FilledForm(self, values, context)
         form.write_into(study, settings_under(self.TABLES))
-        # What `SET` may supply is for the engine to miss.
+        # If `SET` touches the incomplete table, the engine decides whether it is complete.
         if (lack := study.lack()) and f"{lack[0]}." not in str(values.get("SET")):
             raise PluginError(lack[1])
         if study.get(("name",)) is None:
@@ -57,7 +57,7 @@ class StudyAlgorithm(SavingAlgorithm):
         self.request = Request(self.ID, study, sources, arguments)
 
     def layer_arguments(self, given: GivenLayers) -> list[str | Source]:
-        """The layers that the command takes besides a project."""
+        """Return the layers that the command takes besides a project."""
         return []
 
     def save(
@@ -128,7 +128,7 @@ class Resource(StudyAlgorithm):
         return tr("Map the wind")
 
     def explanation(self) -> list[str]:
-        return [tr("Estimates the wind at hub height over the whole island, from one wind record.")]
+        return [tr("Estimates the wind at hub height over the whole island, from your wind data.")]
 
 
 class Assess(StudyAlgorithm):

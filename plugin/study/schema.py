@@ -33,7 +33,7 @@ LAYER_PARTS = ("layer", "where", "crs")
 
 
 class Kind(Enum):
-    """What a key holds."""
+    """The kind of value that a key holds."""
 
     TEXT = auto()
     NUMBER = auto()
@@ -56,7 +56,7 @@ class Key:
     default: Any = None
     choices: tuple[Any, ...] = ()
     takes: str = "file"
-    """For a path: `raster`, `vector`, `layer` (either) or `file`."""
+    """What a path may name: `raster`, `vector`, `layer` (either of those) or `file`."""
     takes_many: bool = False
     is_required: bool = False
     keys: tuple[Key, ...] = ()
@@ -65,14 +65,14 @@ class Key:
         return {key.name: key for key in self.keys}[name]
 
     def at(self, path: KeyPath) -> Key:
-        """The key that a path leads to from this table."""
+        """Return the key that a path of names leads to from this table."""
         key = self
         for name in path:
             key = key[name] if isinstance(name, str) else key
         return key
 
     def has(self, name: str) -> bool:
-        """Whether this table has such a key."""
+        """Tell whether this table has a key of that name."""
         return any(key.name == name for key in self.keys)
 
     @property
@@ -80,7 +80,7 @@ class Key:
         return label_of(self.name)
 
     def parse(self, text: str) -> Any:
-        """The value that a user means by some text. What makes no sense is left for the engine."""
+        """Convert typed text to a value. Invalid text is kept, for the engine to report."""
         text = text.strip()
         if not text or self.kind in (Kind.TEXT, Kind.PATH):
             return text or None
@@ -98,7 +98,7 @@ class Key:
 
 
 def label_of(name: str) -> str:
-    """A name as words, with its unit: `Max slope (%)`."""
+    """Turn a key's name into a label with its unit, such as `Max slope (%)`."""
     *words, last = name.split("_")
     unit = UNITS.get(last) if words and words[-1] != "per" else None
     words += [] if unit else [last]
@@ -107,7 +107,7 @@ def label_of(name: str) -> str:
 
 
 def shown(value: Any) -> str:
-    """A value as a form shows it, and as `Key.parse` reads it back."""
+    """Format a value for a form, so that `Key.parse` can read it back."""
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, list) and all(isinstance(item, (int, float)) for item in value):
@@ -117,13 +117,13 @@ def shown(value: Any) -> str:
 
 @cache
 def project_keys() -> Key:
-    """The whole project file, as one table."""
+    """Return the schema of the whole project file, as one table."""
     schema = _schema()["project"]
     return _key("project", schema, schema["$defs"], True)
 
 
 def command(name: str) -> dict[str, Any]:
-    """A command's help and parameters."""
+    """Return a command's help and parameters."""
     return _schema()["commands"][name]
 
 

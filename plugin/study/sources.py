@@ -1,4 +1,4 @@
-"""From any layer that QGIS shows to a file that the engine can open.
+"""Turn any layer that QGIS shows into a file that the engine can open.
 
 A source is taken from a layer on the main thread. It may then be saved from any thread.
 """
@@ -36,11 +36,11 @@ class Source(Protocol):
         """The layer's name in QGIS."""
 
     def save(self, folder: Path, feedback: QgsFeedback) -> dict[str, str]:
-        """The project file's `path`, `layer`, `where` and `crs`, exporting if need be."""
+        """Export the data if necessary, and return its `path`, `layer`, `where` and `crs`."""
 
 
 def take_source(layer: QgsMapLayer, selected: bool = False, as_is: bool = False) -> Source:
-    """The layer's own file where that holds what QGIS shows, or else a copy to export.
+    """Return the layer's own file if it holds what QGIS shows, or else a copy to export.
 
     `as_is` asks for a file that needs no `layer`, `where` or `crs` beside its path.
     """
@@ -79,7 +79,7 @@ def require_crs(layer: QgsMapLayer) -> None:
 
 
 def local_file(layer: QgsMapLayer) -> Path | None:
-    """The file on disk that a layer is read from, if there is one."""
+    """Return the file on disk that a layer is read from, if there is one."""
     path = _uri_parts(layer).get("path")
     return Path(path).absolute() if path and Path(path).is_file() else None
 
@@ -96,14 +96,14 @@ class InFile:
 
 
 def _file_keys(layer: QgsMapLayer) -> dict[str, str] | None:
-    """How the engine would open the layer's own file, if that holds just what QGIS shows."""
+    """Return the keys that open the layer's own file, or None if QGIS shows other data."""
     if isinstance(layer, QgsRasterLayer):
         return _raster_keys(layer)
     return _vector_keys(layer) if layer.isSpatial() else _table_keys(layer)
 
 
 def _table_keys(layer: QgsVectorLayer) -> dict[str, str] | None:
-    """The engine makes more of a logger's header or a decimal comma than QGIS does."""
+    """Return a table's own file, since the engine reads logger files better than QGIS does."""
     path = local_file(layer)
     if not path or path.suffix.lower() not in TABLE_FILES:
         return None
@@ -114,7 +114,7 @@ def _table_keys(layer: QgsVectorLayer) -> dict[str, str] | None:
 
 
 def _is_altered(layer: QgsVectorLayer) -> bool:
-    """Whether it has unsaved edits, or joined or virtual fields."""
+    """Tell whether a layer has unsaved edits, or joined or virtual fields."""
     return layer.isModified() or layer.fields().names() != layer.dataProvider().fields().names()
 
 
@@ -136,7 +136,7 @@ def _vector_keys(layer: QgsVectorLayer) -> dict[str, str] | None:
 
 
 def _is_plain_condition(where: str) -> bool:
-    """Whether a filter means the same in every GDAL: no query, function, comment or accent."""
+    """Tell whether a filter is portable: it has no subquery, function, comment or accent."""
     bare = re.sub(r"'[^']*'|\"[^\"]*\"", "''", where)
     bare = re.sub(r"(?i)\b(?:in|and|or|not)\b", " = ", bare)
     return where.isascii() and not re.search(r"(?i)\bselect\b|\w\s*\(|--|/\*|;", bare)

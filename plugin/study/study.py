@@ -21,7 +21,7 @@ from .toml_reader import KeyPath, TomlError, loads
 from .toml_writer import updated
 
 WHOLE, SELECTED = "qgis-layer:", "qgis-selection:"
-"""With a layer's id, these stand in for a path until the study is run or saved."""
+"""Prefixes for a layer's id. The result, a "mark", replaces a path until a run or a save."""
 
 EXPORTS = "qgis-inputs"
 """The folder, beside the results or a saved project file, for layers that had to be exported."""
@@ -31,7 +31,7 @@ Table = dict[str, Any]
 
 @dataclass
 class Study:
-    """Settings, with the text that they came from and the folder that its paths start at."""
+    """A project's settings, the TOML text that they came from, and the folder of its paths."""
 
     text: str = "format = 1\n"
     folder: Path | None = None
@@ -41,7 +41,7 @@ class Study:
         self.values = loads(self.text)
 
     def get(self, path: KeyPath) -> Any:
-        """The value at a path, or None."""
+        """Return the value at a path of keys, or None."""
         here: Any = self.values
         for part in path:
             if isinstance(here, str) and part == "path":
@@ -55,7 +55,7 @@ class Study:
         return here
 
     def set(self, path: KeyPath, value: Any) -> None:
-        """Set a value, or remove it with None. A table that is left empty goes too."""
+        """Set a value, or remove it with None. A table that becomes empty is removed too."""
         if value is None and self.get(path) is None:
             return
         above, last = path[:-1], path[-1]
@@ -74,7 +74,7 @@ class Study:
             table[last] = value
 
     def set_path(self, path: KeyPath, value: Any) -> None:
-        """Name another file or layer, forgetting what described the last one."""
+        """Name another file or layer, and clear the `layer`, `where` and `crs` of the old one."""
         table, key = project_keys().at(path[:-1]), project_keys().at(path)
         if value is None and key.name == "path" and key.is_required:
             self.set(path[:-1], None)
@@ -85,7 +85,7 @@ class Study:
             self.set((*path[:-1], part), None)
 
     def lack(self) -> tuple[str, str] | None:
-        """The table that lacks what no run can do without, and what to tell the user."""
+        """Return the table that lacks a required input, with a message, or None if none does."""
         if not self.get(("area", "dem")):
             return "area", tr("Choose the island's elevation model (DEM).")
         winds = (("wind", "record"), ("wind", "direction_deg"), ("wind", "offshore", "record"))
@@ -94,11 +94,11 @@ class Study:
         return None
 
     def copy(self) -> Study:
-        """A study that can be changed without changing this one."""
+        """Return a copy that can be changed without changing this study."""
         return copy.deepcopy(self)
 
     def take_sources(self, find: Callable[[str], QgsMapLayer | None]) -> dict[str, Source]:
-        """The data behind each layer that stands in for a path. Call it on the main thread."""
+        """Take the data of each open layer that the study names. Call it on the main thread."""
         sources: dict[str, Source] = {}
 
         def take(table: Table, parent: Key, key: Key) -> None:
@@ -120,7 +120,7 @@ class Study:
     def resolved(
         self, sources: Mapping[str, Source], exports: Path, feedback: QgsFeedback
     ) -> Table:
-        """The settings with a file for every layer, exporting into `exports` where need be."""
+        """Return the settings with a file for every layer, exporting some into `exports`."""
         saved = {mark: source.save(exports, feedback) for mark, source in sources.items()}
 
         def resolve(table: Table, parent: Key, key: Key) -> None:
@@ -139,7 +139,7 @@ class Study:
         return with_paths(self.values, resolve)
 
     def text_in(self, folder: Path | None, values: Table) -> str:
-        """The text of a project file that lies in `folder`, or that may lie anywhere."""
+        """Return the text of a project file for `folder`. With None, every path is absolute."""
 
         def moved(value: Any, key: Key) -> Any:
             if not isinstance(value, str) or value in key.choices or "://" in value:
@@ -175,7 +175,7 @@ def open_study(path: Path) -> Study:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Replace a file whole, or not at all."""
+    """Replace a file atomically, so that a failure leaves the old one intact."""
     file = QSaveFile(str(path))
     if file.open(QIODevice.OpenModeFlag.WriteOnly | QIODevice.OpenModeFlag.Text):
         file.write(text.encode())
@@ -184,25 +184,25 @@ def write_text(path: Path, text: str) -> None:
 
 
 def layer_id(value: Any) -> str:
-    """The id of the QGIS layer that a value stands for, or an empty string."""
+    """Return the id of the QGIS layer that a value stands for, or an empty string."""
     is_mark = isinstance(value, str) and value.startswith((WHOLE, SELECTED))
     return value.partition(":")[2] if is_mark else ""
 
 
 def unused_name(name: str, rows: Sequence[Any]) -> str:
-    """A name for a new row, numbered if another row has it."""
+    """Return a name for a new row, with a number added if another row has that name."""
     taken = {str(row.get("name")).casefold() for row in rows if isinstance(row, dict)}
     names = chain([name], (f"{name} {number}" for number in count(2)))
     return next(name for name in names if name.casefold() not in taken)
 
 
 def crs_key(key: Key) -> str:
-    """The name of the key that would state the CRS of a path."""
+    """Return the name of the key that states the CRS of a path."""
     return "crs" if key.name == "path" else f"{key.name}_crs"
 
 
 def with_paths(values: Table, change: Callable[[Table, Key, Key], None]) -> Table:
-    """A copy of the settings, with `change(table, its key, the path's key)` done at each path."""
+    """Copy the settings, and call `change(table, table_key, path_key)` at each path in them."""
 
     def visit(value: Any, parent: Key) -> Any:
         if isinstance(value, list):

@@ -48,12 +48,12 @@ class Statement:
 
 
 def loads(text: str) -> dict[str, Any]:
-    """The values in a TOML text."""
+    """Return the values in a TOML text."""
     return parse(text)[0]
 
 
 def parse(text: str) -> tuple[dict[str, Any], list[Statement]]:
-    """The values in a TOML text, and its statements in order."""
+    """Return the values in a TOML text, and its statements in order."""
     return _Reader(text).document()
 
 
@@ -191,7 +191,7 @@ class _Reader:
 
 
 def _unescaped(code: str, is_path: bool) -> str:
-    """What follows a backslash. In a Windows path, as for the engine, `\\t` is not a tab."""
+    """Decode an escape. As in the engine, `\\t` in a Windows path is not a tab."""
     if code.isspace() and "\n" in code:
         return ""
     if len(code) > 1:

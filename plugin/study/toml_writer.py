@@ -10,14 +10,14 @@ from .toml_reader import KeyPath, Moment, Statement, loads, parse
 
 
 def updated(text: str, values: dict[str, Any]) -> str:
-    """The text, changed as little as may be so that it holds exactly these values."""
+    """Change the text as little as possible, so that it holds exactly these values."""
     if text and not text.endswith("\n"):
         text += "\n"
     return _changed(text, (), loads(text), values)
 
 
 def inline(value: Any) -> str:
-    """A value as it stands after `=`."""
+    """Format a value as it is written after `=`."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Moment):
@@ -74,7 +74,7 @@ def _changed_rows(text: str, path: KeyPath, old: list[Any], new: list[Any]) -> s
 
 
 def _likeness(old: list[dict[str, Any]], new: list[dict[str, Any]]) -> int:
-    """How many values survive, when new rows are matched to old ones in order."""
+    """Count the values that survive when new rows are matched to old ones in order."""
     best = [0] * (len(new) + 1)
     for row in old:
         before = list(best)

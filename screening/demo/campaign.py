@@ -11,20 +11,20 @@ from .land import CLIFF_TOP, GRID, HILL, NORTH_CREST, PLAIN, to_map
 from .weather import wander
 
 GUSTINESS = {"cliff": 0.118, "ridge": 0.1, "plain": 0.1}
-"""Turbulence intensity at 60 m."""
+"""The turbulence intensity at 60 m at each place."""
 _SALT_UGM3 = {
     "Cliff top": (CLIFF_TOP, 44, 23),
     "North ridge": (NORTH_CREST, 19, 17),
     "Hill": (HILL, 24, 20),
     "Plain": (PLAIN, 17, 15),
 }
-"""Each place, and the salt at 30 and at 80 m."""
+"""Each place, with its salt concentration at 30 m and at 80 m."""
 _TREES = {"Ridge pine": ((9.9, 8.3), 6, 70), "Farm pine": ((7.9, 4.4), 2, 65)}
-"""Each place, the Griggs-Putnam index and where the wind came from."""
+"""Each place, with its tree's Griggs-Putnam index and the direction that the wind came from."""
 
 
 def hold_campaign(airstrip: pd.DataFrame, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
-    """The tables, by file name. The records share the airstrip's weather."""
+    """Return the campaign's tables by file name. Its records follow the airstrip's weather."""
     salt = [
         {**_point(name, place), "height_m": height_m, "salt_ugm3": salt_ugm3}
         for name, (place, *profile) in _SALT_UGM3.items()
@@ -51,7 +51,7 @@ def _point(name: str, place_km: tuple[float, float]) -> dict[str, object]:
 
 
 def _mast(airstrip: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """Ten-minute means from a pair of cups at 60 m and one at 40 m. One seizes for a week."""
+    """Make 10-minute means for two anemometers at 60 m and one at 40 m. One sticks for a week."""
     hourly = airstrip.speed_ms * np.exp(1j * np.radians(airstrip.direction_deg))
     times = pd.date_range(hourly.index[0], hourly.index[-1], freq="10min", name="time")
     steps = len(times)
@@ -68,12 +68,12 @@ def _mast(airstrip: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
 
 
 def _kite(airstrip: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
-    """Two days of hourly readings, on the maker's scale that the kite correction undoes."""
+    """Make two days of hourly kite readings, as they are before the kite correction."""
     true_ms = 1.8 * airstrip.speed_ms + 0.7 * wander(rng, len(airstrip), 2)
     return pd.DataFrame({"speed_ms": ((true_ms - 2.5) / (1 - 2.5 / 6)).clip(lower=0).round(1)})
 
 
 def _gusts(intensity: float, rng: np.random.Generator) -> pd.DataFrame:
-    """Three hours of readings, one a second."""
+    """Make three hours of wind speeds, one a second."""
     speed_ms = 9 * (1 + intensity * wander(rng, 3 * 3600, 8))
     return pd.DataFrame({"speed_ms": speed_ms.round(2)}).rename_axis("seconds")

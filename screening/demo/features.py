@@ -1,4 +1,4 @@
-"""What people have built or protected on the synthetic island."""
+"""The buildings, roads, lines and reserve of the synthetic island."""
 
 import geopandas as gpd
 import numpy as np
@@ -36,7 +36,7 @@ def _winding(places_km: list[tuple[float, float]]) -> shapely.LineString:
 
 
 def _buildings(rng: np.random.Generator) -> gpd.GeoDataFrame:
-    """Houses on the plots of the village and in hamlets, and a few barns."""
+    """Place houses on the plots of the village and in hamlets, and add a few barns."""
     plots = np.mgrid[-330:331:55, -240:241:60].reshape(2, -1).T
     plots = plots[np.hypot(*(plots / [340, 250]).T) < rng.uniform(0.6, 1.1, len(plots))]
     village = to_map(VILLAGE) + plots + rng.normal(0, 6, plots.shape)
@@ -52,7 +52,7 @@ def _buildings(rng: np.random.Generator) -> gpd.GeoDataFrame:
 
 
 def draw_features(rng: np.random.Generator) -> dict[str, gpd.GeoDataFrame]:
-    """The island's vector layers, by name."""
+    """Return the island's vector layers, by name."""
     belts = [shapely.LineString(to_map(belt)) for belt in _SHELTERBELTS]
     runway = shapely.LineString(to_map(AIRSTRIP) + np.outer([-450, 450], [0.94, 0.34]))
     return {

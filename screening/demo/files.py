@@ -1,4 +1,4 @@
-"""Writing the synthetic island to a folder, the same every time."""
+"""Write the synthetic island to a folder. The files are the same every time."""
 
 import shutil
 import tempfile

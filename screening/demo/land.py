@@ -24,7 +24,7 @@ TREES, SHRUBS, GRASS, CROPS, BUILT, BARE, WATER = 10, 20, 30, 40, 50, 60, 80
 
 
 def to_map(places_km: np.typing.ArrayLike) -> np.ndarray:
-    """Map coordinates of places, as (..., 2)."""
+    """Convert places in km to map coordinates, as an array of shape (..., 2)."""
     return np.asarray(places_km) * 1000 + GRID.bounds[:2]
 
 
@@ -34,7 +34,7 @@ def _cells_km() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _noise(rng: np.random.Generator, size_km: float, octaves: int = 1) -> np.ndarray:
-    """Smooth noise of unit spread, with detail at each halving of its size."""
+    """Make smooth noise with a standard deviation of 1, with finer detail added in octaves."""
     total = np.zeros(GRID.shape)
     for octave in range(octaves):
         sigma = size_km * 1000 / GRID.cell_m / 2**octave
@@ -46,14 +46,14 @@ def _noise(rng: np.random.Generator, size_km: float, octaves: int = 1) -> np.nda
 def _oval(
     place: tuple[float, float], east_km: float, north_km: float, tilt: float = 0
 ) -> np.ndarray:
-    """Distance from a place, as 1 on an ellipse round it."""
+    """Return each cell's distance from a place, scaled to be 1 on an ellipse round it."""
     x, y = _cells_km()
     x, y = x - place[0], y - place[1]
     return np.hypot(x / east_km, (y - tilt * x) / north_km)
 
 
 def _ridge_m(rng: np.random.Generator) -> np.ndarray:
-    """A crest across the trades, with spurs and gullies on its flanks and a notch in the middle."""
+    """Shape a ridge across the trades, with spurs and gullies, and a pass in the middle."""
     x, y = _cells_km()
     x, y = x - PASS[0], y - PASS[1]
     east, north = np.subtract(*RIDGE) / np.hypot(*np.subtract(*RIDGE))
@@ -67,7 +67,7 @@ def _ridge_m(rng: np.random.Generator) -> np.ndarray:
 
 
 def shape_ground(rng: np.random.Generator) -> np.ndarray:
-    """Elevations in metres, with the sea at 0."""
+    """Return the elevations in metres, with the sea at 0."""
     outline = np.minimum(_oval((11.2, 6.7), 4.7, 4.7), _oval((5.2, 4.5), 4.2, 1.9, tilt=0.25))
     fray = 0.04 * (1 + np.exp(-(_oval((3.6, 3.9), 3, 3) ** 2))) * _noise(rng, 0.45, 4)
     land = ndimage.gaussian_filter(outline, 6) + fray < 1
@@ -84,7 +84,7 @@ def shape_ground(rng: np.random.Generator) -> np.ndarray:
 
 
 def cover_ground(elevation_m: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """WorldCover classes: grass, with woods on the lower slopes, fields, a village and beaches."""
+    """Return WorldCover classes: grass, woods on the lower slopes, fields, village and beaches."""
     fray = 0.16 * _noise(rng, 0.16, 3)
     cover = np.full(GRID.shape, GRASS, np.uint8)
     cover[(_noise(rng, 0.25, 3) > 1.1) & (elevation_m > 30) & (elevation_m < 150)] = SHRUBS

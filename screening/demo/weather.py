@@ -7,13 +7,13 @@ from scipy.special import expit
 
 
 def wander(rng: np.random.Generator, steps: int, memory_steps: float) -> np.ndarray:
-    """Noise of unit spread that takes about `memory_steps` to forget where it was."""
+    """Make noise with a standard deviation of 1 and a correlation time of `memory_steps`."""
     keep = np.exp(-1 / memory_steps)
     return lfilter([np.sqrt(1 - keep**2)], [1, -keep], rng.standard_normal(steps))
 
 
 def blow_trades(rng: np.random.Generator) -> pd.DataFrame:
-    """Two years of hourly readings, as an airstrip's anemometer at 10 m would give them."""
+    """Make two years of hourly readings for an airstrip's anemometer at 10 m."""
     times = pd.date_range("2022-01-01", "2023-12-31 23:00", freq="h", name="time")
     hours = len(times)
     summer = np.cos(2 * np.pi * (times.day_of_year.to_numpy() - 195) / 365.25)
