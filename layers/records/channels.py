@@ -1,69 +1,48 @@
-"""What a column of a wind record holds, read from its name: `Spd80mNStd`, `Wind speed (kt)`."""
+"""What a column of a wind record holds, judged by its name, its unit rows and its legend."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from ...wind.records.sensors import Quantity, Sensor
+from . import vocabulary as vocab
+from .sheet import Sheet
+from .vocabulary import COMPASS_DEG, FOOT_M, UNITS, says, unit_named, without, words
 
-FOOT_M = 0.3048
-COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse"]
-COMPASS += ["s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
-COMPASS_DEG = {point: 22.5 * n for n, point in enumerate(COMPASS)}
-
-# Unit: the pattern that names it, and the factor and offset that give m/s, Celsius or hPa.
-UNITS = {
-    Quantity.SPEED: {
-        "km/h": (r"km ?(h|hr|ph)|kph|kilomet\w+ (per )?hour", 1 / 3.6, 0.0),
-        "mph": (r"mph|mi h|miles (per )?hour", 0.44704, 0.0),
-        "knots": (r"knots?|knoten|noeuds|nudos|kts?|kn|sknt", 1852 / 3600, 0.0),
-        "ft/s": (r"ft ?s(ec)?|fps|f(ee|oo)t (per )?sec(ond)?", FOOT_M, 0.0),
-        "cm/s": (r"cm ?s(ec)?", 0.01, 0.0),
-        "dm/s": (r"dm s", 0.1, 0.0),
-        "m/s": (r"m ?s|mps|m sec|met(re|er)s? (per )?sec(ond)?", 1.0, 0.0),
-    },
-    Quantity.TEMPERATURE: {
-        "F": (r"(deg)?f|tmpf|fahrenheit", 5 / 9, -160 / 9),
-        "K": (r"(deg)?k|kelvin", 1.0, -273.15),
-        "C": (r"(deg)?c|tmpc|cel[sc]ius", 1.0, 0.0),
-    },
-    Quantity.PRESSURE: {
-        "kPa": (r"k ?pa", 10.0, 0.0),
-        "hPa": (r"h ?pa|mb|m ?bar|millibars?", 1.0, 0.0),
-        "inHg": (r"in ?hg", 33.8639, 0.0),
-        "mmHg": (r"mm ?hg", 1.33322, 0.0),
-        "Pa": (r"pa", 0.01, 0.0),
-    },
-}
-
-_NAMES = {
-    Quantity.DIRECTION: r"(wind|w)?dir(ection|eccion|ecao|ezione)?|wd|drct|dd|vane|\w*richtung"
-    r"|wind (from|bearing|deg)|^from deg",
-    Quantity.SPEED: r"(wind|w)?(speed|spd)|ws|ff|sknt|sped|anem\w*|vel(ocity|ocidad|ocidade)?"
-    r"|vitesse|\w*geschwindigkeit|gust|gst|^[uv](?= \d{2,3}\b)",
-    Quantity.TEMPERATURE: r"(air)?temp(erature|eratur|eratura)?|tmp[cf]?|atmp|dry bulb|air tc|^t",
-    Quantity.PRESSURE: r"(air)?press?(ure)?|baro\w*|bp|^ps?|^sp",
-}
-_TENTHS = re.compile(r"(?i)\b(0[.,]1|1/10|tenths of) ?m/s")
-_PER_SECOND = re.compile(r"(?i)(?<![a-z])(m|ft) ?(/ ?s(ec)?|s ?[-−]1)(?![a-z])")
-_BARE_SPEED = r"(mean |avg |average )?(wind|v|u)"
-_NOT_A_READING = (
-    r"source|uncert\w*|flags?|quality|qc|code|status|count|min(imum)?$|min(imum)? (?!avg|mean)\w+"
-    r"|vertical|vert|dew|water|sea|soil|panel|logger|wave|current|gust dir\w*|boom|offset|ti"
+_PER_SECOND = re.compile(r"(?i)(?<![a-z])(m|ft) ?(/ ?s(ec)?|[ .]?s ?(\*\*|\^)?[-−]1)(?![a-z])")
+_BRACKETS = re.compile(r"\([^()]*\)")
+_MINUTES = r"(1|2|3|5|10|15|20|30|60|ten) ?(min|mins|mn|minut\w+)"
+_GUST_TIME = re.compile(r"(?<![\d.])[235][-_ ]?(s|[Ss]e[cgk][a-z]*|SEC)(?![A-Za-z])")
+_HEIGHT = re.compile(r"(?<!ch )\b(\d+(?:\.\d+)?) (m|met(?:er|re|ro)s?|ft|feet)\b ?(\w*)")
+_BARE_HEIGHT = re.compile(
+    r"\b(?:w[sdgr]|wspd|wdir|\w*spd|\w*speed|dir\w*|vel\w*|vitesse|si|[uv]|wind|avg|mean|max|std|sd)"
+    r" (\d{2,3})\b(?! (?:min|h|hr|s|sec)\b)"
 )
+_BOOMS = COMPASS_DEG | {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
+_ANY_UNIT = "|".join(pattern for units in UNITS.values() for pattern, _, _ in units.values())
+_TOWARDS = r"towards?|to direction|direction to|blowing to|going to|hacia|vers|oceanographic"
 
 
 class Statistic(Enum):
     MEAN = auto()
     STD = auto()
+    MIN = auto()
     MAX = auto()
+
+
+_STATISTICS = {
+    Statistic.STD: vocab.STD,
+    Statistic.MAX: vocab.MAXIMUM,
+    Statistic.MIN: vocab.MINIMUM,
+    Statistic.MEAN: vocab.MEAN,
+}
+_ANY_STATISTIC = "|".join(_STATISTICS.values())
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column, and the words of its name that it shares with the others of its sensor."""
+    """What one column holds, and the evidence for that."""
 
     name: str
     quantity: Quantity
@@ -72,133 +51,195 @@ class Column:
     height_m: float | None = None
     boom_deg: float | None = None
     stem: str = ""
+    """The words of its name that it shares with the other columns of its sensor."""
+    scale: float = 1.0
+    """0.1 for readings in tenths of the unit."""
+    rank: int = 0
+    """Above 0 if it is to be used only for lack of a better column, as a daily mean is."""
+    clarity: int = 2
+    """2 if it is said to be a mean, 1 if all its words are understood, and otherwise 0."""
+    sea_level: bool = False
+    towards: bool = False
+    """Whether its directions are those that the wind blows to."""
+    why: str = "its name"
+    unit_why: str = ""
+    height_why: str = ""
 
 
-_STATISTICS = {
-    Statistic.STD: r"std ?(dev)?|stdev|sd|sigma|(standard )?deviation",
-    Statistic.MAX: r"max(imum)?|gusts?|gst|peak|highest|hi(?= speed)",
-    Statistic.MEAN: r"avg|ave|average|mean|wvt",
-}
-
-
-def words(name: str) -> str:
-    """A name as lower-case words and numbers.
-
-    >>> words("Spd80mNStd"), words("Ch2_Anem_85.00m_SD_m/s")
-    ('spd 80 m n std', 'ch 2 anem 85.00 m sd m s')
-    """
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    plain = re.sub(r"(?i)(\d)m([nsew]{0,3}?)(std|sd|max|min|avg)?$", _parted, plain)
-    parts = re.findall(r"\d+(?:\.\d+)?|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", plain)
-    return " ".join(parts).lower()
-
-
-def _parted(ending: re.Match[str]) -> str:
-    """A height, boom and statistic that letter case does not tell apart, as in `80MNSTD`."""
-    return f"{ending[1]} m {ending[2]} {ending[3] or ''}"
-
-
-def _says(pattern: str, text: str) -> bool:
-    return re.search(rf"\b(?:{pattern})\b", text) is not None
-
-
-def unit_named(quantity: Quantity, text: str) -> str | None:
-    """The unit that a text names. The `80mS` of a south boom at 80 m is not one."""
-    text = _TENTHS.sub("dm/s", text)
-    text = re.sub(r"(?<=\d)[mM][A-Z]{1,3}(?![a-z])|(?<=\d)m(?![/a-z])|(?<=\d)m[ns]$", " ", text)
-    plain = " ".join(re.findall("[a-z]+", text.lower()))
-    for unit, (pattern, _, _) in UNITS.get(quantity, {}).items():
-        if _says(pattern, plain) or _says(pattern, words(text)):
-            return unit
-    return None
-
-
-def describe(name: str, unit_text: str = "", quantity: Quantity | None = None) -> Column | None:
-    """Read a column's name, and the cell of a units row under it. None if it is of no use."""
-    spelt = _TENTHS.sub("dm/s", name)
-    text = words(spelt)
+def describe(
+    name: str, unit_text: str = "", legend: str = "", quantity: Quantity | None = None
+) -> Column | None:
+    """Return what a column holds, or None if it is of no use. `quantity` overrules the texts."""
+    own, meaning = words(name), words(_BRACKETS.sub(" ", legend))
+    stated = f"{name} {unit_text} {legend}"
+    # A legend explains a code. A name in plain words speaks for itself.
+    explained = _named(meaning) and (" " not in name.strip() or not _named(own))
+    text = meaning if explained else own
+    if not explained and not _named(own) and _named(words(unit_text)):
+        text = f"{own} {words(unit_text)}"
+    by_unit = False
     if quantity is None:
-        if _says(_NOT_A_READING, text):
+        quantity = _named(text)
+        by_unit = quantity is None
+        quantity = quantity or _by_unit(text, stated)
+        if quantity is None or vocab.has_other_unit(name, unit_text):
             return None
-        quantity = _quantity(text, f"{name} {unit_text}")
-    if quantity is None:
-        return None
-    statistic = next((s for s, p in _STATISTICS.items() if _says(p, text)), Statistic.MEAN)
-    stem = re.sub(rf"\b(?:{'|'.join(_STATISTICS.values())})\b", "", text)
-    height_m, boom_deg = _mounting(words(_PER_SECOND.sub(" ", spelt)))
-    unit = unit_named(quantity, unit_text) or unit_named(quantity, name)
-    return Column(name, quantity, statistic, unit, height_m, boom_deg, " ".join(stem.split()))
+        tested = without(r"ecart type|above (the )?(ground|water|sea)", text)
+        if says(vocab.NO_READING, tested) or says(vocab.NOT_OF[quantity], tested):
+            return None
+    told = f"{text} {words(unit_text)}" + (f" {own}" if explained else "")
+    statistic = _statistic(told, legend if explained else name)
+    texts = {"the row under its name": unit_text, "its name": name, "the file's legend": legend}
+    unit, scale, unit_why = _unit(quantity, texts)
+    height_m, boom_deg, height_why = _mounting(texts)
+    stem = without(_ANY_UNIT, without(f"{_MINUTES}|{_ANY_STATISTIC}", own))
+    rest = without(_ANY_UNIT, without(f"{_MINUTES}|{vocab.NAMES[quantity]}", text))
+    understood = not without(vocab.FILLER, without(_ANY_STATISTIC, rest))
+    sea_level = quantity is Quantity.PRESSURE and says(vocab.SEA_LEVEL, f"{own} {words(legend)}")
+    doubtful = (
+        sea_level
+        or says(vocab.SECOND_BEST, text)
+        or re.search(r"\d_?Min$|\d_min$", name) is not None
+        or (by_unit and not understood)
+    )
+    coarse = says(vocab.SUMMARY, text) or says("bft|beaufort", words(stated))
+    return Column(
+        name,
+        quantity,
+        statistic,
+        unit,
+        height_m,
+        boom_deg,
+        stem,
+        scale,
+        rank=2 if coarse else int(doubtful),
+        clarity=2 if says(vocab.MEAN, told) else int(understood),
+        sea_level=sea_level,
+        towards=quantity is Quantity.DIRECTION and says(_TOWARDS, words(stated)),
+        why="the file's legend" if explained else "its unit" if by_unit else "its name",
+        unit_why=unit_why,
+        height_why=height_why,
+    )
 
 
-def _quantity(text: str, name: str) -> Quantity | None:
-    for quantity, pattern in _NAMES.items():
-        if _says(pattern, text):
-            return quantity
-    unit = unit_named(Quantity.SPEED, name)
-    if text == "wind" or (unit and re.match(rf"{_BARE_SPEED}\b", text)):
+def _named(text: str) -> Quantity | None:
+    return next((q for q, pattern in vocab.NAMES.items() if says(pattern, text)), None)
+
+
+def _by_unit(text: str, stated: str) -> Quantity | None:
+    """Return the quantity of a column whose name does not give one."""
+    windy = says(vocab.WIND, text)
+    unit = unit_named(Quantity.SPEED, stated)
+    # Without a slash, `ms` may be milliseconds and `kn` kilonewtons.
+    sure = "/" in stated or _PER_SECOND.search(stated) or says("knots|kts?|mph", words(stated))
+    if unit and (windy or sure or says(rf"^[uv]|{vocab.MEAN}", text)):
         return Quantity.SPEED
-    if _says("h ?pa", text):
+    if (windy or says("^d", text)) and unit_named(Quantity.DIRECTION, stated):
+        return Quantity.DIRECTION
+    if windy and not without(rf"{vocab.WIND}|{_MINUTES}|{_ANY_STATISTIC}|\d+ m|\d+", text):
+        return Quantity.SPEED
+    if says("h ?pa|mbar", words(stated)):
         return Quantity.PRESSURE
     return Quantity.TEMPERATURE if re.search(r"analog .* c$", text) else None
 
 
-def _mounting(text: str) -> tuple[float | None, float | None]:
-    """The height, and the compass point of the boom that may follow it."""
-    if found := re.search(r"(?<!ch )\b(\d+(?:\.\d+)?) (m|ft)\b ?(\w*)", text):
-        height_m = float(found[1]) * (FOOT_M if found[2] == "ft" else 1)
-        return height_m or None, COMPASS_DEG.get(found[3])
-    bare = re.search(r"\b(?:ws|wd|spd|speed|dir|direction|u|v) (\d{2,3})\b(?! min)", text)
-    return (float(bare[1]) or None if bare else None), None
+def _statistic(text: str, spelt: str) -> Statistic:
+    """Return the statistic that some words name. The `min` of `10-min` is a duration."""
+    text = without(rf"{_MINUTES}|(high|low) (level|res\w*)", text)
+    named = next((s for s, pattern in _STATISTICS.items() if says(pattern, text)), Statistic.MEAN)
+    return Statistic.MAX if named is Statistic.MEAN and _GUST_TIME.search(spelt) else named
+
+
+def _unit(quantity: Quantity, texts: Mapping[str, str]) -> tuple[str | None, float, str]:
+    for source, text in texts.items():
+        if unit := unit_named(quantity, text):
+            return unit, unit_scale(" ".join(texts.values())), source
+    return None, 1.0, ""
+
+
+def unit_scale(text: str) -> float:
+    """Return 0.1 if a text says that readings are in tenths of their unit, and otherwise 1."""
+    precision = re.search(r"(?i)resolution|accura|precis|nearest|rounded|±|and tenths", text)
+    return 0.1 if vocab.TENTHS.search(text) and not precision else 1.0
+
+
+def _mounting(texts: Mapping[str, str]) -> tuple[float | None, float | None, str]:
+    """Return the height, the compass point of any boom that follows it, and their source."""
+    for source, spelt in texts.items():
+        if found := _HEIGHT.search(words(_PER_SECOND.sub(" ", spelt))):
+            height_m = float(found[1]) * (FOOT_M if found[2][0] == "f" else 1)
+            return height_m if 0 < height_m <= 2000 else None, _BOOMS.get(found[3]), source
+    bare = _BARE_HEIGHT.search(without(_MINUTES, words(texts["its name"])))
+    if bare and not bare[1].startswith("0"):
+        return float(bare[1]), None, "its name"
+    return None, None, ""
+
+
+def describe_in(sheet: Sheet, name: str, quantity: Quantity | None = None) -> Column | None:
+    """Return what one of a sheet's columns holds, by its format or else by the file's words."""
+    if sheet.specified is not None and name in sheet.specified:
+        found = describe(sheet.specified[name], quantity=quantity)
+        why = f"the {sheet.kind} format"
+        return found and replace(found, name=name, why=why, unit_why=why, height_why=why, clarity=2)
+    if sheet.specified is not None and quantity is None:
+        return None
+    return describe(name, sheet.unit_texts.get(name, ""), sheet.legends.get(name, ""), quantity)
 
 
 def describe_all(
-    names: list[str], unit_texts: Mapping[str, str], known: Mapping[str, Column | None]
+    sheet: Sheet, names: Iterable[str], known: Mapping[str, Column | None]
 ) -> list[Column]:
-    """Describe each useful column.
+    """Describe each useful column. `known` holds descriptions that overrule the file's.
 
     A bare `Std dev` or `Max` belongs to the column before it, and `std_80m` to the speed at 80 m.
     """
     columns: list[Column] = []
+    previous = None
     for name in names:
-        column = known[name] if name in known else describe(name, unit_texts.get(name, ""))
-        if column is None and columns and name not in known:
-            column = _bare_statistic(name, columns)
+        column = known[name] if name in known else describe_in(sheet, name)
+        if column is None and name not in known and sheet.specified is None:
+            column = _bare_statistic(name, columns, previous)
         if column:
             columns.append(column)
+        previous = column
     return columns
 
 
-def _bare_statistic(name: str, earlier: list[Column]) -> Column | None:
+def _bare_statistic(name: str, earlier: list[Column], previous: Column | None) -> Column | None:
     bare = describe(name, quantity=Quantity.SPEED)
-    if bare is None or bare.statistic is Statistic.MEAN:
-        return None
-    if not re.fullmatch(r"(\d+ m)? ?(ms|m s)?", bare.stem):
+    if bare is None or bare.statistic is Statistic.MEAN or not re.fullmatch(r"(\d+ m)?", bare.stem):
         return None
     speeds = (c for c in earlier if c.quantity is Quantity.SPEED and c.height_m == bare.height_m)
-    owner = next(speeds, None) if bare.stem else earlier[-1]
-    return owner and replace(owner, name=name, statistic=bare.statistic)
+    owner = next(speeds, None) if bare.stem else previous
+    return owner and replace(owner, name=name, statistic=bare.statistic, clarity=0)
+
+
+def means_of(columns: Iterable[Column], quantity: Quantity) -> list[Column]:
+    """Return the columns that hold the means of one quantity."""
+    return [c for c in columns if c.quantity is quantity and c.statistic is Statistic.MEAN]
+
+
+def companion(mean: Column, statistic: Statistic, columns: list[Column]) -> Column | None:
+    """Return the column of a sensor's deviations or maxima: by its name, or else by its height."""
+    means = means_of(columns, mean.quantity)
+    alike = [c for c in columns if c.quantity is mean.quantity and c.statistic is statistic]
+    found = [c for c in alike if c.stem == mean.stem]
+    if sum(other.height_m == mean.height_m for other in means) == 1:
+        found += [c for c in alike if c.height_m == mean.height_m]
+    if len(means) == 1:
+        found += [c for c in alike if None in (c.height_m, mean.height_m)]
+    return min((c for c in found if c.rank <= max(mean.rank, 1)), key=_rank, default=None)
+
+
+def _rank(column: Column) -> int:
+    return column.rank
 
 
 def gather_sensors(columns: list[Column]) -> tuple[Sensor, ...]:
     """Join each column of means with its deviations and maxima."""
-    means = [column for column in columns if column.statistic is Statistic.MEAN]
-
-    def companion(mean: Column, statistic: Statistic) -> str | None:
-        alone = sum(other.quantity is mean.quantity for other in means) == 1
-        for column in columns:
-            same = column.quantity is mean.quantity and column.statistic is statistic
-            if same and (alone or column.stem == mean.stem):
-                return column.name
-        return None
-
-    return tuple(
-        Sensor(
-            mean.name,
-            mean.quantity,
-            mean.height_m,
-            mean.boom_deg,
-            companion(mean, Statistic.STD),
-            companion(mean, Statistic.MAX),
-        )
-        for mean in means
-    )
+    sensors = []
+    for mean in (column for column in columns if column.statistic is Statistic.MEAN):
+        others = (companion(mean, s, columns) for s in (Statistic.STD, Statistic.MAX))
+        std, gust = (other.name if other else None for other in others)
+        sensors.append(Sensor(mean.name, mean.quantity, mean.height_m, mean.boom_deg, std, gust))
+    return tuple(sensors)

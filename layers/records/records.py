@@ -1,43 +1,42 @@
-"""Wind time series from any table, logger, station or reanalysis file."""
+"""Read a wind time series from any table, or a logger's, station's or reanalysis file."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, warn
+from ...errors import InputError, collect_warnings, warn
 from ...wind.records.sensors import Quantity, Sensor, measuring, nearest
-from ...wind.records.steps import coarsest_step
-from ..tables.columns import find_column, numbers, require_column
-from .channels import Column, Statistic, describe, describe_all, gather_sensors
-from .derived import spell_out
-from .formats import Sheet, Station, open_sheet
-from .iea43 import read_iea43
-from .times import read_times, time_columns
-from .values import check_units, read_values, without_calms
+from ...wind.records.steps import HOUR
+from . import account, cross_checks
+from .channels import (
+    Column,
+    describe_all,
+    gather_sensors,
+    means_of,
+)
+from .clock import (
+    Clock,
+    find_clock,
+    in_one_year,
+    in_order,
+    is_typical_year,
+    read_times,
+    undated_times,
+)
+from .derived import join_components, spell_out
+from .formats.detect import open_sheet
+from .formats.iea43 import read_iea43
+from .long_tables import one_series
+from .selection import read_columns
+from .sheet import AmbiguityError, Choice, NoOptions, RecordOptions, Sheet, Station
+from .values import check_direction_unit, without_calms
 
 HIGHEST_SPEED_MS = 75.0
 """A mean above this is a fault, even in a cyclone."""
-_TYPICAL_YEAR = 2001
 _WASP_SUFFIXES = {".tab", ".lib", ".wrg", ".rsf"}
-
-
-class RecordOptions(Protocol):
-    """What a file may leave unsaid: `screening.settings.records.RecordFormat`."""
-
-    @property
-    def speed_column(self) -> str | None: ...
-    @property
-    def direction_column(self) -> str | None: ...
-    @property
-    def speed_unit(self) -> str | None: ...
-    @property
-    def date_order(self) -> str | None: ...
-    @property
-    def direction_offset_deg(self) -> float: ...
 
 
 class Calendar(StrEnum):
@@ -62,6 +61,8 @@ class Record:
     main: Sensor
     station: Station
     calendar: Calendar = Calendar.ACTUAL
+    account: tuple[Choice, ...] = ()
+    """Which column, height, unit, clock and position were read, and why, in plain words."""
 
     @property
     def height_m(self) -> float | None:
@@ -73,12 +74,12 @@ class Record:
 
     @property
     def direction_deg(self) -> np.ndarray:
-        """NaN in calms, and throughout if there is no vane."""
+        """The directions, with NaN in calms, and throughout if there is no vane."""
         return self._within(self._beside(Quantity.DIRECTION), 0, 360)
 
     @property
     def temperature_c(self) -> np.ndarray:
-        """NaN throughout if there is no thermometer."""
+        """The temperatures, with NaN throughout if there is no thermometer."""
         return self._within(self._beside(Quantity.TEMPERATURE), -70, 60)
 
     def _beside(self, quantity: Quantity) -> Sensor | None:
@@ -92,22 +93,41 @@ class Record:
 
 
 def is_record(path: Path) -> bool:
-    """Whether a file is a series of wind speeds, and not a frequency table or a power curve."""
-    if _is_climate(Path(path)):
+    """Return whether a file is a series of wind speeds, and not a frequency table or a power curve.
+
+    A series that cannot be read until a key is set, such as `station`, is a record too.
+    """
+    path = Path(path)
+    if path.suffix.lower() in _WASP_SUFFIXES:
         return False
     try:
-        sheet = spell_out(open_sheet(Path(path)))
+        with collect_warnings():
+            sheet = open_sheet(path)
+            if sheet.table.empty:
+                return False
+            clock = find_clock(sheet.table)
+            is_windy = _speeds_in(sheet)
+            try:
+                sheet = one_series(sheet, clock, None)[0]
+            except AmbiguityError:
+                return is_windy and bool(clock)
+            if clock:
+                return _speeds_in(sheet)
+            names = list(sheet.table.columns)
+            found = {column.quantity for column in describe_all(sheet, names, {})}
+            is_plain = sheet.kind is not None or len(names) == 2
+            return is_plain and found >= {Quantity.SPEED, Quantity.DIRECTION}
+    except AmbiguityError:
+        return True
     except InputError:
         return False
-    names = list(sheet.table.columns)
-    found = {column.quantity for column in describe_all(names, sheet.unit_texts, {})}
-    if time_columns(sheet.table):
-        return Quantity.SPEED in found
-    return len(names) == 2 and found == {Quantity.SPEED, Quantity.DIRECTION}
 
 
-def _is_climate(path: Path) -> bool:
-    return path.suffix.lower() in _WASP_SUFFIXES
+def _speeds_in(sheet: Sheet) -> bool:
+    sheet, known = join_components(spell_out(sheet))
+    return any(
+        c.quantity is Quantity.SPEED for c in describe_all(sheet, sheet.table.columns, known)
+    )
 
 
 def read_record(
@@ -119,161 +139,127 @@ def read_record(
     """Read a time series, with its IEA Task 43 `metadata` if it has any.
 
     `height_m` picks the main anemometer among several heights, or gives the height of the only
-    one. By default the main anemometer is the highest.
+    one. By default the main anemometer is the highest. A file that can be read in several ways
+    raises an `AmbiguityError`, which names the key that settles it.
     """
-    path = Path(path)
-    if _is_climate(path):
-        raise InputError(f"{path} is a finished wind climate. Give the time series behind it.")
-    sheet = spell_out(open_sheet(path))
+    path, options = Path(path), options or NoOptions()
+    if path.suffix.lower() in _WASP_SUFFIXES:
+        raise cross_checks.refuse_climate(path)
+    sheet = open_sheet(path, options.station)
     if sheet.table.empty:
         raise InputError(f"{path} has a header and no readings under it. Export it again.")
-    known: dict[str, Column | None] = {}
+    named = [name for name in (options.speed_column, options.direction_column) if name]
+    clock = find_clock(sheet.table, named, options.time_column)
+    sheet, station = one_series(sheet, clock, options.station)
+    sheet, known = join_components(spell_out(sheet))
+    sheet, times, calendar = _timed(sheet, clock, options, path)
     if metadata is not None:
-        station, known = read_iea43(Path(metadata), list(sheet.table.columns))
-        sheet = replace(sheet, station=_overlaid(sheet.station, station))
-    columns = _columns(sheet, known, options, path)
-    values = {column.name: read_values(sheet.table, column) for column in columns}
-    data, station, calendar = _timed(pd.DataFrame(values, sheet.table.index), sheet, options, path)
-    sensors = tuple(s for s in gather_sensors(columns) if data[s.name].notna().any())
+        described, columns = read_iea43(Path(metadata), list(sheet.table.columns), times)
+        sheet, known = sheet.stating(Path(metadata).name, described), known | columns
+    sheet = sheet.stating("`utc_offset_h`", utc_offset_h=options.utc_offset_h)
+    sifting = read_columns(sheet, clock, known, options, path)
+    data = sifting.data[[column.name for column in sifting.columns]]
+    if not clock and cross_checks.is_tabulation(list(sheet.table.columns), data):
+        raise cross_checks.refuse_climate(path)
+    _check_times(times, data, sheet, clock, path)
+    data = in_order(data.set_axis(times), path.name, (sheet.kind or "").startswith("NOAA"))
+    sensors = tuple(s for s in gather_sensors(sifting.columns) if data[s.name].notna().any())
     if not measuring(sensors, Quantity.SPEED):
-        raise InputError(
-            f"{path} has no number in its column of wind speeds. Check the file, or set "
-            "`speed_column` to another column."
-        )
-    check_units(data, columns, path.name)
-    sensors, main = _with_main(sensors, station, height_m, path)
-    for vane in measuring(sensors, Quantity.DIRECTION):
-        speed_ms = data[nearest(sensors, Quantity.SPEED, vane.height_m)[0].name].to_numpy()
-        direction = without_calms(data[vane.name].to_numpy(), speed_ms)
-        if options and options.direction_offset_deg:
-            turned = (direction + options.direction_offset_deg) % 360
-            direction = np.where((direction >= 0) & (direction <= 360), turned, direction)
-        data[vane.name] = direction
-    return Record(path, data, sensors, main, station, calendar)
-
-
-def _overlaid(own: Station, stated: Station) -> Station:
-    given = {f.name: getattr(stated, f.name) for f in fields(stated)}
-    return replace(own, **{k: v for k, v in given.items() if v is not None and v is not False})
-
-
-def _columns(
-    sheet: Sheet, known: dict[str, Column | None], options: RecordOptions | None, path: Path
-) -> list[Column]:
-    """The columns to read. One that the user names stands alone for its quantity."""
-    chosen = {}
-    for quantity, wanted in (
-        (Quantity.SPEED, options and options.speed_column),
-        (Quantity.DIRECTION, options and options.direction_column),
-    ):
-        if wanted:
-            name = wanted if wanted in sheet.table else require_column(sheet.table, wanted)
-            found = known.get(name) or describe(name, sheet.unit_texts.get(name, ""), quantity)
-            known = {**known, name: found and replace(found, statistic=Statistic.MEAN)}
-            chosen[quantity] = name
-    clock = time_columns(sheet.table, skip=[name for name in known if known[name]]).values()
-    readings = [name for name in sheet.table.columns if name not in clock]
-    described = describe_all(readings, sheet.unit_texts, known)
-    stems = {c.quantity: c.stem for c in described if c.name in chosen.values()}
-    columns = [
-        c
-        for c in described
-        if c.quantity not in chosen
-        or c.name == chosen[c.quantity]
-        or (c.stem == stems[c.quantity] and c.statistic is not Statistic.MEAN)
-    ]
-    speeds = [c for c in columns if c.quantity is Quantity.SPEED and c.statistic is Statistic.MEAN]
-    if not speeds:
-        raise InputError(
-            f"{path} has no column that is named like a wind speed; its columns are "
-            f"{', '.join(sheet.table.columns[:30])}. Set `speed_column` to the right one."
-        )
-    unit = options.speed_unit if options else None
-    if unit and (other := next((c for c in speeds if c.unit not in (None, unit)), None)):
-        warn(f"{path.name} says that `{other.name}` is in {other.unit}; `speed_unit` overrules it.")
-    stated = {c.unit for c in speeds if c.unit}
-    usual = sheet.station.speed_unit or (stated.pop() if len(stated) == 1 else None)
-    return [
-        replace(c, unit=unit or c.unit or usual, boom_deg=sheet.booms_deg.get(c.name, c.boom_deg))
-        if c.quantity is Quantity.SPEED
-        else c
-        for c in columns
-    ]
+        raise InputError(f"{path} has no row with both a time and a wind speed. Check the file.")
+    sensors, main, height_why = _with_main(sensors, sheet, sifting.columns, height_m, path)
+    _check_units(data, sifting.columns, path)
+    _aim_vanes(data, sensors, options.direction_offset_deg)
+    span = f"{data.index[0]:%Y-%m-%d %H:%M} to {data.index[-1]:%Y-%m-%d %H:%M}"
+    span = {Calendar.ACTUAL: span, Calendar.TYPICAL: "a typical year"}.get(calendar, "")
+    lines = (
+        Choice(
+            "Format",
+            sheet.kind or "a table",
+            "its signature" if sheet.kind else "no known signature",
+        ),
+        *([station] if station else []),
+        *account.of_wind(sheet, sifting, sensors, main, height_why),
+        *account.of_time_and_place(sheet, clock, options, span),
+    )
+    facts = replace(sheet.station, sea_level_pressure=any(c.sea_level for c in sifting.columns))
+    return Record(path, data, sensors, main, facts, calendar, lines)
 
 
 def _timed(
-    data: pd.DataFrame, sheet: Sheet, options: RecordOptions | None, path: Path
-) -> tuple[pd.DataFrame, Station, Calendar]:
-    """The readings by time, oldest first and without repeats."""
-    station = sheet.station
-    columns = time_columns(sheet.table, skip=list(data))
-    if (clock := _undated_clock(sheet.table, columns)) is not None:
-        data = data.set_axis(clock)
-        return data[clock.notna()].groupby(level=0).first(), station, Calendar.NONE
-    times, offset_h = read_times(
-        sheet.table, columns, path.name, options.date_order if options else None
-    )
-    lost = times.isna() & data.notna().any(axis=1)
-    if lost.any():
-        example = " ".join(str(sheet.table.at[lost.idxmax(), name]) for name in columns.values())
+    sheet: Sheet, clock: Clock, options: RecordOptions, path: Path
+) -> tuple[Sheet, pd.DatetimeIndex, Calendar]:
+    """Return the sheet with what its timestamps state, each row's time, and their calendar."""
+    if (undated := undated_times(sheet.table, clock)) is not None:
+        return sheet, undated, Calendar.NONE
+    times, offset_h = read_times(sheet.table, clock, path.name, options.date_order)
+    if offset_h is not None and (offset_h or "date" in clock or sheet.station.utc_offset_h is None):
+        sheet = sheet.stating("the timestamps or their heading", utc_offset_h=offset_h)
+    starts = times - HOUR if sheet.station.stamps_end else times
+    calendar = Calendar.ACTUAL
+    if sheet.station.typical_year or is_typical_year(starts):
+        times, calendar = in_one_year(starts), Calendar.TYPICAL
+        sheet = replace(sheet, station=replace(sheet.station, typical_year=True, stamps_end=False))
+    return sheet, pd.DatetimeIndex(times, name="time").as_unit("ns"), calendar
+
+
+def _check_times(
+    times: pd.DatetimeIndex, data: pd.DataFrame, sheet: Sheet, clock: Clock, path: Path
+) -> None:
+    lost = data.notna().any(axis=1) & times.isna()
+    if clock and lost.any():
+        example = " ".join(str(sheet.table.at[lost.idxmax(), name]) for name in clock.values())
         fault = f"line {lost.idxmax()}: {example[:40]!r} is not a date and time"
         if lost.sum() > 0.1 * len(lost):
-            raise InputError(f"{path}, {fault}. Write times like 2020-03-31 14:50.")
+            raise InputError(
+                f"{path}, {fault}. Write times like 2020-03-31 14:50, or set `time_column`."
+            )
         warn(f"{path.name}, {fault}. {lost.sum():,} such rows were left out.")
-    if station.typical_year:
-        times = _in_one_year(times)
-    data = data.set_axis(pd.DatetimeIndex(times, name="time").as_unit("ns"))
-    data = data[data.index.notna()].sort_index(kind="stable")
-    if repeats := data.index.duplicated().sum():
-        warn(f"{path.name}: {repeats:,} rows repeat an earlier row's time, and were left out.")
-        data = data.groupby(level=0).first()
-    if (step := coarsest_step(data.index)) is not None:
-        data = data[~data.index.floor(step).duplicated()]
-        warn(
-            f"{path.name} changes its time step. So that every period counts alike, only the first "
-            f"reading of each {step.total_seconds() / 60:g} minutes was used."
-        )
-    if offset_h is not None:
-        station = replace(station, utc_offset_h=offset_h)
-    return data, station, Calendar.TYPICAL if station.typical_year else Calendar.ACTUAL
 
 
-def _undated_clock(table: pd.DataFrame, columns: dict[str, str]) -> pd.DatetimeIndex | None:
-    """Stand-in times for a table that counts seconds, or has no times and is taken for hourly."""
-    seconds = find_column(table, "seconds", "time_s", "elapsed_s", "elapsed", "t_s")
-    if columns and list(columns.values()) != [seconds]:
-        return None
-    since_s = numbers(table, seconds, strict=False) if seconds else 3600.0 * np.arange(len(table))
-    since = pd.to_timedelta(np.where(np.abs(since_s) < 4e9, since_s, np.nan), unit="s")
-    return pd.DatetimeIndex(pd.Timestamp(_TYPICAL_YEAR, 1, 1) + since, name="time").as_unit("ns")
+def _check_units(data: pd.DataFrame, columns: list[Column], path: Path) -> None:
+    for column in means_of(columns, Quantity.SPEED):
+        cross_checks.check_speed_unit(column, data[column.name], path.name)
+    for column in means_of(columns, Quantity.DIRECTION):
+        check_direction_unit(column, data[column.name].to_numpy(), path.name)
 
 
-def _in_one_year(times: pd.Series) -> pd.Series:
-    """Join the months of a typical year, and move its 01:00 to 24:00 to the hours' starts."""
-    start = (times - pd.Timedelta(hours=1)).dt
-    parts = {"year": _TYPICAL_YEAR, "month": start.month, "day": start.day, "hour": start.hour}
-    return pd.to_datetime(pd.DataFrame(parts), errors="coerce")
+def _aim_vanes(data: pd.DataFrame, sensors: tuple[Sensor, ...], offset_deg: float) -> None:
+    """Blank the directions of calms, and add the user's offset to the others."""
+    for vane in measuring(sensors, Quantity.DIRECTION):
+        speed_ms = data[nearest(sensors, Quantity.SPEED, vane.height_m)[0].name].to_numpy()
+        direction = without_calms(data[vane.name].to_numpy(), speed_ms)
+        if offset_deg:
+            turned = (direction + offset_deg) % 360
+            direction = np.where((direction >= 0) & (direction <= 360), turned, direction)
+        data[vane.name] = direction
 
 
 def _with_main(
-    sensors: tuple[Sensor, ...], station: Station, height_m: float | None, path: Path
-) -> tuple[tuple[Sensor, ...], Sensor]:
+    sensors: tuple[Sensor, ...],
+    sheet: Sheet,
+    columns: list[Column],
+    height_m: float | None,
+    path: Path,
+) -> tuple[tuple[Sensor, ...], Sensor, str]:
+    """Return the sensors, the main anemometer, and the source of its height."""
     main = nearest(sensors, Quantity.SPEED, height_m)[0]
     heights = {sensor.height_m for sensor in measuring(sensors, Quantity.SPEED)} - {None}
     if height_m and main.height_m and abs(main.height_m / height_m - 1) > 0.02:
         outcome = "the nearest was used" if len(heights) > 1 else "`height_m` overrules it"
         warn(f"{path.name} puts `{main.name}` at {main.height_m:g} m, not {height_m:g}: {outcome}.")
+    why = next(column.height_why for column in columns if column.name == main.name)
     if len(heights) > 1:
-        return sensors, main
+        return sensors, main, f"{why}; the {'nearest to `height_m`' if height_m else 'highest'}"
+    why = "`height_m`" if height_m else why if main.height_m else sheet.sources.get("height_m", "")
     if not heights and len(speeds := measuring(sensors, Quantity.SPEED)) > 1:
         warn(
             f"{path.name} has {len(speeds)} columns of speeds with no height. `{main.name}` was "
             "taken for the main one; set `speed_column` to choose."
         )
     moved = tuple(
-        replace(sensor, height_m=height_m or main.height_m or station.height_m)
+        replace(sensor, height_m=height_m or main.height_m or sheet.station.height_m)
         if sensor is main or (sensor.quantity is main.quantity and sensor.height_m)
         else sensor
         for sensor in sensors
     )
-    return moved, moved[sensors.index(main)]
+    return moved, moved[sensors.index(main)], why

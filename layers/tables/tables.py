@@ -18,7 +18,7 @@ from .workbooks import is_workbook, read_sheets
 
 Aliases = Sequence[Sequence[str]]
 
-_HEAD_LINES = 1000
+HEAD_LINES = 1000
 """How far down a header is looked for. Logger exports have a few hundred lines above it."""
 _LONG_LINE = 1_000_000
 """A line with so many separators is refused before it is split."""
@@ -56,26 +56,34 @@ def _without_trimmings(table: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 def _read_workbook(path: Path, expect: Aliases) -> pd.DataFrame:
     sheets = read_sheets(path)
-    named = (rows for rows in sheets if _named_header(rows[:_HEAD_LINES], expect) is not None)
+    named = (rows for rows in sheets if _named_header(rows[:HEAD_LINES], expect) is not None)
     rows = next(named, sheets[0])
     width = max(map(len, rows))
     cells = pd.DataFrame([row + [""] * (width - len(row)) for row in rows], dtype=object)
-    table = _frame(cells, rows[:_HEAD_LINES], path, expect, delimiter=None)
+    table = _frame(cells, rows[:HEAD_LINES], path, expect, delimiter=None)
     table.attrs["decimal"] = "."
     return table
 
 
 def parse_table(
-    text: str, path: Path, expect: Aliases = (), header_line: int | None = None
+    text: str,
+    path: Path,
+    expect: Aliases = (),
+    header_line: int | None = None,
+    delimiter: str | None = None,
 ) -> pd.DataFrame:
-    """As `read_table`, from text. `header_line`, counted from 1, overrides the search for it."""
+    """Read a table from text, as `read_table` does from a file.
+
+    `header_line`, counted from 1, and `delimiter` override the search for them.
+    """
     if stated := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
         text = text[stated.end() :]
-    lines = text.split("\n", _HEAD_LINES)[:_HEAD_LINES]
+    lines = text.split("\n", HEAD_LINES)[:HEAD_LINES]
     widest = max(line.count(mark) for line in lines for mark in _DELIMITERS + " ")
-    _check_size(text.count("\n") + 1, 1 if widest < _LONG_LINE else widest + 1, path)
-    delimiter = stated[1] if stated else _delimiter(lines[(header_line or 1) - 1 :])
-    head = [_split(line, delimiter) for line in lines]
+    check_size(text.count("\n") + 1, 1 if widest < _LONG_LINE else widest + 1, path)
+    delimiter = delimiter or (stated[1] if stated else None)
+    delimiter = delimiter or find_delimiter(lines[(header_line or 1) - 1 :])
+    head = [split_line(line, delimiter) for line in lines]
     header = header_line - 1 if header_line else _header(head, expect)
     start = header if header is not None else _first_data_row(head)
     body = text.split("\n", start)[-1]
@@ -101,7 +109,7 @@ def _as_text(value: object) -> object:
     return value
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split_line(line: str, delimiter: str) -> list[str]:
     line = line.replace("\t", " ").strip() if delimiter == " " else line
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -110,12 +118,12 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimiter(lines: list[str]) -> str:
+def find_delimiter(lines: list[str]) -> str:
     """The first candidate that parts most of the last lines into as many cells, two or more."""
     sample = [line for line in lines if line.strip() and not line.startswith("#")][-60:]
     for least_share, candidates in ((0.6, _DELIMITERS), (0.3, _DELIMITERS + " ")):
         for delimiter in candidates:
-            widths = [len(_split(line, delimiter)) for line in sample]
+            widths = [len(split_line(line, delimiter)) for line in sample]
             parted = Counter(width for width in widths if width > 1)
             if max(parted.values(), default=0) > least_share * len(sample):
                 return delimiter
@@ -127,7 +135,7 @@ def _cells(body: str, delimiter: str, path: Path) -> pd.DataFrame:
     if delimiter == " ":
         body = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", body))
     width = 1 + max(line.count(delimiter) for line in body.split("\n"))
-    _check_size(body.count("\n") + 1, width, path)
+    check_size(body.count("\n") + 1, width, path)
     try:
         cells = pd.read_csv(
             io.BytesIO(body.encode()),
@@ -151,7 +159,7 @@ def _cells(body: str, delimiter: str, path: Path) -> pd.DataFrame:
     return cells
 
 
-def _check_size(rows: int, columns: int, path: Path) -> None:
+def check_size(rows: int, columns: int, path: Path) -> None:
     too_long = rows > limits.MAX_TABLE_ROWS or rows * columns > limits.MAX_TABLE_CELLS
     if too_long or columns > limits.MAX_TABLE_COLUMNS:
         raise InputError(
@@ -242,6 +250,7 @@ def _frame(
         "has_header": header is not None,
         "preamble": "\n".join((delimiter or ",").join(row) for row in head[:start]),
         "delimiter": delimiter,
+        "positions": tuple(used),
         "decimal": decimal_mark(table.iloc[:: max(len(table) // 100, 1), :100].to_numpy().flat),
     }
     return table

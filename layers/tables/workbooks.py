@@ -1,11 +1,10 @@
 """Excel workbooks, as rows of text."""
 
 import datetime
-import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, ignore_library_warnings
 from ..access import limits
 from ..access.files import archive_members, open_unpacked
 from ..access.limits import size_text
@@ -32,7 +31,7 @@ def read_sheets(path: Path) -> list[list[list[str]]]:
         )
     sheets = []
     try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        with path.open("rb") as file, ignore_library_warnings():
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, warn
-from ..records.channels import COMPASS_DEG, words
+from ..records.vocabulary import COMPASS_DEG, words
 from ..tables.columns import column_key
 
 _NUMBER = r"(\d{1,4}(?:[.,]\d+)?(?:e[-+]?0?\d)?)"

@@ -11,7 +11,7 @@ from ...wind.climate import weibull
 from ...wind.climate.climate import Climate, from_histogram, from_weibulls
 from ...wind.climate.rose import apart_deg
 from ...wind.records.sensors import Quantity
-from ..records.channels import UNITS, unit_named
+from ..records.vocabulary import UNITS, unit_named
 from ..tables.columns import find_column, numbers
 from ..tables.tables import read_table
 from .bin_labels import is_calm, is_total, sector_centres_deg, speed_bin, speed_edges
@@ -26,6 +26,14 @@ _DIRECTION: tuple[str, ...] = (
     "centre angle degrees",
 )
 _DIRECTION += ("center angle degrees", "centre", "center", "angle", "sector_deg", "sector")
+_DIRECTION += (
+    "wind_direction_deg",
+    "wind_directions",
+    "direccion",
+    "direcao",
+    "richtung",
+    "windrichtung",
+)
 _FREQUENCY: tuple[str, ...] = (
     "frequency",
     "frequency_pct",
@@ -34,7 +42,18 @@ _FREQUENCY: tuple[str, ...] = (
     "f",
     "probability",
 )
-_FREQUENCY += ("share", "percent", "hours", "count", "freq_val")
+_FREQUENCY += (
+    "share",
+    "percent",
+    "hours",
+    "count",
+    "freq_val",
+    "freq_table",
+    "prob",
+    "weight",
+    "occurrence",
+)
+_FREQUENCY += ("frecuencia", "frequence", "frequencia", "haufigkeit")
 _WEIBULL_A = ("weibull_a", "weibull_a_ms", "a", "a_ms", "weibull_c", "c", "scale")
 _WEIBULL_K = ("weibull_k", "k", "shape")
 _SPEED: tuple[str, ...] = (
@@ -46,7 +65,8 @@ _SPEED: tuple[str, ...] = (
     "speed bin",
     "mean speed",
 )
-_SPEED += ("mean_speed_ms", "mean wind speed", "mean")
+_SPEED += ("mean_speed_ms", "mean wind speed", "mean", "wind_speeds")
+_SPEED += ("velocidad", "vitesse", "velocidade", "geschwindigkeit", "windgeschwindigkeit")
 _MOST_ROWS = 50_000
 _RAYLEIGH_K = 2.0
 

@@ -1,4 +1,4 @@
-"""Power curve files: WAsP's `.wtg` and `.pow`, and tables of speed, power and thrust."""
+"""Power curve files: WAsP's `.wtg` and `.pow`, YAML turbines, and tables of speed, power and thrust."""
 
 import difflib
 import re
@@ -22,6 +22,7 @@ from ..tables.columns import (
 )
 from ..tables.tables import read_table
 from .number_lines import number_lines
+from .turbine_yaml import read_turbine_yaml
 
 _SPEED: tuple[str, ...] = (
     "speed_ms",
@@ -62,7 +63,19 @@ def read_power_curve(path: Path, expected_kw: float | None = None) -> CurveFile:
     suffixes = [suffix.lower() for suffix in path.suffixes]
     if ".wtg" in suffixes:
         return _read_wtg(path)
+    if {".yaml", ".yml"} & set(suffixes):
+        return _read_yaml(path)
     return _read_pow(path) if ".pow" in suffixes else _read_table(path, expected_kw)
+
+
+def _read_yaml(path: Path) -> CurveFile:
+    found = read_turbine_yaml(path)
+    curve = _curve(path, found.speed_ms, found.power_kw, found.thrust, found.density_kgm3)
+    rotor_m, hub_m = (
+        _size(found.rotor_m, "rotor diameter", path),
+        _size(found.hub_m, "hub height", path),
+    )
+    return CurveFile(found.name, (curve,), rotor_m, hub_m)
 
 
 def _read_wtg(path: Path) -> CurveFile:

@@ -1,6 +1,6 @@
 """The `measure` job: check a wind record, and say what it shows."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -89,6 +89,7 @@ def measure_record(settings: MeasureSettings) -> Measurement:
         "format": FORMAT,
         "command": "measure",
         "name": record.station.name or record.path.name,
+        "read": [asdict(choice) for choice in record.account],
         "record": _record(cleaned),
         "sensors": [anemometer_figures(cleaned, sensor) for sensor in anemometers],
         "other_sensors": [instrument_figures(cleaned, sensor) for sensor in others],

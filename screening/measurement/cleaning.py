@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import InputError, warn
+from ...layers.records.account import position_choice
 from ...layers.records.bad_periods import read_bad_periods
 from ...layers.records.records import Calendar, Record, read_record
 from ...wind.records.faults import STILL_MS
@@ -51,10 +52,20 @@ class Cleaned:
 
 def clean_record(path: Path, settings: MastRecord) -> Cleaned:
     """Read a record, check it, and fill its gaps from paired sensors."""
-    record = read_record(path, settings, settings.height_m, settings.metadata)
-    if settings.location:
-        record = replace(record, station=replace(record.station, lonlat=settings.location))
+    record = read_located(path, settings)
     return clean(record, _bad_periods(record, settings))
+
+
+def read_located(path: Path, settings: MastRecord) -> Record:
+    """Read a record, and put it at the `location` of the settings if they give one."""
+    record = read_record(path, settings, settings.height_m, settings.metadata)
+    if settings.location is None:
+        return record
+    given = position_choice(settings.location, "`location`")
+    account = tuple(given if line.key == given.key else line for line in record.account)
+    return replace(
+        record, station=replace(record.station, lonlat=settings.location), account=account
+    )
 
 
 def clean(record: Record, bad_periods: list[BadPeriod]) -> Cleaned:

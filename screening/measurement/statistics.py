@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...errors import warn
 from ...wind.climate import air, weibull
 from ...wind.climate.climate import Climate, from_series
 from ...wind.records.mast_statistics import (
@@ -13,6 +14,7 @@ from ...wind.records.mast_statistics import (
     calendar_means,
     density_from_pressure,
     hourly_means,
+    pressure_at,
     shear_exponent,
     steadiness,
     turbulence_at_15,
@@ -57,10 +59,11 @@ def wind_figures(
 
 
 def _density(cleaned: Cleaned, elevation_m: float | None) -> tuple[pd.Series, str]:
-    """Each step's density, and what it rests on.
+    """Return each step's air density in kg/m³, and what it was computed from.
 
-    A pressure far above the elevation's has been reduced to sea level, and is passed over. A lower
-    one is believed, since files give 0 for an elevation that nobody entered.
+    A pressure that the file gives at sea level is brought up to the anemometer. One that is far
+    above the elevation's is passed over. A lower one is believed, since files give 0 for an
+    elevation that nobody entered.
     """
     temperature_c, pressure_hpa = (
         _nearest_valid(cleaned, quantity) for quantity in (Quantity.TEMPERATURE, Quantity.PRESSURE)
@@ -70,9 +73,20 @@ def _density(cleaned: Cleaned, elevation_m: float | None) -> tuple[pd.Series, st
     warmth = "temperature" if np.isfinite(sea_level_c) else "the standard temperature"
     altitude_m = (ground_m or 0) + (cleaned.height_m or 0)
     usual = air.density_kgm3(altitude_m, np.nan_to_num(sea_level_c, nan=air.STANDARD_TEMPERATURE_C))
+    basis = "temperature and pressure"
+    if cleaned.record.station.sea_level_pressure:
+        pressure_hpa = pressure_at(altitude_m, pressure_hpa, temperature_c.mean())
+        basis += " at sea level (assumed)" if ground_m is None else " at sea level, and elevation"
     measured = density_from_pressure(pressure_hpa, temperature_c)
-    if measured.count() and (ground_m is None or 0.6 < measured.mean() / usual < 1.05):
-        return measured.fillna(measured.mean()), "temperature and pressure"
+    if measured.count():
+        lowest = 0.8 if ground_m else 0.55
+        if lowest < measured.mean() / usual < (1.08 if ground_m is None else 1.05):
+            return measured.fillna(measured.mean()), basis
+        warn(
+            f"{cleaned.record.path.name}: its pressure gives an air density of "
+            f"{measured.mean():.2f} kg/m³, where {usual:.2f} is expected at {altitude_m:.0f} m above "
+            "the sea. The pressure was not used; check it and `elevation_m`."
+        )
     basis = f"{warmth} and {'sea level (assumed)' if ground_m is None else 'elevation'}"
     return pd.Series(float(usual), measured.index), basis
 

@@ -10,15 +10,32 @@ Longitude = Annotated[float, Field(ge=-180, le=360)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 
 
+def _as_text(value: object) -> object:
+    """Accept a station's code or position that was typed without quotation marks."""
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
+    return str(value) if isinstance(value, int | float) else value
+
+
 class RecordFormat(Settings):
-    """What a time series may leave unsaid."""
+    """The keys that settle what a time series does not state, or states wrongly."""
 
     speed_column: str | None = None
     """The record's column of mean speeds. By default, it is found by its name."""
     direction_column: str | None = None
     """The record's column of directions. By default, it is found by its name."""
-    speed_unit: Literal["m/s", "knots", "mph", "km/h"] | None = None
-    """The unit of the record's speeds. By default what the file states, or else m/s."""
+    time_column: str | None = None
+    """The record's column of dates or timestamps. By default, it is found by its name and cells."""
+    station: Annotated[str, BeforeValidator(_as_text)] | None = None
+    """Which station to read, where the file holds several: its code or name or, for the points of
+    a grid, `"longitude, latitude"`."""
+    speed_unit: Literal["m/s", "knots", "mph", "km/h", "ft/s", "dm/s", "cm/s"] | None = None
+    """The unit of the record's speeds; `dm/s` is tenths of m/s. By default what the file states,
+    or else m/s."""
+    direction_unit: Literal["degrees", "tens of degrees", "radians"] | None = None
+    """The unit of the record's directions. By default what the file states, or else degrees."""
+    utc_offset_h: float | None = Field(None, ge=-14, le=14)
+    """The hours by which the record's clock is ahead of UTC. By default, what the file states."""
     date_order: Literal["day-first", "month-first"] | None = None
     """How to read a date such as 03/04/2020, where the record's own dates do not settle it."""
     direction_offset_deg: float = Field(0, ge=-360, le=360)

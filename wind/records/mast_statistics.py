@@ -3,12 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from ..climate.air import LAPSE_C_PER_M
+
 MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 LEAST_MONTHS = 10
 SHEAR_LEAST_MS = 3.0
 SHEAR_LEAST_RATIO = 1.5
 """Between heights that are nearer than this, small errors swamp the shear."""
 GAS_CONSTANT = 287.05
+GRAVITY = 9.80665
 _LEAST_IN_BIN = 10
 
 
@@ -64,6 +67,12 @@ def turbulence_at_15(by_speed: pd.DataFrame, statistic: str = "mean") -> float:
 def density_from_pressure(pressure_hpa: pd.Series, temperature_c: pd.Series) -> pd.Series:
     """The density of dry air in kg/m³ (equation 13-9)."""
     return 100 * pressure_hpa / (GAS_CONSTANT * (temperature_c + 273.15))
+
+
+def pressure_at(altitude_m: float, sea_level_hpa: pd.Series, temperature_c: float) -> pd.Series:
+    """Return the pressure at an altitude from that at sea level, by the hypsometric equation."""
+    below_k = temperature_c + 273.15 + LAPSE_C_PER_M * altitude_m / 2
+    return sea_level_hpa * np.exp(-GRAVITY * altitude_m / (GAS_CONSTANT * below_k))
 
 
 def steadiness(speed_ms: pd.Series, direction_deg: pd.Series) -> float:
