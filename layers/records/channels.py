@@ -22,6 +22,8 @@ _BARE_HEIGHT = re.compile(
 _BOOMS = COMPASS_DEG | {"north": 0.0, "east": 90.0, "south": 180.0, "west": 270.0}
 _ANY_UNIT = "|".join(pattern for units in UNITS.values() for pattern, _, _ in units.values())
 _TOWARDS = r"towards?|to direction|direction to|blowing to|going to|hacia|vers|oceanographic"
+METADATA = "the metadata"
+"""The `why` of a column that IEA Task 43 metadata describes."""
 
 
 class Statistic(Enum):
@@ -180,6 +182,12 @@ def describe_in(sheet: Sheet, name: str, quantity: Quantity | None = None) -> Co
     if sheet.specified is not None and name in sheet.specified:
         found = describe(sheet.specified[name], quantity=quantity)
         why = f"the {sheet.kind} format"
+        own = f"{sheet.unit_texts.get(name, '')} {sheet.legends.get(name, '')}"
+        unit = found and found.quantity is Quantity.SPEED and unit_named(Quantity.SPEED, own)
+        if found and unit and unit != found.unit:  # The file was converted after its download.
+            return replace(
+                found, name=name, why=why, unit=unit, scale=unit_scale(own), unit_why="the file"
+            )
         return found and replace(found, name=name, why=why, unit_why=why, height_why=why, clarity=2)
     if sheet.specified is not None and quantity is None:
         return None

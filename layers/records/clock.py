@@ -96,8 +96,12 @@ def _clocks(sample: pd.DataFrame) -> Iterator[Clock]:
         found := next((name for name in named if holds(name, r"\d\d?:\d\d")), None)
     ):
         parts["hour"] = found
-    of_day = {role: parts[role] for role in ("hour", "minute", "second") if role in parts}
-    of_day = of_day if "hour" in of_day else {}
+    of_day: Clock = {}
+    for role in ("hour", "minute", "second"):
+        # A `Min` that does not follow the hour is a minimum.
+        if role not in parts or (of_day and not _follows(sample, parts[role], of_day)):
+            break
+        of_day[role] = parts[role]
     for roles in (("year", "month", "day"), ("year", "day of year")):
         if parts.keys() >= set(roles):
             yield {role: parts[role] for role in roles} | of_day
@@ -116,6 +120,11 @@ def _clocks(sample: pd.DataFrame) -> Iterator[Clock]:
                 yield {"date": name} | of_day
         if dates:
             return
+
+
+def _follows(sample: pd.DataFrame, name: str, earlier: Clock) -> bool:
+    is_next = sample.columns[sample.columns.get_loc(name) - 1] in earlier.values()
+    return is_next or not says("min|mm|mn|sec", words(name)) or sample[name].nunique() <= 12
 
 
 def read_times(
@@ -183,7 +192,7 @@ def _as_clock(seconds: pd.Series) -> pd.Series:
 
 
 def undated_times(table: pd.DataFrame, clock: Clock) -> pd.DatetimeIndex | None:
-    """Return stand-in times for a table that counts seconds, or has no times and is taken for hourly."""
+    """Return stand-in times for a table that counts seconds, or that has no times (as hourly)."""
     seconds = find_column(table, "seconds", "time_s", "elapsed_s", "elapsed", "t_s")
     if clock and list(clock.values()) != [seconds]:
         return None
@@ -193,7 +202,7 @@ def undated_times(table: pd.DataFrame, clock: Clock) -> pd.DatetimeIndex | None:
 
 
 def is_typical_year(times: pd.Series) -> bool:
-    """Return whether the rows run through the calendar once, while the year jumps between months."""
+    """Return whether the rows run through the calendar once, with jumps in the year."""
     known = pd.DatetimeIndex(times.dropna())
     if not 2 < len(known) <= 366 * 144:
         return False

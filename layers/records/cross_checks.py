@@ -5,16 +5,16 @@ A gust is never below its mean, a deviation is small beside it, and only compone
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError, warn
 from ...wind.records.sensors import Quantity
-from .channels import Column, Statistic, companion, means_of
+from .channels import METADATA, Column, Statistic, companion, means_of
 from .sheet import AmbiguityError, listed
-from .vocabulary import words
+from .vocabulary import without, words
 
 _NEARLY_ALWAYS = 0.97
 _LEAST_ROWS = 12
@@ -87,11 +87,12 @@ def _drop_components(sifting: Sifting) -> None:
     few = sifting.speeds if len(sifting.speeds) <= 8 else []
     for whole, *parts in permutations(few, 3):
         speed, one, other = sifting.together(whole, *parts)
-        if len(speed) >= _LEAST_ROWS and np.allclose(speed, np.hypot(one, other), 0.01, 0.1):
-            # Two slower anemometers can add up by chance, but they rise and fall together.
-            if np.std(one / speed) > 0.05 and len({c.height_m for c in (whole, *parts)} - {None}) < 2:
-                for part in parts:
-                    sifting.drop(part, f"a component of `{whole.name}`")
+        level = len({column.height_m for column in (whole, *parts)} - {None}) < 2
+        adds_up = len(speed) >= _LEAST_ROWS and np.allclose(speed, np.hypot(one, other), 0.01, 0.1)
+        # Two slower anemometers can add up by chance, but they rise and fall together.
+        if level and adds_up and np.std(one / speed) > 0.05:
+            for part in parts:
+                sifting.drop(part, f"a component of `{whole.name}`")
 
 
 def _drop_second_best(sifting: Sifting) -> None:
@@ -123,7 +124,7 @@ def _same_wind(sifting: Sifting, one: Column, other: Column) -> bool:
 
 def _compare_speeds(sifting: Sifting) -> None:
     """Tell a mean from its gust, minimum or deviation, among speeds that may share a height."""
-    doubts: list[tuple[Column, Column, float]] = []
+    doubts: list[tuple[Column, Column]] = []
     for pair in combinations(sifting.speeds[:_MOST_COMPARED], 2):
         heights = {column.height_m for column in pair}
         if not all(column in sifting.speeds for column in pair) or len(heights - {None}) > 1:
@@ -145,16 +146,18 @@ def _compare_speeds(sifting: Sifting) -> None:
             sifting.recast(fast, Statistic.MAX, slow)
         elif apart and ratio > _LEAST_GUST_FACTOR and _outranks(fast, slow):
             sifting.recast(slow, Statistic.MIN, fast)
-        elif heights == {None} and ratio > _SAME_WIND:
-            doubts.append((slow, fast, ratio))
-        elif len(heights) == 1 and apart and ratio > _LEAST_GUST_FACTOR and not _are_twins(*pair):
-            doubts.append((slow, fast, ratio))
+        elif len(heights) == 1:
+            unlike = (apart and ratio > _LEAST_GUST_FACTOR) or np.corrcoef(low, high)[0, 1] < 0.8
+            if (None in heights and ratio > _SAME_WIND) or (unlike and not _are_twins(*pair)):
+                doubts.append((slow, fast))
     has_height = any(column.height_m for column in sifting.speeds)
-    for slow, fast, ratio in doubts:
+    for slow, fast in doubts:
         if slow in sifting.speeds and fast in sifting.speeds and (slow.height_m or not has_height):
+            slow_ms, fast_ms = sifting.together(slow, fast).mean(axis=1)
             fault = (
-                f"{sifting.source}: `{fast.name}` is {100 * (ratio - 1):.0f} % above `{slow.name}`, "
-                "and nothing says which is the mean speed to use."
+                f"{sifting.source}: `{slow.name}` ({slow_ms:.2f} m/s) and `{fast.name}` "
+                f"({fast_ms:.2f} m/s) show different winds, and nothing says which is the mean "
+                "speed to use."
             )
             raise AmbiguityError(fault, "speed_column", (c.name for c in sifting.speeds))
 
@@ -166,46 +169,39 @@ def _is_copy(low: np.ndarray, high: np.ndarray, pair: tuple[Column, Column]) -> 
 
 
 def _outranks(mean: Column, other: Column) -> bool:
-    """Return whether the names give more reason to take one column for the mean than the other."""
-    return (
-        mean.clarity > other.clarity
-        and not _are_twins(mean, other)
-        or (mean.clarity == 2 > other.clarity and mean.stem == other.stem)
-    )
+    """Return whether the names give more reason to take `mean` for the mean than `other`."""
+    return mean.clarity > other.clarity and not _are_twins(mean, other)
 
 
 def _are_twins(one: Column, other: Column) -> bool:
-    """Return whether two columns are plainly named as two anemometers, by a number or a boom."""
-    return (
-        min(one.clarity, other.clarity) > 0
-        and (one.stem != other.stem or one.clarity == other.clarity == 2)
-        and (
-            re.sub(r"\b(\d+|\w{1,3}|north|south|east|west)\b| ", "", one.stem)
-            == re.sub(r"\b(\d+|\w{1,3}|north|south|east|west)\b| ", "", other.stem)
-        )
-    )
+    """Return whether two columns are plainly two anemometers, told apart by a number or a boom."""
+    if one.why == other.why == METADATA:
+        return True
+    kinds = {without(r"[\d.]+|\w{1,3}|north|south|east|west", c.stem) for c in (one, other)}
+    distinct = one.stem != other.stem or one.clarity == other.clarity == 2
+    return len(kinds) == 1 and distinct and min(one.clarity, other.clarity) > 0
 
 
 def _check_companions(sifting: Sifting, chosen: bool) -> None:
-    for mean in sifting.speeds[:_MOST_COMPARED]:
-        for statistic, fault in (
-            (Statistic.MAX, "a gust, is below"),
-            (Statistic.STD, "a deviation, is above"),
-        ):
-            other = companion(mean, statistic, sifting.columns)
-            if other is None:
-                continue
-            speed, values = sifting.together(mean, other)
-            wrong = values < 0.98 * speed if statistic is Statistic.MAX else values > speed
-            if len(speed) < _LEAST_ROWS or wrong.mean() <= 0.5 or np.ptp(speed) == 0:
-                continue
-            said = f"{sifting.source}: `{other.name}`, which is named as {fault} `{mean.name}` in most rows."
-            if not chosen and other.unit == mean.unit and len(sifting.speeds) == 1:
-                raise AmbiguityError(
-                    f"{said} They may be swapped.", "speed_column", (mean.name, other.name)
-                )
-            warn(f"{said} It was not used.")
-            sifting.drop(other, f"it does not fit `{mean.name}`")
+    """Stop at a gust that is below its mean, or a deviation above it, or else leave it out."""
+    faults = {Statistic.MAX: "a gust, is below", Statistic.STD: "a deviation, is above"}
+    for mean, statistic in product(sifting.speeds[:_MOST_COMPARED], faults):
+        other = companion(mean, statistic, sifting.columns)
+        if other is None:
+            continue
+        speed, values = sifting.together(mean, other)
+        wrong = values < 0.98 * speed if statistic is Statistic.MAX else values > speed
+        if len(speed) < _LEAST_ROWS or wrong.mean() <= 0.5 or np.ptp(speed) == 0:
+            continue
+        said = (
+            f"{sifting.source}: `{other.name}`, which is named as {faults[statistic]} "
+            f"`{mean.name}` in most rows."
+        )
+        if not chosen and other.unit == mean.unit and len(sifting.speeds) == 1:
+            candidates = mean.name, other.name
+            raise AmbiguityError(f"{said} They may be swapped.", "speed_column", candidates)
+        warn(f"{said} It was not used.")
+        sifting.drop(other, f"it does not fit `{mean.name}`")
 
 
 def check_speed_unit(column: Column, speed_ms: pd.Series, source: str) -> None:
@@ -214,7 +210,10 @@ def check_speed_unit(column: Column, speed_ms: pd.Series, source: str) -> None:
     median, is_long = values.median(), len(values) >= _LONG_RECORD
     too_high = median > (_HIGHEST_USUAL_MS if is_long else 2 * _HIGHEST_USUAL_MS)
     if column.unit is None and too_high:
-        fault = f"{source}: `{column.name}` states no unit, and its median of {median:.1f} is too high for m/s."
+        fault = (
+            f"{source}: `{column.name}` states no unit, and its median of {median:.1f} is too "
+            "high for m/s."
+        )
         raise AmbiguityError(fault, "speed_unit", (*SPEED_UNITS, "dm/s", "cm/s"))
     if column.unit is None:
         warn(
@@ -231,7 +230,7 @@ def check_speed_unit(column: Column, speed_ms: pd.Series, source: str) -> None:
 def is_tabulation(names: list[str], data: pd.DataFrame) -> bool:
     """Return whether a table with no times lists bins or sectors, and not readings.
 
-    It does if it has a column of frequencies, or if its speeds or directions count up in even steps.
+    It does if it has a column of frequencies, or if a column counts up in even steps.
     """
     if any(_FREQUENCY.search(words(name)) for name in names):
         return True

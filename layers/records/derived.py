@@ -17,10 +17,10 @@ from .values import read_speeds
 from .vocabulary import says, unit_named, without, words
 
 _WITH_UNIT = r"^(\d[\d.,]*) ?([A-Za-z°][A-Za-z/]*)$"
-_EAST = r"u|uu|ux|ugrd|uwnd|uwind|windu|uas?|ucomp|uvel|eastwards?|zonale?"
-_NORTH = r"v|vv|uy|vgrd|vwnd|vwind|windv|vas?|vcomp|vvel|northwards?|meridionale?"
-_PERHAPS_EAST = r"x|vx|wx|e|east|ew|we|este|est|leste|ost"
-_PERHAPS_NORTH = r"y|vy|wy|n|north|ns|sn|norte|nord"
+_EAST = r"u|ux|ugrd|uwnd|uwind|windu|uas?|ucomp|uvel|eastwards?|zonale?"
+_NORTH = r"v|uy|vgrd|vwnd|vwind|windv|vas?|vcomp|vvel|northwards?|meridionale?"
+_PERHAPS_EAST = r"x|uu|vx|wx|e|east|ew|we|este|est|leste|ost"
+_PERHAPS_NORTH = r"y|vv|vy|wy|n|north|ns|sn|norte|nord"
 """These may also name a boom, or a coordinate."""
 _COMPONENT = r"comp\w*|\w*komponente"
 

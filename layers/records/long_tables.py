@@ -11,13 +11,13 @@ from ..tables.columns import column_key, numbers, parse_number
 from . import vocabulary as vocab
 from .channels import describe_in
 from .clock import Clock
-from .formats.statements import ELEVATION, HEIGHT, LATITUDE, LONGITUDE
-from .sheet import AmbiguityError, Choice, Sheet
+from .formats.statements import ELEVATION, HEIGHT, LATITUDE, LONGITUDE, stated_station
+from .sheet import AmbiguityError, Choice, Sheet, Station
 from .vocabulary import FOOT_M, says, without, words
 
 _PLACE = (
     r"stations?|stn|sta|site|location|loc|mast|tower|buoy|platform|point|estacion|estacao|poste"
-    r"|standort|ort|icao|wmo|usaf|wban|stid|indicativo|climate|airport|city|device|turbine|logger"
+    r"|standort|ort|icao|wmo|usaf|wban|stid|indicativo|climate|airport|city|turbine"
 )
 _LABEL = (
     r"id|ids|identifier|name|code|no|nr|num|numer|number|nombre|nom|nome|codigo|cod|usuel|de|da"
@@ -141,11 +141,22 @@ def _one_station(
     else:
         raise AmbiguityError(f'{source} has no single station "{wanted}".', "station", stations)
     if len(stations) > 1:
-        sheet = replace(sheet, table=sheet.table[ids == chosen])
+        sheet = _placed_alone(replace(sheet, table=sheet.table[ids == chosen]), chosen, stations)
     said = [cell for cell in labels[ids == chosen].iloc[0] if re.search(r"[^\W\d]{3}", str(cell))]
     if sheet.station.name is None or len(stations) > 1:
         sheet = sheet.stating(f"the column `{key}`", name=said[-1] if said else None)
     return sheet, Choice("Station", chosen, why, "station", tuple(stations[:_MOST_SERIES]))
+
+
+def _placed_alone(sheet: Sheet, chosen: str, stations: list[str]) -> Sheet:
+    """Take the position from the chosen station's line above the table, and from no other's."""
+    others, lines = set(stations) - {chosen}, sheet.preamble.split("\n")
+    own = [line for line in lines if re.split(r"[\s,;:]", line.lstrip('# "'))[0] not in others]
+    stated = stated_station("\n".join(own)) if len(own) < len(lines) else Station()
+    station = replace(
+        sheet.station, name=None, lonlat=stated.lonlat, elevation_m=stated.elevation_m
+    )
+    return replace(sheet, station=station)
 
 
 def _is_named(labels: pd.DataFrame, wanted: str) -> pd.Series:
@@ -190,9 +201,9 @@ def _separating(sheet: Sheet, keys: list[str]) -> str | None:
         is_label = name not in keys and 1 < table[name].nunique() <= min(
             _MOST_SERIES, len(table) / 3
         )
-        if is_label and describe_in(sheet, name) is None:
-            if table.duplicated([*keys, name]).sum() < 0.1 * repeats:
-                return name
+        is_label = is_label and describe_in(sheet, name) is None
+        if is_label and table.duplicated([*keys, name]).sum() < 0.1 * repeats:
+            return name
     return None
 
 

@@ -1,4 +1,4 @@
-"""Choose a record's columns and their units, by the file's words, the user's keys and the numbers."""
+"""Choose a record's columns and units, by the file's words, the user's keys and the numbers."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -75,8 +75,8 @@ NAMES = {
     r"|qfe|qnh|qff|altimeter|patm|^ps?|^sp|^bar",
 }
 STD = (
-    r"std ?(dev)?|st ?dev|sdev|sd|sig(ma)?|(standard )?dev(iation)?|dispersion|desv\w*|ecart( type)?"
-    r"|(standard)?abw(eichung)?|stabw|streuung|rms|tipic[ao]|padrao"
+    r"std ?(dev)?|st ?dev|sdev|sd|sig(ma)?|(standard )?dev(iation)?|dispersion|desv\w*"
+    r"|ecart( type)?|(standard)?abw(eichung)?|stabw|streuung|rms|tipic[ao]|padrao"
 )
 MINIMUM = r"min(imum|im[aoe]s?|imale?|i)?|lull|low(est)?"
 MAXIMUM = (
@@ -88,10 +88,11 @@ MEAN = (
 )
 NO_READING = (
     r"source|uncert\w*|flags?|quality|qualite|qualitat|calidad|qualidade|qc|qa|code|status|count"
-    r"|indicat\w+|ind|attributes|type|id|serial|samples|packets|avail\w*|valid\w*|recovery|error"
-    r"|backup|boom (dir|or|bear)\w*|offset|slope|threshold|height$|time of|t mx|t mn|(date|time)$"
-    r"|^(hora|heure|zeit|uhrzeit) d|wave|swell|current|corriente|courant|ship|vessel|sound|sos"
-    r"|ti|turb\w*|variance|shear|veer|ratio|factor|chill|run|power|energy|cubed?|diff\w*|delta"
+    r"|indicat\w+|ind|attributes|type|id|serial|samples|packets|avail\w*|valid|validity|recovery|error"
+    r"|backup|boom (dir|or|bear)\w*|offset|slope|threshold|(speed|anem\w*) height$|time of"
+    r"|t mx|t mn|(date|time)$"
+    r"|^(hora|heure|zeit|uhrzeit) d\w*|wave|swell|current|corriente|courant|ship|vessel|sound|sos"
+    r"|ti|turb|turbul\w*|variance|shear|veer|ratio|factor|chill|run|power|energy|cubed?|diff\w*|delta"
     r"|cnr|snr|nacelle (dir|pos)\w*|yaw|rotor|generator|fan|radiation|irradiance|storm"
 )
 NOT_OF = {

@@ -1,4 +1,4 @@
-"""Power curve files: WAsP's `.wtg` and `.pow`, YAML turbines, and tables of speed, power and thrust."""
+"""Power curve files: WAsP's `.wtg` and `.pow`, YAML turbines, and plain tables."""
 
 import difflib
 import re

@@ -2,11 +2,11 @@
 
 import base64
 import io
+import re
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -18,29 +18,15 @@ from ...wind.records.quality_control import Flag
 from ...wind.records.steps import DAY, usual_step
 from ..content.palette import INK, MUTED, POWER, SEA, WIND
 
-_STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "text.color": INK,
-    "text.parse_math": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": MUTED,
-    "axes.labelcolor": MUTED,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#e6eaed",
-    "xtick.color": MUTED,
-    "ytick.color": MUTED,
-    "legend.frameon": False,
-    "svg.hashsalt": "windward",
-}
+_FONT_PT = 9
+_LEGEND: dict[str, Any] = {"frameon": False, "fontsize": _FONT_PT, "labelcolor": INK}
 _SPEED = "Wind speed (m/s)"
 _MOST_POINTS = 1500
 _WIDE, _THIRD = (11.6, 2.6), (3.8, 2.8)
 
 
 def draw_plots(measurement: Measurement) -> dict[str, str]:
-    """A data URL for each plot that the record allows, by name."""
+    """Return a data URL for each plot that the record has the data for, by name."""
     summary, cleaned = measurement.summary, measurement.cleaned
     windy = summary["wind"]["weibull_k"] is not None
     plots: dict[str, tuple[object, Callable[[Axes, Measurement], None]]] = {
@@ -54,12 +40,11 @@ def draw_plots(measurement: Measurement) -> dict[str, str]:
         "reference": (summary["long_term"] and summary["long_term"]["pairs"], _reference),
         "gumbel": (summary["extreme"], _gumbel),
     }
-    with rc_context(_STYLE):
-        return {
-            name: _image(draw, measurement, _WIDE if name == "series" else _THIRD)
-            for name, (possible, draw) in plots.items()
-            if possible
-        }
+    return {
+        name: _image(draw, measurement, _WIDE if name == "series" else _THIRD)
+        for name, (possible, draw) in plots.items()
+        if possible
+    }
 
 
 def _image(
@@ -67,9 +52,26 @@ def _image(
 ) -> str:
     figure, stream = Figure(inches), io.BytesIO()
     margins = np.array([0.6, 0.45, 0.78, 0.55]) / np.tile(inches, 2)
-    draw(figure.add_axes((*margins[:2], *(1 - margins[2:]))), measurement)
+    axes = figure.add_axes((*margins[:2], *(1 - margins[2:])), axisbelow=True)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[:].set_color(MUTED)
+    axes.grid(color="#e6eaed")
+    axes.tick_params(which="both", colors=MUTED, grid_color="#e6eaed", labelsize=_FONT_PT)
+    draw(axes, measurement)
+    for label in (axes.xaxis.label, axes.yaxis.label, axes.xaxis.offsetText):
+        label.set(color=MUTED, size=_FONT_PT)
     figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()
+    return (
+        "data:image/svg+xml;base64,"
+        + base64.b64encode(_with_steady_ids(stream.getvalue())).decode()
+    )
+
+
+def _with_steady_ids(svg: bytes) -> bytes:
+    """Number matplotlib's random ids, so that the same record always gives the same report."""
+    ids: dict[bytes, int] = {}
+    pattern = rb'(?<=["#])[pm][0-9a-f]{10}\b'
+    return re.sub(pattern, lambda found: b"i%d" % ids.setdefault(found[0], len(ids)), svg)
 
 
 def _series(axes: Axes, measurement: Measurement) -> None:
@@ -87,7 +89,7 @@ def _series(axes: Axes, measurement: Measurement) -> None:
     locator = AutoDateLocator()
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     axes.set(ylabel=_SPEED, ylim=(0, 1.08 * axes.get_ylim()[1]), xlim=(times[0], times[-1]))
-    axes.legend(loc="upper right", ncols=2, borderaxespad=0)
+    axes.legend(loc="upper right", ncols=2, borderaxespad=0, **_LEGEND)
 
 
 def _histogram(axes: Axes, measurement: Measurement) -> None:
@@ -99,7 +101,7 @@ def _histogram(axes: Axes, measurement: Measurement) -> None:
     density = k / a * (at_ms / a) ** (k - 1) * np.exp(-((at_ms / a) ** k))
     axes.plot(at_ms, 100 * density, color=POWER, label="Weibull")
     axes.set(xlabel=_SPEED, ylabel="Share of the time (%)", xlim=(0, edges_ms[-1]))
-    axes.legend()
+    axes.legend(**_LEGEND)
 
 
 def _months(axes: Axes, measurement: Measurement) -> None:
@@ -117,18 +119,18 @@ def _hours(axes: Axes, measurement: Measurement) -> None:
 
 
 def _shear(axes: Axes, measurement: Measurement) -> None:
-    shear = measurement.summary["shear"]
+    shear = measurement.summary["shear"] or {}
     heights_m, means_ms = np.array(shear["heights_m"]), np.array(shear["means_ms"])
     at_m = np.linspace(heights_m.min() / 4, 1.4 * heights_m.max(), 50)
     level_ms = np.mean(means_ms / heights_m ** shear["exponent"])
     axes.plot(level_ms * at_m ** shear["exponent"], at_m, color=POWER, label="Power law")
     axes.plot(means_ms, heights_m, "o", color=WIND, label="Measured")
     axes.set(xlabel=_SPEED, ylabel="Height (m)", ylim=(0, None))
-    axes.legend()
+    axes.legend(**_LEGEND)
 
 
 def _turbulence(axes: Axes, measurement: Measurement) -> None:
-    found = measurement.summary["turbulence"]
+    found = measurement.summary["turbulence"] or {}
     at_ms = np.linspace(4, max(*found["speed_ms"], 20), 50)
     for name, intensity in extremes.TURBULENCE.items():
         limit_pct = 100 * extremes.normal_turbulence(intensity, at_ms)
@@ -138,7 +140,7 @@ def _turbulence(axes: Axes, measurement: Measurement) -> None:
         values = found["speed_ms"], found[f"{key}_pct"]
         axes.plot(*values, "o-", color=colour, ms=3, label=key.capitalize())
     axes.set(xlabel=_SPEED, ylabel="Turbulence intensity (%)", ylim=(0, None))
-    axes.legend()
+    axes.legend(**_LEGEND)
 
 
 def _shadow(axes: Axes, measurement: Measurement) -> None:
@@ -165,7 +167,7 @@ def _reference(axes: Axes, measurement: Measurement) -> None:
 
 
 def _gumbel(axes: Axes, measurement: Measurement) -> None:
-    found = measurement.summary["extreme"]
+    found = measurement.summary["extreme"] or {}
     maxima_ms, per_year = np.sort(found["maxima_ms"]), found["maxima_per_year"]
     years = extremes.return_periods(len(maxima_ms)) / per_year
     ends = np.array([years[0], extremes.RETURN_YEARS])
@@ -175,4 +177,4 @@ def _gumbel(axes: Axes, measurement: Measurement) -> None:
     axes.errorbar(ends[1], found["speed_50_ms"], found["error_ms"], fmt="s", color=POWER, ms=4)
     axes.set(xscale="log", xlabel="Reached once in (years)", ylabel=_SPEED)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.legend()
+    axes.legend(**_LEGEND)

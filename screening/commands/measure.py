@@ -27,6 +27,7 @@ from ..measurement.statistics import (
     wind_climate,
     wind_figures,
 )
+from ..measurement.summary import MeasureSummary
 from ..pipeline.environment import versions
 from ..pipeline.results import FORMAT
 from ..pipeline.summary import files_read, plain
@@ -41,9 +42,23 @@ CYCLONE_CAVEAT = (
 
 @dataclass(frozen=True)
 class Measurement:
-    """A checked record. `summary` is `summary.json`; `folder` is None when nothing was saved."""
+    """A wind record after quality control, with its statistics.
 
-    summary: dict[str, Any] = field(repr=False)
+    Attributes
+    ----------
+    summary
+        The content of `summary.json`. Its `read` says which columns were read, and why.
+    data
+        The readings as they were logged, in m/s, degrees, °C and hPa.
+    flags
+        The quality-control tests that each reading failed.
+    series
+        The checked and filled speed at each height, and the direction.
+    folder
+        Where the results were saved, or None if they were not.
+    """
+
+    summary: MeasureSummary = field(repr=False)
     cleaned: Cleaned = field(repr=False)
     climate: Climate | None = field(repr=False)
     long_term: LongTerm | None = field(repr=False)

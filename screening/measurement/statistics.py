@@ -84,8 +84,8 @@ def _density(cleaned: Cleaned, elevation_m: float | None) -> tuple[pd.Series, st
             return measured.fillna(measured.mean()), basis
         warn(
             f"{cleaned.record.path.name}: its pressure gives an air density of "
-            f"{measured.mean():.2f} kg/m³, where {usual:.2f} is expected at {altitude_m:.0f} m above "
-            "the sea. The pressure was not used; check it and `elevation_m`."
+            f"{measured.mean():.2f} kg/m³, where {usual:.2f} is expected at {altitude_m:.0f} m "
+            "above the sea. The pressure was not used; check it and `elevation_m`."
         )
     basis = f"{warmth} and {'sea level (assumed)' if ground_m is None else 'elevation'}"
     return pd.Series(float(usual), measured.index), basis

@@ -18,10 +18,9 @@ from ..clock import names_time
 from ..sheet import Sheet
 from ..times import stated_offset_h
 from ..vocabulary import says, words
+from .legends import boom_bearings, legends_in
 from .statements import (
     HEIGHT,
-    boom_bearings,
-    legends_in,
     marks_end,
     stated_missing,
     stated_station,
@@ -123,6 +122,10 @@ def _body(lines: list[str], delimiter: str | None) -> _Body:
         delimiter = " " if any(len(line.split()) > 1 for line in above) else ";"
     rows = [split_line(line, delimiter) for line in sample] or [[]]
     width = Counter(map(len, reversed(rows))).most_common(1)[0][0]
+    if delimiter == " ":  # A blank cell shortens its row.
+        width = max(
+            len(row) for row in rows if len(row) == width or _count_numbers(row) > width - 2
+        )
     rows = [row for row in rows if len(row) == width]
     dated = (
         at
@@ -251,9 +254,9 @@ def _by_position(readings: str, width: int, path: Path) -> tuple[str, str]:
     counts = [len(line.split()) for line in lines]
     short = [at for at, count in enumerate(counts) if 0 < count < width and lines[at][0] != "#"]
     full = [line for line, count in zip(lines, counts, strict=True) if count == width][:500]
-    if not short or not full:
+    if not short:
         return readings, " "
-    inked = np.zeros(min(max(map(len, full)), _LONGEST_LINE) + 1, bool)
+    inked = np.zeros(min(max(map(len, full), default=0), _LONGEST_LINE) + 1, bool)
     for line in full:
         inked[[at for at, letter in enumerate(line[:_LONGEST_LINE]) if letter != " "]] = True
     ends = np.flatnonzero(inked[:-1] & ~inked[1:]) + 1

@@ -12,7 +12,7 @@ import pandas as pd
 from ....errors import InputError, warn
 from ....wind.records.sensors import Quantity
 from ...access.files import read_text
-from ..channels import Column, Statistic
+from ..channels import METADATA, Column, Statistic
 from ..sheet import Station, placed
 from ..vocabulary import unit_named
 
@@ -22,7 +22,6 @@ _QUANTITIES = {
     "air_temperature": Quantity.TEMPERATURE,
     "air_pressure": Quantity.PRESSURE,
 }
-_WHY = "the metadata"
 _SEA_LEVELS = ("mean_sea_level", "sea_level", "lowest_astronomical_tide")
 _STATISTICS = {
     "avg": Statistic.MEAN,
@@ -148,4 +147,4 @@ def _columns(place: dict[str, Any]) -> Iterator[tuple[str, Column | None]]:
                 unit = unit_named(quantity, config.get("measurement_units_id") or "")
                 stem = str(point["name"])
                 column = Column(name, quantity, statistic, unit, height_m, boom_deg, stem)
-                yield name, replace(column, why=_WHY, unit_why=_WHY, height_why=_WHY)
+                yield name, replace(column, why=METADATA, unit_why=METADATA, height_why=METADATA)

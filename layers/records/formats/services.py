@@ -28,7 +28,7 @@ class Service:
     """The columns that it must have. `|` separates alternatives."""
     columns: dict[str, str] = field(default_factory=dict)
     """The meaning of each useful column. If there are none, the names speak for themselves."""
-    station: Station = Station()
+    station: Station | None = None
     prepare: Callable[[Sheet], Sheet] | None = None
 
 
@@ -39,7 +39,9 @@ def as_service(sheet: Sheet) -> Sheet:
         if all(names.keys() & need.split("|") for need in service.signature.split()):
             meanings = {names[key]: text for key, text in service.columns.items() if key in names}
             sheet = replace(sheet, kind=service.name, specified=meanings or None)
+            own_h, source = sheet.station.utc_offset_h, sheet.sources.get("utc_offset_h", "")
             sheet = sheet.stating(f"the {service.name} format", service.station)
+            sheet = sheet.stating(source, utc_offset_h=own_h)
             return service.prepare(sheet) if service.prepare else sheet
     return _by_first_line(sheet)
 
@@ -59,7 +61,10 @@ def _by_first_line(sheet: Sheet) -> Sheet:
 
 def _first_line(sheet: Sheet) -> list[str]:
     lines = [line for line in sheet.preamble.split("\n") if len(re.findall(r"\d+", line)) > 3]
-    return split_line(lines[0][:1000] if lines else "", sheet.table.attrs.get("delimiter", ",")) + [""] * 8
+    return (
+        split_line(lines[0][:1000] if lines else "", sheet.table.attrs.get("delimiter", ","))
+        + [""] * 8
+    )
 
 
 def _tmy3(sheet: Sheet) -> Sheet:
@@ -138,6 +143,10 @@ def _gsod(sheet: Sheet) -> Sheet:
     return replace(sheet, table=sheet.table.assign(**{name: hpa}))
 
 
+def _knmi(sheet: Sheet) -> Sheet:
+    return sheet.stating("the KNMI format", stamps_end=find_column(sheet.table, "hh") is not None)
+
+
 def _refuse_extremes(sheet: Sheet) -> Sheet:
     raise InputError(
         f"{sheet.table.attrs['path']} holds only the extremes of each step, and no mean speed. "
@@ -160,7 +169,7 @@ SERVICES = (
     Service("NOAA GSOD", "wdsp mxspd", {
         "wdsp": "wind speed (knots)", "gust": "wind gust (knots)", "temp": "temperature (F)",
         "stp": _PRESSURE, "slp": _REDUCED}, _UTC, _gsod),
-    Service("NOAA NDBC", "yy|yyyy mm dd hh wspd|spd wdir|wd|dir", {
+    Service("NOAA NDBC", "yy|yyyy mm dd hh wspd|spd wdir|wd|dir gst|gdr|wvht|atmp", {
         "wspd": _SPEED, "spd": _SPEED, "gst": _GUST, "wdir": _VANE, "wd": _VANE, "dir": _VANE,
         "atmp": _AIR, "pres": _REDUCED, "bar": _REDUCED}, _UTC),
     Service("ASOS (Iowa Environmental Mesonet)", "station valid|validutc sknt|sped", {
@@ -174,7 +183,7 @@ SERVICES = (
         "fh": "wind speed (0.1 m/s)", "fg": "wind speed (0.1 m/s)", "dd": _VANE, "ddvec": _VANE,
         "fx": "wind gust (0.1 m/s)", "fxx": "wind gust (0.1 m/s)", "t": "temperature (0.1 C)",
         "tg": "temperature (0.1 C)", "p": "sea level pressure (0.1 hPa)",
-        "pg": "sea level pressure (0.1 hPa)"}, _UTC),
+        "pg": "sea level pressure (0.1 hPa)"}, _UTC, _knmi),
     Service("Météo-France", "numposte ff|ffm", {
         "ff": "wind speed at 10 m (m/s)", "ffm": "wind speed at 10 m (m/s)", "fxi": _GUST,
         "dd": _VANE, "t": _AIR, "tm": _AIR, "pstat": _PRESSURE, "pmer": _REDUCED}),
@@ -186,6 +195,10 @@ SERVICES = (
     Service("ECCC GeoMet", "climateidentifier windspeed winddirection", {
         "windspeed": "wind speed (km/h)", "winddirection": "wind direction (tens of degrees)",
         "temp": _AIR, "stationpressure": "pressure (kPa)"}),
+    Service("MeteoSwiss", "fkl010h0|fkl010z0", {
+        "fkl010h0": _SPEED, "fkl010z0": _SPEED, "fkl010h1": _GUST, "fkl010z1": _GUST,
+        "dkl010h0": _VANE, "dkl010z0": _VANE, "tre200h0": _AIR, "tre200s0": _AIR,
+        "prestah0": _PRESSURE, "prestas0": _PRESSURE}, _UTC),
     Service("Meteostat", "wspd wdir wpgt", {
         "wspd": "wind speed (km/h)", "wpgt": "wind gust (km/h)", "wdir": _VANE, "temp": _AIR,
         "tavg": _AIR, "pres": _REDUCED}),

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 import numpy as np
 
 from ....wind.records.sensors import Quantity
-from ...tables.columns import parse_number
 from .. import vocabulary as vocab
 from ..sheet import Station, placed
 from ..times import stated_offset_h
@@ -192,19 +192,22 @@ def _offset_h(text: str) -> float | None:
             return named
     for line in text.split("\n"):
         dated = re.search(r"\d:\d\d(:\d\d)? ?(utc|gmt)|created|generated|exported", line)
-        if says(_OF_TIME, words(line)) and not dated:
-            if (named := stated_offset_h(line)) is not None:
-                return named
+        named = stated_offset_h(line)
+        if named is not None and says(_OF_TIME, words(line)) and not dated:
+            return named
     return None
 
 
 def _speed_unit(lines: list[str]) -> str | None:
     """Return the line that gives the unit of the speeds, unless several lines disagree."""
     parts = [part for line in lines for part in re.split(r"[,;] (?=\w+ \w)", line)]
+    of_speed = rf"{vocab.NAMES[Quantity.SPEED]}|{vocab.WIND}"
     with_unit = [part for part in parts if unit_named(Quantity.SPEED, part)]
     of_mean = [part for part in with_unit if not says(vocab.MAXIMUM, words(part))] or with_unit
-    for key in (rf"{vocab.NAMES[Quantity.SPEED]}|{vocab.WIND}", _UNIT_KEY):
-        found = {unit_named(Quantity.SPEED, p): p for p in of_mean if says(key, words(p))}
+    # A threshold of 0.5 m/s says less about the readings than a bare unit does.
+    bare = [p for p in of_mean if not re.search(r"\d ?(m/s|k[mnt]|mph)", vocab.TENTHS.sub("", p))]
+    for among, key in product((bare, of_mean), (of_speed, _UNIT_KEY)):
+        found = {unit_named(Quantity.SPEED, p): p for p in among if says(key, words(p))}
         if found:
             return found.popitem()[1] if len(found) == 1 else None
     return None
@@ -217,53 +220,3 @@ def stated_missing(text: str) -> tuple[float, ...]:
     found += re.findall(rf"(-?\d+(?:\.\d+)?) ?(?:=|means|is|for) ?(?:{_MISSING})", plain)
     # A count of missing rows is no marker. Markers are negative, or repeat a digit.
     return tuple(float(n) for n in found if re.fullmatch(r"-.*|(\d)\1+(\.\d+)?", n))
-
-
-def legends_in(text: str, names: Iterable[str]) -> tuple[dict[str, str], list[str]]:
-    """Return what the text says of each column, and the lines that say it."""
-    lines = [line for line in text.split("\n") if line.strip()][:1000]
-    entries = [(line, line[:400].lstrip('#*/"- \t').lower()) for line in lines]
-    channels = _channel_blocks(text)
-    legends, used = {}, []
-    for name in list(names)[:500]:
-        sensor = re.sub(r"(?i)[ _]?(avg|sd|std|max|min)$", "", name)
-        for key in dict.fromkeys((name.lower(), sensor.lower())):
-            for line, entry in entries:
-                if key and name not in legends and entry.startswith(key):
-                    rest = line[:400].lstrip('#*/"- \t')[len(key) :]
-                    if found := re.match(
-                        r"\"?(?:[ \t]*[:=,;\t]|[ ]+-|  | (?=[(\[]))\W*?([\w(\[].*)", rest
-                    ):
-                        legends[name] = found[1].strip(' ",;\t')
-                        used.append(line)
-        channel = re.fullmatch(r"(?i)ch ?(\d{1,3})", sensor)
-        if channel and name not in legends and int(channel[1]) in channels:
-            legends[name] = channels[int(channel[1])].get("legend", "")
-    return legends, used
-
-
-def boom_bearings(text: str, names: Iterable[str]) -> dict[str, float]:
-    """Return the bearings that a logger's header gives for the channels of its anemometers."""
-    channels, booms = _channel_blocks(text), {}
-    for name in names:
-        if channel := re.match(r"(?i)ch(\d{1,3})_anem", name):
-            bearing = parse_number(channels.get(int(channel[1]), {}).get("bearing", ""))
-            if np.isfinite(bearing):
-                booms[name] = bearing
-    return booms
-
-
-def _channel_blocks(text: str) -> dict[int, dict[str, str]]:
-    """Return the `key value` lines under each `Channel 1` of a header, as NRG's loggers write."""
-    parts = re.split(r"(?im)^\W?channel ?#?[:\t,; ]*(\d{1,3})\W*$", text)
-    blocks = {}
-    for number, block in zip(parts[1::2], parts[2::2], strict=True):
-        pairs = re.findall(r"(?m)^(\w[\w ]{0,30}?) ?[:=\t,;]+ *(.*?)[\t,; ]*$", block[:2000])
-        keys = {key.lower(): value for key, value in reversed(pairs)}
-        unit, height = keys.get("units", ""), keys.get("height", "")
-        order = (Quantity.SPEED, Quantity.TEMPERATURE, Quantity.PRESSURE, Quantity.DIRECTION)
-        if quantity := next((q for q in order if unit_named(q, unit)), None):
-            height += " m" if np.isfinite(parse_number(height)) else ""
-            keys["legend"] = f"{quantity} at {height} ({unit})"
-        blocks[int(number)] = keys
-    return blocks

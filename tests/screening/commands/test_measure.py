@@ -164,3 +164,18 @@ def test_the_mean_with_a_long_rest_is_given_beside_that_without(tmp_path):
     write_wind(tmp_path / "wind.csv", speed_ms)
     warnings = " ".join(windward.measure(tmp_path / "wind.csv").summary["warnings"])
     assert f"If they were calms, the mean is {speed_ms.mean():.2f} m/s" in warnings
+
+
+def test_a_pressure_at_sea_level_is_brought_up_to_the_station(tmp_path):
+    """The standard atmosphere has 8.5 °C and 1.112 kg/m³ at 1,000 m."""
+    air = {"temp (C)": 8.5, "sea level pressure (hPa)": 1013.25}
+    weibull_wind(1).rename("speed_ms").to_frame().assign(**air).to_csv(tmp_path / "wind.csv")
+    found = windward.measure(tmp_path / "wind.csv", overrides=["elevation_m=1000"]).summary["wind"]
+    assert found["density_kgm3"] == pytest.approx(1.112, abs=0.001)
+    assert "pressure" in found["density_from"]
+
+
+def test_what_was_read_comes_first_in_the_report(saved, summary):
+    page = (saved / "report.html").read_text(encoding="utf-8")
+    assert page.index("What was read") < page.index("The mean wind")
+    assert {line["what"]: line["value"] for line in summary["read"]}["Mean speed"] == "Spd60mN"
