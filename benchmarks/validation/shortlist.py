@@ -1,6 +1,5 @@
 """The shortlist: against Oahu's real farms, and on the Virgin Islands from raw downloads."""
 
-import tomllib
 from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -71,10 +70,7 @@ def _real_farms(data: Path, oahu: windward.Results) -> Section:
 
 
 def _shapes_and_names(data: Path, oahu: windward.Results) -> Section:
-    path = data / "oahu/project.toml"
-    exclusions = tomllib.loads(path.read_text(encoding="utf-8"))["exclusions"]
-    number = [rule["name"] for rule in exclusions].index("settlements")
-    wider = screened(data, "oahu", f"exclusions.{number}.setback_m=400")
+    wider = screened(data, "oahu", "exclusions.settlements.setback_m=400")
     before, after = (results.sites.set_index("name").geometry for results in (oahu, wider))
     both = before.index.intersection(after.index)
     moved = int(

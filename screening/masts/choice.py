@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .set_cover import set_cover
+from .tower import TILT_UP_SLOPES
 
 SPEED_TOLERANCE_PCT = 3.0
 ALTERNATIVES = 2
@@ -19,6 +20,7 @@ _LIKE_SPEED_PCT, _CENTRAL_M, _ROAD_M = 1.5, 300.0, 1500.0
 _AMONG_M = 300.0
 """A spot farther than this from every turbine is no longer among them."""
 _COST_OF_MISS, _COST_OF_WINDIEST, _COST_OF_SLOPE, _COST_OF_NO_ROOM = 10.0, 3.0, 3.0, 15.0
+_COST_OF_NO_TILT = 5.0
 _BONUS_OF_ACCEPTANCE = 10.0
 _MOST_PASSES = 10
 
@@ -120,6 +122,7 @@ def mismatch_cost(spots: np.ndarray, turbines: np.ndarray, level_slope_pct: floa
     cost += abs(spots["forest"] - turbines["forest"].mean()) + spots["road_m"] / _ROAD_M
     cost += _COST_OF_SLOPE * (spots["slope_pct"] / level_slope_pct - 1).clip(0) ** 2
     cost += (spots["slope_pct"] > level_slope_pct) - _BONUS_OF_ACCEPTANCE * spots["accepted"]
+    cost += _COST_OF_NO_TILT * (spots["slope_pct"] > TILT_UP_SLOPES * level_slope_pct)
     return cost + _COST_OF_NO_ROOM * ~spots["roomy"]
 
 

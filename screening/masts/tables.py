@@ -21,13 +21,11 @@ from .choice import (
     speed_gap_pct,
 )
 from .complexity import Complexity
-from .tower import Tower, TowerKind
+from .tower import TILT_UP_SLOPES, Tower, TowerKind
 
 Row = dict[str, Any]
 
 _REMOTE_KM = 1.0
-_TILT_UP_SLOPES = 1.5
-"""No tower is tilted up on ground steeper than this many times `level_slope_pct` (our figure)."""
 _IDS: Row = {"site_id": int, "mast_id": int}
 _PLACE: Row = {
     "tower": object,
@@ -186,7 +184,7 @@ class MastTables:
 def _kind(spot: np.ndarray, site: SitePlan) -> TowerKind:
     if not spot["roomy"]:
         return TowerKind.FREE
-    too_steep = spot["slope_pct"] > _TILT_UP_SLOPES * site.needs.level_slope_pct
+    too_steep = spot["slope_pct"] > TILT_UP_SLOPES * site.needs.level_slope_pct
     return TowerKind.GUYED if too_steep else site.tower.kind
 
 

@@ -16,6 +16,8 @@ HEIGHT_BY_HUB_M = {30: 30, 37: 34, 55: 40, 60: 50, 90: 60}
 """The tower height for hubs up to each height. Above the table's 80 m, we use two thirds of it."""
 ANCHOR_HEIGHTS = 50 / 60
 TALLEST_TILT_UP_M = 80
+TILT_UP_SLOPES = 2
+"""No tower is tilted up on ground steeper than this many times `level_slope_pct` (our figure)."""
 _BASE_HEIGHTS = 0.06
 """The distance from a self-supporting tower's centre to a corner of its base, in tower heights."""
 

@@ -21,15 +21,25 @@ __all__ = ["WORKABLE_SPEED_MS", "explain_sites"]
 
 MOST_REMARKS = 3
 """A list holds this many remarks, and any more that are decisive."""
-SERIOUS = 6
-"""A risk of less weight than this matters less than the uncertainty of the wind."""
+GRAVE, NOTABLE = 15, 3
+"""A risk of the first weight outranks the uncertainty of the wind. One below the second is left out
+of the account."""
 
+_FEWEST_PEERS = 10
+"""The typical site is the median of the sites with workable wind, if there are this many."""
+_LEAST_PRICED_PCT = 10
+"""Below this capacity factor the cost of energy is too uncertain to quote."""
 _LISTS = {"strengths": Strength, "weaknesses": Weakness, "checks": Check}
 
 
 def explain_sites(facts: pd.DataFrame, project: Project) -> pd.DataFrame:
     """Return the account `why`, and `strengths`, `weaknesses` and `checks` joined by `; `."""
-    numbers = facts.select_dtypes("number").dropna(axis=1, how="all")
+    workable = facts[facts.wind_speed_ms >= WORKABLE_SPEED_MS]
+    numbers = (
+        (workable if len(workable) >= _FEWEST_PEERS else facts)
+        .select_dtypes("number")
+        .dropna(axis=1, how="all")
+    )
     peers = Peers(numbers.median(), facts.relative_wind.max(), bool(project.exclusions))
     rows = []
     for site in facts.itertuples():
@@ -58,7 +68,7 @@ def _outline(site: Any, currency: str) -> str:
     if pd.isna(site.wind_speed_ms):
         return f"{farm} would fit here."
     cost = ""
-    if pd.notna(site.lcoe):
+    if site.capacity_factor_pct >= _LEAST_PRICED_PCT:
         cost = f" and make energy for roughly {figures.price(site.lcoe)} {currency}/MWh"
     return f"{farm} would see about {figures.speed(site.wind_speed_ms)} m/s{cost}."
 
@@ -69,12 +79,11 @@ def _merits(remarks: list[Remark]) -> str:
 
 
 def _risks(site: Any, remarks: list[Remark]) -> str:
-    """Name the two gravest risks. The uncertainty of the wind is one, unless others outweigh it."""
-    risks = [r for r in remarks if not isinstance(r, Strength) and r.clause]
-    clauses = [r.clause for r in risks if r.weight >= SERIOUS] + [_wind_risk(site)]
-    clauses += [r.clause for r in risks if r.weight < SERIOUS]
-    second = f" Also, {clauses[1]}." if len(clauses) > 1 else ""
-    return f"The main risk is that {clauses[0]}.{second}"
+    """Name the site's own drawbacks, and then the one thing that is likeliest to kill it."""
+    risks = [r for r in remarks if not isinstance(r, Strength) and r.clause and r.weight >= NOTABLE]
+    gravest = risks.pop(0).clause if risks and risks[0].weight >= GRAVE else _wind_risk(site)
+    drawbacks = ", and ".join(risk.clause for risk in risks[:2])
+    return f"Against it, {drawbacks}. " * bool(drawbacks) + f"The main risk is that {gravest}."
 
 
 def _wind_risk(site: Any) -> str:

@@ -67,10 +67,8 @@ def _mapping(site: Any, peers: Peers) -> Iterator[Remark]:
         clause = "no exclusion layer was given, so the land may be settled or protected"
         yield Check("homes, airfields and protected land, as no exclusion was given", 20, clause)
     if site.on_dem_shore:
-        near = (
-            f"{_some_of(site.on_dem_shore, site)} within {SHORE_ERROR_M:.0f} m of the DEM's shore"
-        )
-        yield Check(f"the true coastline, with {near}", 6)
+        near = f"within {SHORE_ERROR_M:.0f} m of {_some_of(site.on_dem_shore, site)}"
+        yield Check(f"the true coastline, which the elevation model puts {near}", 4)
 
 
 def _wind(site: Any, peers: Peers) -> Iterator[Remark]:
@@ -197,7 +195,7 @@ def _size(site: Any, peers: Peers) -> Iterator[Remark]:
 def _wear(site: Any, peers: Peers) -> Iterator[Remark]:
     if site.upwind_shore_m < SHORE_M:
         yield Strength(
-            "smooth wind, straight off the sea", 4, "the wind comes straight off the sea"
+            "smooth wind, straight off the sea", 4, "it takes smooth air straight off the sea"
         )
         yield Check("rust and salt damage nearby", 3.5)
     for cause, factor in (("salt", site.corrosion_factor), ("gusts", site.fatigue_factor)):

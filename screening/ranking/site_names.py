@@ -36,6 +36,7 @@ LANDFORM_M = 300
 _STEPS_M = (1000, 500, 100, 10, 1)
 _MIDDLE_RADII = 0.7
 """The reference point lies this near the centroid, in radii of a circle of the site's area."""
+_LEAST_REACH_M = 100
 _PLACES_BEYOND_M = 20_000
 
 
@@ -69,9 +70,10 @@ def name_sites(
     else:
         middles = sites.representative_point()
         stems = places["name"].iloc[places.sindex.nearest(middles, return_all=False)[1]]
-    grid = terrain.ground.grid
-    km_digits = max(2, len(str(int(max(grid.shape) * grid.cell_m / 1000))))
-    names = [f"{stem} {_reference(at, km_digits)}" for stem, at in zip(stems, xy, strict=True)]
+    names = [f"{stem} {_reference(at, 2)}" for stem, at in zip(stems, xy, strict=True)]
+    # Two digits repeat every 100 km, so namesakes on a very large island get a third.
+    for index in np.flatnonzero(pd.Series(names).duplicated(keep=False)):
+        names[index] = f"{names[index].rpartition(' ')[0]} {_reference(xy[index], 3)}"
     return given.where(given != "", np.array(names, object))
 
 
@@ -86,7 +88,7 @@ def _reference_point(boundary: shapely.Geometry) -> np.ndarray:
     inner = boundary.representative_point()
     centre = boundary.centroid if boundary.contains(boundary.centroid) else inner
     middle = shapely.get_coordinates(centre)[0]
-    reach_m = _MIDDLE_RADII * np.sqrt(boundary.area / np.pi)
+    reach_m = max(_MIDDLE_RADII * np.sqrt(boundary.area / np.pi), _LEAST_REACH_M)
     offsets = np.mgrid[-2:3, -2:3].reshape(2, -1).T
     for step_m in _STEPS_M:
         points = step_m * (np.round(middle / step_m) + offsets)

@@ -49,8 +49,8 @@ class MastSettings(Settings):
     height_m: float | None = Field(None, ge=2, le=250)
     """The tower's height. By default, the guideline's for the hub height."""
     level_slope_pct: float = Field(10, gt=0)
-    """Ground up to this slope is level enough for a tilt-up tower, and is preferred. Above one and
-    a half times this slope, a guyed lattice tower is planned instead."""
+    """Ground up to this slope is level enough for a tilt-up tower, and is preferred. Above twice
+    this slope, a guyed lattice tower is planned instead."""
     max_slope_pct: float = Field(25, gt=0)
     """No mast stands where the ground under its footprint is steeper."""
     ridge_turbines: int = Field(3, ge=1)

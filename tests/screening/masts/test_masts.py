@@ -212,7 +212,7 @@ def test_maltas_towers_have_room_and_alternatives(malta, data):
     assert len(malta.layers["mast_alternatives"]) == 2 * len(malta.masts)
 
 
-@pytest.mark.parametrize(("slope", "tower"), [(0.12, "tilt-up"), (0.2, "guyed lattice")])
+@pytest.mark.parametrize(("slope", "tower"), [(0.18, "tilt-up"), (0.22, "guyed lattice")])
 def test_no_tower_is_tilted_up_on_a_steep_hillside(slope, tower, tmp_path):
     east_m, _ = offsets_m(make_grid((24, 24), 50))
     masts = windward.screen(write_project(tmp_path, 200 + slope * east_m, 50)).masts

@@ -42,6 +42,13 @@ def test_one_name_is_given_only_to_sites_that_share_ground():
     assert (apart_m < discs[first, 2] + discs[second, 2]).all()
 
 
+def test_namesakes_100_km_apart_get_a_third_digit():
+    assert names((100_000, 0, 900), (200_000, 0, 900)) == [
+        "East plain 600-000",
+        "East plain 700-000",
+    ]
+
+
 def test_given_names_are_kept_and_namesakes_lettered():
     discs = [(0, 0, 99), (500, 0, 99), (1000, 0, 99)]
     assert names(*discs, given=["Lease", " Ħad-Dingli ", "Lease"]) == [
