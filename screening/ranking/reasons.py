@@ -82,8 +82,8 @@ def _risks(site: Any, remarks: list[Remark]) -> str:
     """Name the site's own drawbacks, and then the one thing that is likeliest to kill it."""
     risks = [r for r in remarks if not isinstance(r, Strength) and r.clause and r.weight >= NOTABLE]
     gravest = risks.pop(0).clause if risks and risks[0].weight >= GRAVE else _wind_risk(site)
-    drawbacks = ", and ".join(risk.clause for risk in risks[:2])
-    return f"Against it, {drawbacks}. " * bool(drawbacks) + f"The main risk is that {gravest}."
+    drawbacks = "; and ".join(risk.clause for risk in risks[:2])
+    return f"However, {drawbacks}. " * bool(drawbacks) + f"The main risk is that {gravest}."
 
 
 def _wind_risk(site: Any) -> str:

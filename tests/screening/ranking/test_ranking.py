@@ -237,12 +237,12 @@ def test_every_landform_and_hazard_has_words():
 
 
 def test_the_account_gives_round_figures_the_main_merit_and_the_main_risk():
-    places = Place(9.13, turbines=5, road_km=23.4), Place(7), Place(7.1)
+    places = Place(9.13, turbines=5, road_km=43.4), Place(7), Place(7.1)
     tables = {"exclusions": [{"name": "homes", "path": "homes.gpkg"}]}
     sites = rank(*places, **tables).sites.set_index("site_id")
     assert "5 turbines (10 MW), near sea level, would see about 9 m/s" in sites.why[1]
     assert "No other site is as windy" in sites.why[1]
-    assert "The main risk is that it needs 23 km of new access road" in sites.why[1]
+    assert "The main risk is that it needs 43 km of new access road" in sites.why[1]
     # Energy goes with the square of the speed here, and 1 / 0.9² is 1.23.
     assert "10 % weaker, which would add about 25 % to the cost" in sites.why[3]
     assert "no exclusion layer was given" in rank(Place()).sites.why[0]
