@@ -36,7 +36,6 @@ class Area:
 
     ground: Ground
     islands: gpd.GeoDataFrame
-    chosen: str | None
 
 
 def draft_dem(draft: Draft, dems: list[Found]) -> tuple[Path, ...]:
@@ -90,14 +89,17 @@ def draft_area(
 
     if chosen:
         keys = draft.assemble("islands", islands)
-        keys["where"] = "name = '{}'".format(chosen.replace("'", "''"))
+        keys["where"] = _condition(chosen)
         reason = f"only {chosen} is screened. The islands are {list_islands(islands)}."
         draft.add(Guess("area", {"boundary": keys}, reason), *sources, own and own.found)
         islands = islands[islands["name"] == chosen]
         full, ground = trial(keys)
     elif not own and len(mapped) and _share_on(mapped, layers) >= _ON_ISLANDS_SHARE:
         keys = draft.assemble("islands", mapped)
-        reason = f"these are the islands whose coast is mapped in {sources[0].path.name}."
+        reason = (
+            f"these are the islands whose coast is mapped in {sources[0].path.name}. To screen "
+            f'only one, add: where = "{_condition(mapped["name"].iloc[0])}"'
+        )
         draft.add(Guess("area", {"boundary": keys}, reason), *sources)
         if (left_km2 := islands["area_km2"][~islands["mapped"]].sum()) >= 1:
             draft.doubt(
@@ -124,7 +126,11 @@ def draft_area(
     if (cell_m := _fitting_cell_m(full, _COMFORTABLE_CELLS)) > full.cell_m:
         reason = f"the DEM's own cells, of {full.cell_m:.3g} m, would make a first run slow."
         draft.add(Guess("area", {"cell_m": cell_m}, reason))
-    return Area(ground, islands, chosen)
+    return Area(ground, islands)
+
+
+def _condition(name: str) -> str:
+    return "name = '{}'".format(name.replace("'", "''"))
 
 
 def _share_on(islands: gpd.GeoDataFrame, layers: Layers) -> float:

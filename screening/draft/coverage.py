@@ -34,6 +34,9 @@ def draft_grid(draft: Draft, layers: Layers, area: Area) -> None:
     matches += generators
     lines = find_role(POWER_LINES, layers)
     targets, wires = joined(matches, grid), joined(lines, grid)
+    # As points, the maps show them as substations and not as short power lines.
+    has_outlines = targets.geom_type.str.contains("Line").any()
+    targets.geometry = targets.representative_point()
     if matches:
         wires = wires.iloc[sorted(set(_touching(_without(area.islands, targets), wires)[1]))]
     if len(wires):
@@ -47,7 +50,7 @@ def draft_grid(draft: Draft, layers: Layers, area: Area) -> None:
     counts = targets["kind"].value_counts(sort=False)
     what = ", ".join(f"{kind} ({count:,} here)" for kind, count in counts.items())
     files = " and ".join(dict.fromkeys(match.found.path.name for match in matches))
-    is_one_layer = len(matches) == 1 and not generators
+    is_one_layer = len(matches) == 1 and not generators and not has_outlines
     keys = matches[0].keys if is_one_layer else draft.assemble("grid", targets)
     reason = f"a farm can connect to the {what} in {files}. Ask the utility which have capacity."
     draft.add(Guess("grid", keys, reason), *(match.found for match in matches))

@@ -19,6 +19,7 @@ from .roles import ISLAND_NAMES, PLACES, SETTLEMENTS
 
 NOTABLE_KM2 = 1.0
 """Smaller islands are screened, but are not listed and give no warnings."""
+UNNAMED = "Island "
 _MOST_LISTED = 12
 _NEAR_M = 1000
 _SHORE_CELLS = 2
@@ -129,7 +130,7 @@ def _names(islands: gpd.GeoDataFrame, sources: list[gpd.GeoDataFrame]) -> list[s
                 names[index] = names[index] or name
     seen: Counter[str] = Counter()
     for index, name in enumerate(names):
-        name = " ".join(name.split()) or f"Island {index + 1}"
+        name = " ".join(name.split()) or f"{UNNAMED}{index + 1}"
         seen[name] += 1
         names[index] = name if seen[name] == 1 else f"{name} ({seen[name]})"
     return names

@@ -24,6 +24,7 @@ from ..topography.legends import read_legend
 from .area import draft_area, draft_dem, first_grid
 from .coverage import draft_grid, warn_of_gaps
 from .files import CLIMATE_SUFFIXES, CURVE_SUFFIXES, FileKind, file_kind, gather, layers_in
+from .islands import UNNAMED, notable
 from .layers import Layers, draft_layers, find_role, joined
 from .rasters import RasterKind, guess_built_up, guess_cover, guess_wind_map, raster_kind
 from .roles import AIRPORTS, BUILDINGS, SETTLEMENTS
@@ -52,8 +53,8 @@ def draft_project(
         raise InputError(f"{out} exists, and is never replaced. Name another file with `--out`.")
     draft = Draft(out)
     try:
-        chosen = _fill_in(draft, files, "the layers" if layers else str(folder), island)
-        _save(draft_text(chosen or folder.resolve().name, draft), out)
+        name = _fill_in(draft, files, "the layers" if layers else str(folder), island)
+        _save(draft_text(name or _title(folder), draft), out)
     except BaseException:
         if draft.assembled:
             draft.assembled.unlink(missing_ok=True)
@@ -64,7 +65,7 @@ def draft_project(
 
 
 def _fill_in(draft: Draft, files: list[Found], origin: str, island: str | None) -> str | None:
-    """Make every guess, and return the name of the island if one was chosen."""
+    """Make every guess, and return the island's name if there is only one to screen."""
     kinds = draft.attempt(lambda found: file_kind(found.path), files)
     rasters, vectors, tables = ([f for f in kinds if kinds[f] is kind] for kind in FileKind)
     raster_kinds = draft.attempt(raster_kind, rasters)
@@ -94,7 +95,14 @@ def _fill_in(draft: Draft, files: list[Found], origin: str, island: str | None) 
     draft_grid(draft, layers, area)
     warn_of_gaps(draft, layers, area)
     _draft_credits(draft)
-    return area.chosen
+    first, *others = notable(area.islands)["name"]
+    return None if others or (not island and first.startswith(UNNAMED)) else str(first)
+
+
+def _title(folder: Path) -> str:
+    """Make a project's name from its folder's, so that `virgin_islands` is "Virgin Islands"."""
+    name = folder.resolve().name.replace("_", " ")
+    return name.title() if name.islower() else name
 
 
 def _read_layer(found: Found, grid: Grid) -> gpd.GeoDataFrame:
