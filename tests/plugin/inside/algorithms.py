@@ -23,7 +23,18 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from support.qgis_inside import child_processes, click, load, new_project, pause, wait_until, widget
+from support.qgis_inside import (
+    child_processes,
+    click,
+    finish_work,
+    load,
+    messages,
+    new_project,
+    open_tab,
+    pause,
+    wait_until,
+    widget,
+)
 
 project = QgsProject.instance()
 registry = QgsApplication.processingRegistry()
@@ -213,6 +224,40 @@ def check_the_demo_its_wind_map_its_record_and_a_draft_of_its_folder(given):
     values = {"FOLDER": demo["OUTPUT"], "OUTPUT": f"{given.folder}/demo/draft.toml"}
     draft = Path(processing.run("windward:init", values)["OUTPUT"])
     assert tomllib.loads(draft.read_text())["area"]["dem"] == "dem.tif"
+
+
+def check_one_island_is_drafted_by_a_town_on_it(given):
+    new_project()
+    dem, places = (
+        str(Path(given.islet).with_name("dem.tif")),
+        scratch("Point", "places", "POINT(0 0)"),
+    )
+    values = {"FOLDER": given.folder, "LAYERS": [dem, places], "OUTPUT": f"{given.folder}/one.toml"}
+    assert "matches no single island" in failure("init", {**values, "ISLAND": "Atlantis"})
+    draft = Path(processing.run("windward:init", {**values, "ISLAND": "T0"})["OUTPUT"])
+    boundary = tomllib.loads(draft.read_text("utf-8"))["area"]["boundary"]
+    assert (
+        QgsVectorLayer(f"{draft.parent / boundary['path']}|layername=islands").featureCount() == 1
+    )
+
+
+def check_the_panel_drafts_and_screens_a_made_up_island(given):
+    new_project()
+    load(Path(given.islet).with_name("dem.tif"), "dem")
+    for name in ("substations", "power stations"):  # Two layers make init write a file of its own.
+        scratch("Point", name, f"POINT({100 * len(name)} 0)")
+    open_tab("1 Island")
+    click(widget("draft"))
+    finish_work()
+    widget("wind.direction_deg").setCurrentText("north-east (45°)")
+    out = Path(given.folder, "panel")
+    widget("results_folder").lineEdit().setText(str(out))
+    click(widget("run"))
+    finish_work()
+    assert out.exists(), messages()
+    assert QgsVectorLayer(f"{out}/results.gpkg|layername=grid").featureCount() == 2
+    assert widget("ranking").rowCount() > 0
+    new_project()
 
 
 def check_many_projects_are_ranked_together(given):
