@@ -4,23 +4,27 @@ import json
 import sys
 from pathlib import Path
 
+import windward
+from support.islands import write_islet
 from support.qgis import Qgis, build_zip
 
 
-def test_the_zip_sets_up_its_engine_and_ranks_oahu_as_the_command_line_does(tmp_path, data, oahu):
+def test_the_zip_sets_up_its_engine_and_ranks_an_islet_as_the_command_line_does(tmp_path):
+    project = write_islet(tmp_path / "islet")
+    windward.screen(project, tmp_path / "cli")
     qgis = Qgis(tmp_path, bare=True)
     # pip reads this as "do not compile". It would spend half its time on modules never imported.
     qgis.environment |= {"PIP_COMPILE": "0", "WINDWARD_CACHE": str(tmp_path / "cache")}
     script = Path(__file__).with_name("inside") / "install.py"
     qgis.check(script, zip=build_zip(tmp_path).path, python=sys.executable)
 
-    given = f"PROJECT={data / 'oahu/project.toml'}", "OUTPUT=oahu"
+    given = f"PROJECT={project}", "OUTPUT=out"
     ended = qgis.process("run", "windward:run_project", "--json", "--", *given)
 
     assert ended.returncode == 0, ended.stderr
     ranking = Path(json.loads(ended.stdout)["results"]["RANKING"])
-    assert ranking == tmp_path / "oahu/ranking.csv"
-    assert ranking.read_text() == (oahu.folder / "ranking.csv").read_text()
+    assert ranking == tmp_path / "out/ranking.csv"
+    assert ranking.read_text() == (tmp_path / "cli/ranking.csv").read_text()
 
 
 def test_the_set_up_finds_fetches_and_tries_pythons(tmp_path):

@@ -70,7 +70,7 @@ def save_island(folder, way):
         "area": {"dem": "dem_*.tif", "cell_m": 40} | ({"dem_unit": "ft"} if way.feet else {}),
         "wind": {"direction_deg": 70, "mean_speed_ms": 7, "height_m": 50},
         "exclusions": [{"name": n, "path": n + way.vectors, "setback_m": m} for n, _, m in rules],
-        "sites": {"max_mw": 2},
+        "sites": {"max_mw": 2, "shore_setback_m": 0},
     }
     (folder / "project.toml").write_text(tomlkit.dumps(project))
     return folder / "project.toml"

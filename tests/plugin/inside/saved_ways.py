@@ -16,6 +16,7 @@ def check_each_is_screened_from_loaded_layers(given):
         values = {
             "AREA_CELL_M": 40,
             "SITES_MAX_MW": 2,
+            "SITES_SHORE_SETBACK_M": 0,
             **{f"WIND_{key.upper()}": value for key, value in project["wind"].items()},
             "EXCLUSIONS": [load(path.with_name(r["path"]), r["name"]).id() for r in rules],
             "EXCLUSIONS_SETBACK_M": "; ".join(str(rule["setback_m"]) for rule in rules),
