@@ -20,6 +20,7 @@ from windward.wind.records.fatigue import count_cycles
 from windward.wind.records.quality_control import Flag
 from windward.wind.records.steps import DAY, HOUR, period_means
 
+from . import awkward_files
 from .rows import Row, Section
 
 RAW_MEANS_MS = {"Spd80mN": 7.504, "Spd60mN": 7.032, "Spd40mN": 6.746}
@@ -90,6 +91,7 @@ def sections(data: Path) -> list[Section]:
             "Published examples, and a time series in each format, through `windward measure`.",
             [*worked_examples(), *formats(data)],
         ),
+        awkward_files.section(data),
         Section(
             "Field evidence",
             "Askervein's measured points at 10 m serve as stations, each predicted from the "

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import windward
-from benchmarks.validation import measurements
+from benchmarks.validation import awkward_files, measurements
 from support.commands import invoke
 from support.masts import SHEAR, TURBULENCE, sound_mast, weibull_wind, write_wind
 from windward.layers.wind_files.wasp import read_tab
@@ -23,6 +23,10 @@ from windward.layers.wind_files.wasp import read_tab
 def test_real_records_meet_their_bars(data, figures):
     rows = figures(data)
     assert rows and [row for row in rows if not row.passed] == []
+
+
+def test_files_as_users_bring_them_give_their_known_answers(data):
+    assert [row for row in awkward_files.records(data / "records") if not row.passed] == []
 
 
 def test_published_examples_are_reproduced():
