@@ -107,7 +107,7 @@ def other_inputs(folder: Path) -> Iterator[Row]:
     sizes = turbine.rotor_m, turbine.hub_m, curve.power_kw.max(), at_8_kw
     yield _compared("windio_turbine.yaml", dict(zip(expected, sizes, strict=True)), expected)
     for name, km2 in (("zones_255_is_nodata", 3.0), ("wdpa_download", 3.5)):
-        taken = windward.screen(folder / f"{name}.toml").summary["exclusions"][0]["removed_km2"]
+        taken = windward.screen(folder / f"{name}.toml").summary["exclusions"][0]["km2"]
         yield Row(f"`{name}.toml`", f"{taken:.2f} km²", f"{km2} km²", abs(taken - km2) < 0.1)
 
 
