@@ -110,7 +110,7 @@ def _virgin_islands(data: Path) -> Section:
     crs, sites = results.grid.crs, results.sites
     land = _mapped_land(data / "virgin_islands/us-virgin-islands-latest.osm.pbf").to_crs(crs)
     window = gpd.GeoSeries([shapely.box(*ST_CROIX)], crs=4326).to_crs(crs).item()
-    turbines, own = results.turbines.clip(window), sites[sites.intersects(window)]
+    turbines, own = results.turbines.clip(window), sites[sites.intersects(land[land.area.idxmax()])]
     at_sea = int((~turbines.within(land.union_all())).sum())
     joined = int((own["grid_km"].notna() & ~own["unreachable"].str.contains("grid")).sum())
     unmapped = int(sites["unmapped"][:10].sum())
@@ -136,7 +136,8 @@ def _virgin_islands(data: Path) -> Section:
     method = (
         "`windward init` drafts the project from three SRTM tiles, an OpenStreetMap extract and "
         "one airfield's record, and it is screened with no edit. The sea is whatever lies outside "
-        "the extract's coastline, which is read here without Windward."
+        "the extract's coastline, which is read here without Windward. The count of turbines "
+        "includes St Croix's cays; that of sites does not, since no line reaches a cay."
     )
     return Section("The Virgin Islands from raw downloads", method, rows)
 
