@@ -19,12 +19,11 @@ ROOT = Path(__file__).resolve().parents[1]
 PLUGIN = runpy.run_path(str(ROOT / "scripts" / "build_plugin.py"))
 PLATFORMS = {
     "windows": ("x86_64-pc-windows-msvc", ["win_amd64"]),
-    "macos": ("aarch64-apple-darwin", ["macosx_14_0_arm64"]),
-    "macos-intel": ("x86_64-apple-darwin", ["macosx_14_0_x86_64"]),
-    "linux": ("x86_64-manylinux_2_28", [f"manylinux_2_{n}_x86_64" for n in range(28, 4, -1)]),
-    "linux-arm": (
-        "aarch64-manylinux_2_28",
-        [f"manylinux_2_{n}_aarch64" for n in range(28, 16, -1)],
+    "macos": ("aarch64-apple-darwin", ["macosx_13_0_arm64"]),
+    "macos-intel": ("x86_64-apple-darwin", ["macosx_13_0_x86_64"]),
+    "linux": (
+        "x86_64-manylinux_2_28",
+        ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(5, 29))],
     ),
 }
 """Each system's name for uv, which chooses the versions, and its tags for pip, which fetches."""
@@ -52,14 +51,14 @@ def run_module(*arguments: object, given: str = "") -> str:
     return ended.stdout
 
 
-def pinned_requirements(system: str, *extras: str) -> str:
+def pinned_requirements(system: str) -> str:
     """Return the version of every package that the engine needs on a system, one a line.
 
     pip cannot do this for another system, as it would leave out what only that system needs.
     """
     return run_module(
         *("uv", "pip", "compile", ROOT / "pyproject.toml", "-", "--quiet", "--system-certs"),
-        *(f"--extra={extra}" for extra in ("cluster", *extras)),
+        "--extra=cluster",
         *("--python-version", VERSION, "--python-platform", PLATFORMS[system][0]),
         *("--python", sys.executable, "--only-binary=:all:", "--no-annotate", "--no-header"),
         given="setuptools>=77",  # The plugin builds the engine from its own source.
@@ -71,8 +70,6 @@ def fetch_wheels(system: str, folder: Path) -> None:
     requirements = folder / "requirements.txt"
     requirements.write_text(pinned_requirements(system), encoding="utf-8")
     tags = PLATFORMS[system][1]
-    if system.startswith("linux"):
-        tags = [*tags, f"manylinux2014_{tags[0].split('_', 3)[3]}"]
     run_module(
         *("pip", "download", "--no-deps", "--only-binary=:all:", "--dest", folder),
         *("--python-version", VERSION, *(f"--platform={tag}" for tag in tags)),

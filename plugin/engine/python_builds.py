@@ -52,10 +52,6 @@ BUILDS = {
         "x86_64-unknown-linux-gnu",
         "cd332a11067f6b347839bc5f88a350b0bc00437a1e1db7629d66e03a7d4fba56",
     ),
-    "linux-arm": Build(
-        "aarch64-unknown-linux-gnu",
-        "f6ef16a71467610f47734e0621aaf4e7d3ea14e8000ca62999e43a02e25065a0",
-    ),
 }
 
 
@@ -67,8 +63,8 @@ def build_for_this_system() -> Build | None:
         # An Intel QGIS on Apple silicon reports an Intel machine, but the kernel's name is true.
         is_arm = platform.machine() == "arm64" or "ARM64" in platform.version()
         return BUILDS["macos" if is_arm else "macos-intel"]
-    linux = {"x86_64": BUILDS["linux"], "aarch64": BUILDS["linux-arm"]}
-    return linux.get(platform.machine()) if sys.platform == "linux" else None
+    # Linux on ARM has no build here, since richdem2 has no wheels for it.
+    return BUILDS["linux"] if (sys.platform, platform.machine()) == ("linux", "x86_64") else None
 
 
 def file_sha256(path: Path) -> str:

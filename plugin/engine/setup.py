@@ -62,7 +62,7 @@ def consent_text() -> str:
 
 def python_consent_text() -> str:
     """Return the label of the choice by which a user lets the set-up download Python."""
-    return tr("Download Python {} from GitHub if no suitable Python is installed").format(VERSION)
+    return tr("Download Python {} from GitHub if needed").format(VERSION)
 
 
 def set_up(
