@@ -7,7 +7,7 @@ from PIL import Image
 
 from ...screening.pipeline.results import Results
 from .hillshade import Bounds, tint
-from .palette import NO_ELEVATION
+from .palette import NO_ELEVATION, NOT_SCREENED
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,21 @@ class Surface:
     @classmethod
     def of(cls, results: Results) -> "Surface":
         return cls(*(results.rasters[name] for name in ("elevation", "roughness", "displacement")))
+
+
+def fade_outside_boundary(
+    picture: Image.Image, results: Results, elevation_m: np.ndarray, bounds: Bounds
+) -> bool:
+    """Fade, in place, the land outside the project's boundary, and return whether there is any.
+
+    Under 2 % of the land is ignored, since a DEM's shore and a mapped one never quite agree.
+    """
+    land, first_rule = np.isfinite(elevation_m), results.rasters["excluded_by"]
+    outside = land & (first_rule == np.iinfo(first_rule.dtype).max)
+    if np.count_nonzero(outside) < 0.02 * np.count_nonzero(land):
+        return False
+    tint(picture, outside, results.grid, bounds, NOT_SCREENED, 0.75)
+    return True
 
 
 def grey_beyond_dem(

@@ -101,6 +101,20 @@ def steadiness(rose: Mapping[str, Any]) -> str:
     return f"The wind blows from many sides: only {amount} {source}, its main direction."
 
 
+def is_rose_assumed(results: Results) -> bool:
+    """Return whether the roses were drawn around a stated direction, with no record behind them."""
+    wind = results.summary["settings"]["wind"]
+    return wind["record"] is None and not wind.get("offshore")
+
+
+def rose_words(results: Results, rose: Mapping[str, Any]) -> str:
+    """Return a sentence on a rose, which claims nothing about steadiness if the rose is assumed."""
+    if not is_rose_assumed(results):
+        return steadiness(rose)
+    source = compass_name(rose["direction_deg"])
+    return f"The main wind is taken to come from the {source}. Its rose is assumed, not measured."
+
+
 def site_account(site: Site) -> str:
     """Return a short paragraph on what makes a site good and what could rule it out."""
     row = site.row

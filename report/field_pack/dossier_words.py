@@ -5,7 +5,6 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from ...layers.export.summary import Summary
 from ...screening.pipeline.results import Results
 from ..content.account import Record, records, shortlist_size
 from ..content.magnetic import bearing
@@ -22,10 +21,10 @@ from ..content.wording import (
     energy,
     headline,
     position,
+    rose_words,
     rounded,
     site_account,
     speed_range,
-    steadiness,
     turbine_words,
 )
 from ..maps.mast_sheet import MastSetup
@@ -52,7 +51,7 @@ def island(results: Results, day: date, cautions: list[str]) -> Words:
         "basis": summary["ranking"]["basis"],
         "confidence": summary.get("confidence") or "",
         "credits": data_credit(results),
-        "wind": _wind_basis(summary),
+        "wind": _wind_basis(results),
         "land": [
             ["Land screened", area(summary["land_km2"]), ""],
             *(
@@ -66,12 +65,9 @@ def island(results: Results, day: date, cautions: list[str]) -> Words:
     }
 
 
-def _wind_basis(summary: Summary) -> str:
-    wind = summary["settings"]["wind"]
-    is_drawn = wind["record"] is None and not wind.get("offshore")
-    roses = " The roses are drawn around the stated direction, and were not measured." * is_drawn
-    basis = summary["wind"]["basis"].replace("`", "")
-    return f"{steadiness(summary['wind'])}{roses} Basis of the wind map: {basis}"
+def _wind_basis(results: Results) -> str:
+    wind = results.summary["wind"]
+    return f"{rose_words(results, wind)} Basis of the wind map: {wind['basis'].replace('`', '')}"
 
 
 def ranking(results: Results, covered: int) -> Words:
@@ -116,7 +112,7 @@ def site(results: Results, surface: Surface, visit: Visit) -> Words:
         "figures": _figures(results, row),
         "account": site_account(visit.site),
         "unmapped": UNMAPPED_SITE if row.get("unmapped") else "",
-        "local_wind": steadiness(visit.site.rose) if visit.site.rose else "",
+        "local_wind": rose_words(results, visit.site.rose) if visit.site.rose else "",
         "terrain": " ".join(
             [_sentence(f"{row['complexity']} terrain: {row['complexity_why']}"), cover]
         ),

@@ -14,7 +14,7 @@ from ..content.flow import flow_arrows
 from ..content.hillshade import Bounds, hillshade, tint
 from ..content.outlines import crop, points_of, round_step, single_parts, trace, trace_contours
 from ..content.palette import EXCLUDED, NO_ELEVATION, SEA
-from ..content.surface import grey_beyond_dem
+from ..content.surface import fade_outside_boundary, grey_beyond_dem
 from ..maps.island_map import land_bounds
 from .pictures import data_url
 
@@ -58,6 +58,8 @@ class Picture:
     relief: str
     drawings: list[Drawing]
     surround: str = SEA
+    shows_outside: bool = False
+    """Whether land outside the project's boundary is drawn in grey."""
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,7 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
     pixel_m = max(sides_m.max() / RELIEF_PX, grid.cell_m / 4)
     width, height = np.ceil(sides_m / pixel_m).astype(int).tolist()
     relief = hillshade(elevation_m, grid, bounds, (width, height))
+    is_faded = fade_outside_boundary(relief, results, elevation_m, bounds)
     is_cut = grey_beyond_dem(relief, results, elevation_m, bounds)
     shortlist = results.sites.site_id[: shortlist_size(results)]
     drawings = _drawings(results, bounds, grid.cell_m / 4, shortlist, True)
@@ -113,7 +116,11 @@ def island_picture(results: Results, elevation_m: np.ndarray) -> Picture:
         drawings.append(Drawing("flow", "Wind flow", arrows, "", shown=False))
     address = data_url(relief, "jpeg", quality=80)
     return Picture(
-        SvgCoordinates(grid).box(bounds), address, drawings, NO_ELEVATION if is_cut else SEA
+        SvgCoordinates(grid).box(bounds),
+        address,
+        drawings,
+        NO_ELEVATION if is_cut else SEA,
+        is_faded,
     )
 
 

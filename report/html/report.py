@@ -18,7 +18,7 @@ from .sources import list_sources
 
 _TEMPLATE_FUNCTIONS = (
     *(wording.area, wording.capacity, wording.energy, wording.money, wording.rounded),
-    *(wording.position, wording.speed_range, wording.steadiness, wording.crs_words),
+    *(wording.position, wording.speed_range, wording.rose_words, wording.crs_words),
     *(wording.headline, wording.turbine_words, wording.brief, wording.site_account),
     *(wording.data_credit, file_name, bar_length_m, compass_point, rose_svg),
 )

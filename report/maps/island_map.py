@@ -16,8 +16,15 @@ from ..content.outlines import single_parts
 from ..content.page import known, number
 from ..content.palette import ELIGIBLE, INK, MUTED, POWER, SEA, SITE, UNMAPPED, WIND
 from ..content.rose import compass_point, draw_rose
-from ..content.surface import grey_beyond_dem
-from ..content.wording import SYNTHETIC, headline, rounded, small_print, turbine_words
+from ..content.surface import fade_outside_boundary, grey_beyond_dem
+from ..content.wording import (
+    SYNTHETIC,
+    headline,
+    is_rose_assumed,
+    rounded,
+    small_print,
+    turbine_words,
+)
 from .furniture import (
     Key,
     draw_degree_ticks,
@@ -97,6 +104,8 @@ def _draw_island(
         tint(picture, eligible, grid, view.bounds, ELIGIBLE, ELIGIBLE_OPACITY)
         painter.shown["eligible"] = LOOKS["eligible"][0]
     rules = _tint_rules(picture, results, view) if sites.empty else []
+    if fade_outside_boundary(picture, results, elevation_m, view.bounds):
+        painter.shown["outside"] = LOOKS["outside"][0]
     if grey_beyond_dem(picture, results, elevation_m, view.bounds):
         painter.shown["no_elevation"] = LOOKS["no_elevation"][0]
     sheet.picture(box, picture)
@@ -241,6 +250,7 @@ def _draw_roses(sheet: Sheet, box: Box, results: Results) -> float:
         sheet.text(box.left + (n + 0.5) * side, box.top + 2, title, 7, ha="center", weight="bold")
     direction = wind["direction_deg"]
     words = f"Main direction: {direction:.0f}° ({compass_point(direction)})"
+    words += ". The roses are assumed." * is_rose_assumed(results)
     sheet.text(box.left + side, box.top + side + 6.5, words, 7, ha="center", color=MUTED)
     return box.top + side + 9
 
@@ -262,7 +272,7 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
     for n, site in enumerate(sites):
         y = box.top + 6.2 + 5 * n
         _draw_badge(sheet, np.array([box.left + 2.2, y]), site)
-        room_mm = rights[0] - box.left - 11.5
+        room_mm = rights[0] - box.left - 14
         size_pt = float(np.clip(6.9 * room_mm / text_width_mm(site["name"], 7), 5.5, 7))
         sheet.text(box.left + 5.6, y, "".join(wrap(site["name"], size_pt, room_mm, 1)), size_pt)
         for right, (_, write) in zip(rights, columns, strict=True):
