@@ -72,7 +72,7 @@ def draft_area(
         # Every trial keeps the CRS in which the layers were read.
         layer, crs = Layer(**boundary) if boundary else None, grid.crs.to_wkt()
         with collect_warnings():
-            full = plan_grid(find_tiles(paths), layer and read_lonlat_bounds(layer), crs)
+            full = plan_grid(find_tiles(paths), read_lonlat_bounds(layer) if layer else None, crs)
             cell_m = _fitting_cell_m(full, _TRIAL_CELLS)
             return full, read_ground(
                 AreaSettings(dem=paths, boundary=layer, cell_m=cell_m, crs=crs)
@@ -91,7 +91,7 @@ def draft_area(
         keys = draft.assemble("islands", islands)
         keys["where"] = _condition(chosen)
         reason = f"only {chosen} is screened. The islands are {list_islands(islands)}."
-        draft.add(Guess("area", {"boundary": keys}, reason), *sources, own and own.found)
+        draft.add(Guess("area", {"boundary": keys}, reason), *sources, own.found if own else None)
         islands = islands[islands["name"] == chosen]
         full, ground = trial(keys)
     elif not own and len(mapped) and _share_on(mapped, layers) >= _ON_ISLANDS_SHARE:

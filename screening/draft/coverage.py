@@ -11,6 +11,7 @@ from .layers import Layers, Match, find_role, joined
 from .roles import (
     BUILDINGS,
     GENERATORS,
+    HOMES_SETBACK_M,
     POWER_LINES,
     POWER_STATIONS,
     SETTLEMENTS,
@@ -61,23 +62,34 @@ def draft_grid(draft: Draft, layers: Layers, area: Area) -> None:
         )
 
 
-def warn_of_gaps(draft: Draft, layers: Layers, area: Area) -> None:
-    """Warn about each kind of input that is missing, and about villages with no mapped homes."""
-    grid = area.ground.grid
+def draft_bare_villages(draft: Draft, layers: Layers, area: Area) -> None:
+    """Keep turbines away from the towns and villages whose houses are not mapped."""
+    grid, matches = area.ground.grid, find_role(TOWNS, layers)
+    homes = joined([*find_role(BUILDINGS, layers), *find_role(SETTLEMENTS, layers)], grid)
+    towns = joined(matches, grid)
+    towns = towns.iloc[sorted(set(_touching(area.islands, towns)[1]))]
+    if (bare := _without(towns, homes, _VILLAGE_M)).empty:
+        return
+    names = ", ".join([name for name in bare["name"] if name][:_MOST_NAMED]) or "unnamed"
+    draft.doubt(
+        f"{len(bare)} of {len(towns)} towns and villages have no mapped building within "
+        f"{_VILLAGE_M} m ({names}). Other homes may be missing too, so check each site against "
+        "aerial pictures."
+    )
+    keys = draft.assemble("unmapped_villages", bare)
+    values = {"name": "unmapped villages", **keys, "setback_m": _VILLAGE_M + HOMES_SETBACK_M}
+    reason = (
+        f"only the centres of these places are mapped, so {_VILLAGE_M} m is added for their size."
+    )
+    draft.add(Guess("exclusions", values, reason), *(match.found for match in matches))
+
+
+def warn_of_gaps(draft: Draft) -> None:
+    """Warn about each kind of input that is missing."""
     if not draft.has("exclusions", BUILDINGS.name, SETTLEMENTS.name, "built-up"):
         draft.doubt(
-            "No layer of homes was found, so nothing keeps turbines away from them. Add one, such "
+            "No layer of homes was found, so turbines may be placed among them. Add one, such "
             "as an OpenStreetMap extract."
-        )
-    homes = joined([*find_role(BUILDINGS, layers), *find_role(SETTLEMENTS, layers)], grid)
-    towns = joined(find_role(TOWNS, layers), grid)
-    towns = towns.iloc[sorted(set(_touching(area.islands, towns)[1]))]
-    if len(homes) and len(bare := _without(towns, homes, _VILLAGE_M)):
-        names = ", ".join([name for name in bare["name"] if name][:_MOST_NAMED]) or "unnamed"
-        draft.doubt(
-            f"{len(bare)} of {len(towns)} towns and villages have no mapped building within "
-            f"{_VILLAGE_M} m ({names}). The layer of homes is incomplete, so turbines may be "
-            "placed among houses. Check the sites against aerial pictures."
         )
     if not draft.has("exclusions", "protected"):
         draft.doubt("No protected areas were found. If there are any, add them as [[exclusions]].")

@@ -63,20 +63,21 @@ def find_islands(
 
 def pick_island(islands: gpd.GeoDataFrame, wanted: str, layers: Layers, grid: Grid) -> str:
     """Return the name of the island that `wanted` names, or on which that town or point lies."""
-    for same in (str.casefold, _plain):
-        if len(named := islands["name"][islands["name"].map(same) == same(wanted)]):
-            return str(named.iloc[0])
-    if numbers := re.fullmatch(r"\s*(-?[\d]+\.?\d*)\s*,\s*(-?\d+\.?\d*)\s*", wanted):
+    if len(named := _called(islands, wanted)) == 1:
+        return str(named["name"].iloc[0])
+    if len(named):
+        spots = list(named.representative_point())
+    elif numbers := re.fullmatch(r"\s*(-?\d+\.?\d*)\s*,\s*(-?\d+\.?\d*)\s*", wanted):
         to_grid = Transformer.from_crs(4326, grid.crs, always_xy=True)
         spots = [shapely.Point(to_grid.transform(float(numbers[1]), float(numbers[2])))]
     else:
         places = joined([*find_role(PLACES, layers), *find_role(SETTLEMENTS, layers)], grid)
-        spots = [shape for name, shape in _named(places) if _plain(name) == _plain(wanted)]
+        spots = list(_called(places, wanted).geometry)
     distances_m = [islands.distance(spot) for spot in spots]
     near = {str(islands["name"][d.idxmin()]) for d in distances_m if d.min() < _NEAR_M}
     if len(near) == 1:
         return near.pop()
-    close = sorted(near) or get_close_matches(wanted, list(islands["name"]), 1)
+    close = sorted(near)[:_MOST_LISTED] or get_close_matches(wanted, list(islands["name"]), 1)
     hint = f" Did you mean {' or '.join(close)}?" if close else ""
     raise InputError(
         f"{wanted!r} matches no single island.{hint} The largest are {list_islands(islands)}. "
@@ -95,6 +96,15 @@ def list_islands(islands: gpd.GeoDataFrame) -> str:
     listed = largest.head(_MOST_LISTED)[["name", "area_km2"]].itertuples(index=False)
     more = f", and {len(largest) - _MOST_LISTED} more" if len(largest) > _MOST_LISTED else ""
     return ", ".join(f"{name} ({km2:,.{int(km2 < 10)}f} km²)" for name, km2 in listed) + more
+
+
+def _called(features: gpd.GeoDataFrame, wanted: str) -> gpd.GeoDataFrame:
+    """Return the features with that name, or else with it as a part, as in a bilingual name."""
+    plain = features["name"].map(_plain).astype(str)
+    for same in (features["name"] == wanted, plain == _plain(wanted)):
+        if same.any():
+            return features[same]
+    return features[(" " + plain + " ").str.contains(f" {_plain(wanted)} ", regex=False)]
 
 
 def _is_notable(shapes: np.ndarray) -> np.ndarray:

@@ -169,8 +169,7 @@ def _tagged(features: pd.DataFrame, key: str, values: tuple[str, ...]) -> tuple[
     conditions = []
     # An .osm.pbf file keeps its rarer tags together in one field.
     tags = features.get("other_tags", pd.Series()).dropna().astype(str)
-    for value in values if len(tags) else ():
-        pair = f'"{key}"=>"{value}"'
+    for pair in [f'"{key}"=>"{value}"' for value in values] or [f'"{key}"=>']:
         has = features.index.isin(tags.index[tags.str.contains(pair, regex=False)])
         if has.any():
             conditions.append(f"other_tags LIKE '%{pair}%'")

@@ -22,7 +22,7 @@ from ..settings.wind import WindSettings
 from ..topography.ground import Ground
 from ..topography.legends import read_legend
 from .area import draft_area, draft_dem, first_grid
-from .coverage import draft_grid, warn_of_gaps
+from .coverage import draft_bare_villages, draft_grid, warn_of_gaps
 from .files import CLIMATE_SUFFIXES, CURVE_SUFFIXES, FileKind, file_kind, gather, layers_in
 from .islands import UNNAMED, notable
 from .layers import Layers, draft_layers, find_role, joined
@@ -93,7 +93,8 @@ def _fill_in(draft: Draft, files: list[Found], origin: str, island: str | None) 
     if not has_homes and (built_up := cover and guess_built_up(cover)):
         draft.add(built_up)
     draft_grid(draft, layers, area)
-    warn_of_gaps(draft, layers, area)
+    draft_bare_villages(draft, layers, area)
+    warn_of_gaps(draft)
     _draft_credits(draft)
     first, *others = notable(area.islands)["name"]
     return None if others or (not island and first.startswith(UNNAMED)) else str(first)

@@ -33,7 +33,7 @@ class Station:
     lonlat: tuple[float, float] | None = None
     at_sea: bool = False
     on_airfield: bool = False
-    states_height: bool = True
+    lacks_height: bool = False
     note: str = ""
 
 
@@ -62,8 +62,8 @@ def describe_station(
                 lon, lat = ground.grid.lonlat(moved.x, moved.y)
                 point, lonlat = moved, (float(lon), float(lat))
         on_airfield = on_airfield or bool(shapely.dwithin(airports, point, _AIRFIELD_M).any())
-    states_height = bool(record.height_m) if record else ".tab" in found.path.name.lower()
-    return Station(found, wind, name, lonlat, at_sea, on_airfield, states_height, note)
+    lacks_height = record is not None and not record.height_m
+    return Station(found, wind, name, lonlat, at_sea, on_airfield, lacks_height, note)
 
 
 def _distance_to_land_m(point: shapely.Point, ground: Ground) -> float:

@@ -38,11 +38,9 @@ def draft_wind(draft: Draft, stations: Sequence[Station], ground: Ground) -> Non
     if main:
         _draft_record(draft, main, ground)
     if sea:
-        height_m = round(sea.wind.height_m or 0, 1) if sea.states_height else _BUOY_HEIGHT_M
+        height_m = _BUOY_HEIGHT_M if sea.lacks_height else round(sea.wind.height_m or 0, 1)
         reason = f"{sea.found} is the wind over the open sea. Check the anemometer's height."
         values = {"record": sea.found.path, "height_m": height_m}
-        if not sea.states_height and sea.wind.source is Source.TABLE:
-            values["height_m"] = sea.wind.height_m
         draft.add(Guess("wind.offshore", values, reason), sea.found)
     for station in ranked:
         if station is not main and station is not sea:

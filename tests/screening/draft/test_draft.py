@@ -134,14 +134,14 @@ def archipelago(tmp_path_factory):
     way(shore[16:], natural="coastline")
     way(ring(0, 0, 850), natural="coastline", place="island", name="Petite Île")
     way(ring(-5000, 0, 20), power="substation")
-    way(ring(-5100, 300, 9), building="yes")
+    node((-5100, 300), {"building": "yes"})
     way([(-5000, 0), (-4900, 500)], power="minor_line")
     way([(-300, 0), (300, 0)], power="minor_line")
     way([(-4600, -900), (-3400, -900)], aeroway="runway")
     node((-4000, -700), {"aeroway": "aerodrome"})
     node((-4000, 10), {"place": "island", "name": "Saint Anne"})
     node((-5100, 350), {"place": "town", "name": "Port Royal"})
-    node((0, 400), {"place": "village", "name": "L'Anse"})
+    node((0, 400), {"place": "village", "name": "L'Anse / The Cove"})
     node((100, -400), {"power": "generator", "generator:source": "solar"})
 
     def tagged(tags):
@@ -174,9 +174,17 @@ def test_the_mapped_islands_are_screened_and_each_reaches_its_own_grid(archipela
     assert grid.within(islands.geometry).all()
     assert len(features_of(project["places"], path)) == 2
     assert len(features_of(rules(project)["airports"], path)) == 2
+    assert list(features_of(rules(project)["unmapped villages"], path)["name"]) == [
+        "L'Anse / The Cove"
+    ]
     assert "OpenStreetMap" in project["credits"] and "SRTM" in project["credits"]
     doubts = " ".join(path.read_text("utf-8").partition("format = 1")[0].replace("#", "").split())
-    for words in ("About 3 km² of the DEM's land", "1 of 2 towns", "(L'Anse)", "No land cover"):
+    for words in (
+        "About 3 km² of the DEM's land",
+        "1 of 2 towns",
+        "(L'Anse / The Cove)",
+        "No land cover",
+    ):
         assert words in doubts
 
 
@@ -184,7 +192,7 @@ def test_the_mapped_islands_are_screened_and_each_reaches_its_own_grid(archipela
     ("wanted", "name", "radius_km"),
     [
         ("st. anne", "Saint Anne", 2),
-        ("L'Anse", "Petite Île", 0.85),
+        ("lanse", "Petite Île", 0.85),
         ("57.538,-20", "Island 2", 1),
     ],
 )
