@@ -1,6 +1,8 @@
 import json
+import pickle
 import subprocess
 import sys
+from dataclasses import replace
 
 import geopandas as gpd
 import pandas as pd
@@ -11,6 +13,7 @@ import shapely
 import windward
 from support.commands import checksums, invoke, start
 from support.islands import write_islet
+from windward.console import print_screening
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +37,20 @@ def test_screen_prints_the_best_sites_and_saves_every_result(islet):
     assert ranking.latitude.between(18.06, 18.11).all()
     assert ranking.longitude.between(-159.02, -158.98).all()
     assert {"map.png", "report.html", "results.gpkg", "summary.json"} <= set(checksums(out))
+
+
+def test_the_terminal_leads_with_the_shortlist_and_says_how_sure_it_is(islet, capsys):
+    results = windward.screen(islet[0], overrides={"sites.shortlist": 1})
+    print_screening(replace(results, summary={**results.summary, "confidence": "Rather sure."}))
+    printed = capsys.readouterr().out
+    first, second = results.sites["name"][:2]
+    assert first in printed and second not in printed
+    assert printed.endswith("Rather sure.\n")
+
+
+def test_classify_terrain_is_a_plain_function_and_terrain_calls_it(islet):
+    function = pickle.loads(pickle.dumps(windward.classify_terrain))
+    assert function(islet[0]).summary == windward.terrain(islet[0]).summary
 
 
 def test_every_raster_has_the_working_grid_a_style_and_its_unit(islet):
