@@ -13,7 +13,7 @@ from typing import NamedTuple
 import windward
 
 from ..pages import command_line, table, verdict, write_figures
-from . import archipelago, landforms, setbacks
+from . import archipelago, landforms, long_record, setbacks
 from .timing import REPEATS, Timing, time_command, time_function
 
 
@@ -131,6 +131,14 @@ def time_scale(bench: Bench) -> Iterator[Row]:
     )
 
 
+def time_records(bench: Bench) -> Iterator[Row]:
+    short, long = long_record.time_reading(bench.folder)
+    ratio, bar = long.seconds / short.seconds, "at most 12 times, under 2 GB"
+    work = "Read and check 20 years of 10-minute data, 20 channels"
+    passed = ratio <= 12 and long.peak_gb < 2
+    yield Row(work, long, f"2 years: {short}", f"{ratio:.1f} times as long", bar, passed)
+
+
 def time_help(_: Bench) -> Iterator[Row]:
     ours = _best(lambda _: time_command(sys.executable, "-m", "windward", "--help"))
     peer = _best(lambda _: time_command(sys.executable, "-c", "import geopandas"))
@@ -144,6 +152,7 @@ PARTS = {
     "screen": time_screen,
     "rerun": time_rerun,
     "scale": time_scale,
+    "records": time_records,
     "help": time_help,
 }
 

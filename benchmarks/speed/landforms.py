@@ -24,15 +24,16 @@ def write_dem(results: windward.Results, folder: Path) -> None:
 
 def ours(folder: Path) -> float:
     """Classify the landforms, and return the area that got one, in km²."""
-    from windward.terrain.arrays.compass import GridRose
+    from windward.terrain.arrays.roses import RoseField
     from windward.terrain.landforms.classify import find_landforms
     from windward.terrain.landforms.forms import Scales
     from windward.wind.climate.climate import from_direction
 
     with rasterio.open(folder / DEM) as file:
         elevation_m, cell_m = file.read(1), file.res[0]
-    rose, scales = GridRose.of(from_direction(60)), Scales(search_m=SEARCH_CELLS * cell_m)
-    forms = find_landforms(elevation_m, elevation_m != 0, cell_m, rose, scales)
+    roses = RoseField.uniform(from_direction(60), elevation_m.shape)
+    scales = Scales(search_m=SEARCH_CELLS * cell_m)
+    forms = find_landforms(elevation_m, elevation_m != 0, cell_m, roses, scales)
     return float(np.count_nonzero(forms.cells.form[elevation_m != 0]) * cell_m**2 / 1e6)
 
 
