@@ -10,6 +10,7 @@ from qgis.core import (
     QgsColorRampShader,
     QgsFillSymbol,
     QgsHillshadeRenderer,
+    QgsLinePatternFillSymbolLayer,
     QgsLineSymbol,
     QgsMapLayer,
     QgsMarkerSymbol,
@@ -203,5 +204,12 @@ def _fill(colour: str) -> QgsSymbol:
 
 
 def _hatch(colour: str, brush: str) -> QgsSymbol:
-    """Return a hatch made with a Qt brush. A line pattern fill adds a megabyte to each PDF page."""
-    return QgsFillSymbol.createSimple({"color": colour, "style": brush, "outline_style": "no"})
+    """Return a hatch of the kind that keeps a PDF small in this version of QGIS."""
+    if Qgis.versionInt() < 32400:  # QGIS 3.22 writes a line pattern as an image, and 3.44 a brush.
+        return QgsFillSymbol.createSimple({"color": colour, "style": brush, "outline_style": "no"})
+    lines = QgsLinePatternFillSymbolLayer()
+    lines.setLineAngle(45 if brush == "b_diagonal" else 135)
+    lines.setDistance(2.0)
+    lines.setLineWidth(0.12)
+    lines.setColor(QColor(colour))
+    return QgsFillSymbol([lines])

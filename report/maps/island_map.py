@@ -272,11 +272,19 @@ def _draw_ranking(sheet: Sheet, box: Box, results: Results) -> None:
     for n, site in enumerate(sites):
         y = box.top + 6.2 + 5 * n
         _draw_badge(sheet, np.array([box.left + 2.2, y]), site)
-        room_mm = rights[0] - box.left - 14
-        size_pt = float(np.clip(6.9 * room_mm / text_width_mm(site["name"], 7), 5.5, 7))
-        sheet.text(box.left + 5.6, y, "".join(wrap(site["name"], size_pt, room_mm, 1)), size_pt)
+        sheet.text(box.left + 5.6, y, *_fit_name(site["name"], rights[0] - box.left - 14))
         for right, (_, write) in zip(rights, columns, strict=True):
             sheet.text(right, y, write(site), 7, ha="right")
+
+
+def _fit_name(name: str, room_mm: float) -> tuple[str, float]:
+    """Return a name and a type size that fit, keeping the last word, which is a grid reference."""
+    size_pt = float(np.clip(6.9 * room_mm / max(text_width_mm(name, 7), 1), 6, 7))
+    place, _, last = name.rpartition(" ")
+    left_mm = room_mm - text_width_mm(f"n{last}", size_pt)
+    if text_width_mm(name, size_pt) <= room_mm or left_mm < room_mm / 2:
+        return "".join(wrap(name, size_pt, room_mm, 1)), size_pt
+    return " ".join([*wrap(place, size_pt, left_mm, 1), last]), size_pt
 
 
 def _columns(best: Record, ranking: RankingSummary) -> list[tuple[str, Callable[[Record], str]]]:
