@@ -6,13 +6,14 @@ from pyproj import CRS
 from windward.layers.grid.grid import Grid
 from windward.screening.layout.grouping import SiteGrower
 from windward.screening.layout.pair_losses import BEARINGS, WakeFootprint
+from windward.screening.layout.plot import Plot
 from windward.screening.layout.positions import (
     best_cells,
     block_cells,
     count_all_conflicts,
     make_positions,
 )
-from windward.screening.layout.search import LayoutChoice, Plot, choose_layout
+from windward.screening.layout.search import LayoutChoice, choose_layout
 from windward.screening.layout.spacing import Spacing
 from windward.screening.settings.siting import LayoutSettings
 from windward.wind.energy.turbine import Curve, Turbine

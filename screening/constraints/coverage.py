@@ -25,6 +25,9 @@ LEAST_DEPTH_M, DEPTH_GAPS = 2000.0, 10
 LEAST_SHARE, SURE_DEPTH_M = 0.1, 5000.0
 """It is also this share of its island, or else this deep, so that a wild cape is not flagged."""
 
+ROCK_KM2 = 0.01
+"""A smaller island is a bare rock, on which no feature is expected."""
+
 _SAMPLE_M = 200
 
 
@@ -48,6 +51,7 @@ def find_unmapped(exclusions: Sequence[Exclusion], ground: Ground) -> np.ndarray
     expected = cells * held.sum() / cells.sum()
     bare = np.bincount(labels[touched], minlength=count + 1) == 0
     bare |= (expected >= LEAST_EXPECTED) & (held < STRAY_SHARE * expected)
+    bare &= cells * grid.cell_km2 >= ROCK_KM2
     unmapped = bare[labels] & ground.area
     for label in np.flatnonzero((held >= LEAST_FEATURES) & ~bare):
         island = labels == label

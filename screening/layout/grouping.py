@@ -27,7 +27,7 @@ _MIN_MERIT_SHARE = 0.5
 _MIN_BUILDABLE_SHARE = 0.6
 """A site that has reached its least size grows only where this share of the ground between the new
 turbine and the others is buildable. It therefore does not wrap round excluded land."""
-_SIGHT_LINES, _SIGHT_STEPS = 6, 12
+_SIGHT_LINES, _SIGHT_STEPS, _SPREAD_SAMPLE = 6, 12, 64
 _MIN_REPACK_GAIN = 0.8
 """A tighter packing is kept only if each added turbine gains this share of the mean merit."""
 
@@ -199,6 +199,8 @@ def _grow(
                     positions, buildable, barred, turbines[:placed], position
                 ):
                     best = position
+                elif placed > _SPREAD_SAMPLE:
+                    kept -= 1  # A large site changes slowly, so the position is not tried again.
         waiting = kept
     return placed, found
 
@@ -212,9 +214,11 @@ def _stays_compact(
     position: int,
 ) -> bool:
     """Return whether a site would stay dense with this position, and on mostly buildable ground."""
-    count, east, north, east2, north2, both = len(turbines) + 1, 0.0, 0.0, 0.0, 0.0, 0.0
+    # An even sample of a large site has the same spread, and keeps the work for each turbine small.
+    sample = turbines[:: (len(turbines) - 1) // _SPREAD_SAMPLE + 1]
+    count, east, north, east2, north2, both = len(sample) + 1, 0.0, 0.0, 0.0, 0.0, 0.0
     stride = (len(turbines) - 1) // _SIGHT_LINES + 1
-    for turbine in turbines:
+    for turbine in sample:
         dx = positions.x[turbine] - positions.x[position]
         dy = positions.y[turbine] - positions.y[position]
         east, north = east + dx / count, north + dy / count
@@ -225,7 +229,10 @@ def _stays_compact(
         )
     # A filled ellipse has an area of 4 pi times the root of its covariance's determinant.
     determinant = (east2 - east**2) * (north2 - north**2) - (both - east * north) ** 2
-    allowed_m2 = count * positions.gap_m * positions.crosswind_m
+    slack_m = positions.block_m / 2
+    allowed_m2 = (
+        (len(turbines) + 1) * (positions.gap_m + slack_m) * (positions.crosswind_m + slack_m)
+    )
     # A block or a straight row fits in this area, but a fork or a hook does not.
     if (4 * math.pi) ** 2 * determinant > allowed_m2**2:
         return False

@@ -19,6 +19,7 @@ from ..topography.terrain import Terrain
 from .boundaries import skeleton
 from .grouping import SiteGrower
 from .pair_losses import BEARINGS, PairLosses, WakeFootprint
+from .plot import Plot
 from .positions import (
     best_cells,
     block_cells,
@@ -27,7 +28,7 @@ from .positions import (
     positions_near,
     sea_blocks,
 )
-from .search import LayoutChoice, Plot, choose_layout
+from .search import LayoutChoice, choose_layout
 from .spacing import Spacing, wind_axes_deg
 
 _MEANS_MS = np.arange(0.25, 30, 0.25)

@@ -200,14 +200,16 @@ def _primary_first(masts: np.ndarray, groups: list[np.ndarray], turbines: np.nda
 
 
 def _likeness(spot: np.ndarray, own: np.ndarray, road_m: float) -> str:
-    whom = "its turbine" if len(own) == 1 else f"the mean of its {len(own)} turbines"
+    whom = "that of its turbine" if len(own) == 1 else f"the mean of its {len(own)} turbines"
     if np.isnan(spot["speed_ms"]):
-        return f"It is off the mapped land, so it cannot be compared with {whom}."
+        return f"It is off the mapped land, so its wind cannot be compared with {whom}."
     gap_pct, rise_m = speed_gap_pct(spot, own), spot["elevation_m"] - own["elevation_m"].mean()
     access = "" if np.isnan(road_m) else f" The nearest road is {round(road_m, -1):,.0f} m away."
+    wind = f"{abs(gap_pct):.0f} % {'above' if gap_pct > 0 else 'below'}"
+    height = f"{abs(rise_m):.0f} m {'higher' if rise_m > 0 else 'lower'}"
     return (
-        f"Against {whom}, its modelled wind is {gap_pct.round(1) + 0:+.1f} % and its ground "
-        f"{rise_m.round() + 0:+.0f} m.{access}"
+        f"Its modelled wind is {wind if abs(gap_pct) >= 1 else 'within 1 % of'} {whom}, and it "
+        f"stands {height if abs(rise_m) >= 3 else 'at about the same height'}.{access}"
     )
 
 
@@ -230,8 +232,9 @@ def _doubts(
             )
         else:
             cause = "the places with a closer wind are remote or unlike them in height or exposure"
-        side = "above" if gap_pct > 0 else "below"
-        doubts.append(f"Its wind is {abs(gap_pct):.1f} % {side} its turbines', because {cause}.")
+        doubts.append(
+            f"Its wind is not within {SPEED_TOLERANCE_PCT:g} % of its turbines', because {cause}."
+        )
     away_km = np.hypot(own["x"] - spot["x"], own["y"] - spot["y"]).min() / 1000
     if closest_pct is not None and away_km >= _REMOTE_KM:
         doubts.append(

@@ -16,14 +16,14 @@ def speed(speed_ms: float) -> str:
 
 
 def length(metres: float) -> str:
-    """Return a length to the nearest 100 m, half kilometre or kilometre, as it grows.
+    """Return a length to the nearest 100 m, or from 10 km to the nearest kilometre.
 
     >>> length(12), length(640), length(1720), length(12_360)
-    ('under 100 m', '600 m', '1.5 km', '12 km')
+    ('under 100 m', '600 m', '1.7 km', '12 km')
     """
     if metres < 950:
         return "under 100 m" if metres < 100 else f"{round(metres, -2):.0f} m"
-    return f"{round(metres / 500) / 2 if metres < 3000 else round(metres / 1000):g} km"
+    return f"{round(metres / 1000, 1 if metres < 10_000 else 0):g} km"
 
 
 def price(value: float) -> str:

@@ -62,7 +62,7 @@ def _outline(site: Any, currency: str) -> str:
     height = (
         "near sea level"
         if site.elevation_m < 15
-        else f"about {round(site.elevation_m, -1):,.0f} m up"
+        else f"about {round(site.elevation_m, -1):,.0f} m above the sea"
     )
     farm = f"{machines} ({figures.capacity(site.capacity_mw)}), {height},"
     if pd.isna(site.wind_speed_ms):

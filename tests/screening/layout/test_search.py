@@ -7,13 +7,15 @@ from scipy.spatial.distance import pdist
 from benchmarks.validation import iea37_search
 from support.islands import make_grid
 from windward.screening.layout.pair_losses import BEARINGS, WakeFootprint
+from windward.screening.layout.plot import Plot
 from windward.screening.layout.positions import (
     best_cells,
     count_conflicts,
     make_positions,
     violates_spacing,
 )
-from windward.screening.layout.search import Plot, best_grid, choose_layout
+from windward.screening.layout.regular_grids import best_grid
+from windward.screening.layout.search import choose_layout
 from windward.screening.layout.spacing import Spacing, close_pairs
 from windward.wind.energy.turbine import generic_turbine
 from windward.wind.energy.wakes import WakeModel
