@@ -73,7 +73,10 @@ def of_time_and_place(
     zone = "unknown" if offset_h is None else f"UTC{offset_h:+g}" if offset_h else "UTC"
     unstated = "the file states none"
     yield Choice("Time zone", zone, sources.get("utc_offset_h", unstated), "utc_offset_h")
-    yield position_choice(station.lonlat, sources.get("lonlat", unstated))
+    yield position_choice(
+        station.lonlat,
+        sources["lonlat"] if station.lonlat else "the file states none for this station",
+    )
     if station.elevation_m is not None:
         yield Choice("Elevation", f"{station.elevation_m:g} m", sources["elevation_m"])
 

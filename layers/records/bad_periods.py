@@ -18,9 +18,10 @@ _SENSOR = ("sensor", "column", "channel", "data column")
 def read_bad_periods(
     path: Path, date_order: str | None = None, utc_offset_h: float | None = None
 ) -> list[BadPeriod]:
-    """A blank start or stop leaves that end open. A stop with no time of day takes in that day.
+    """Read a table of periods to reject.
 
-    Times that state a zone are moved to the record's, `utc_offset_h`.
+    A blank start or stop leaves that end open, and a stop with no time of day includes that day.
+    Times that state a zone are moved to the record's zone, `utc_offset_h`.
     """
     table = read_table(path, (_START, _STOP))
     start, stop = (table[require_column(table, *names)] for names in (_START, _STOP))

@@ -28,7 +28,7 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def column_key(name: str) -> str:
-    """A name without case, accents, spaces or punctuation.
+    """Return a name without case, accents, spaces or punctuation.
 
     >>> column_key(" Wind Speed (m/s)"), column_key("wind_speed_ms")
     ('windspeedms', 'windspeedms')
@@ -37,7 +37,7 @@ def column_key(name: str) -> str:
 
 
 def column_unit(name: str) -> str:
-    """What a column's name holds in its last brackets, in lower case.
+    """Return the text in the last brackets of a column's name, in lower case.
 
     >>> column_unit("Power [kW]"), column_unit("power")
     ('kw', '')
@@ -47,7 +47,7 @@ def column_unit(name: str) -> str:
 
 
 def match_name(names: Iterable[str], aliases: Sequence[str]) -> str | None:
-    """The name that matches the earliest alias, with or without a unit in brackets."""
+    """Return the name that matches the earliest alias, with or without a unit in brackets."""
     keys = [(name, {column_key(name), column_key(_BRACKETS.sub("", str(name)))}) for name in names]
     for alias in map(column_key, aliases):
         for name, spellings in keys:
@@ -57,12 +57,12 @@ def match_name(names: Iterable[str], aliases: Sequence[str]) -> str | None:
 
 
 def find_column(table: pd.DataFrame, *aliases: str) -> str | None:
-    """The table's own name for the column that goes by one of the aliases."""
+    """Return the name of the table's column that matches one of the aliases, or None."""
     return match_name(table.columns, aliases)
 
 
 def require_column(table: pd.DataFrame, *aliases: str) -> str:
-    """As `find_column`, or an error that asks for the first alias."""
+    """Return the column that `find_column` finds, or raise an error that asks for it."""
     name = find_column(table, *aliases)
     if name is None:
         raise InputError(
@@ -73,7 +73,7 @@ def require_column(table: pd.DataFrame, *aliases: str) -> str:
 
 
 def parse_number(text: str, decimal: str = ".") -> float:
-    """A number with the given decimal mark and any grouping of thousands; NaN if it is none.
+    """Read a number with the given decimal mark and any grouping of thousands, or return NaN.
 
     The other mark is also taken for a decimal one where it cannot be grouping thousands.
 
@@ -91,7 +91,7 @@ def parse_number(text: str, decimal: str = ".") -> float:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark of most of those cells that can be read in only one way."""
+    """Return the decimal mark of most of the cells that can be read in only one way."""
     votes = {".": 0, ",": 0}
     for cell in cells:
         last = max(cell.rfind("."), cell.rfind(","))
@@ -104,10 +104,10 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 def numbers(
     table: pd.DataFrame, column: str, *, strict: bool = True, required: bool = False
 ) -> np.ndarray:
-    """A column as floats, NaN where it is blank.
+    """Return a column as floats, with NaN where it is blank.
 
-    Other text is an error that names its line, or NaN if not `strict`. If `required`, so is a
-    blank. `1,234` is an error in any case where nothing in the table tells how to read it.
+    Other text raises an error that names its line, or gives NaN if not `strict`. If `required`, a
+    blank raises too. `1,234` always raises if nothing in the table shows how to read it.
     """
     if pd.api.types.is_numeric_dtype(table[column]):
         values, cells = table[column].to_numpy(float, na_value=np.nan), None

@@ -30,7 +30,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 
 
 def read_table(path: Path, expect: Aliases = ()) -> pd.DataFrame:
-    """A table as trimmed text, "" where blank, indexed by line number in the file.
+    """Read a table as trimmed text, indexed by line number in the file. Blank cells are empty.
 
     `expect` holds the aliases of each column that the caller needs, and so picks the header from
     among title rows, and the sheet of a workbook. With no header, columns are named "1", "2"...
@@ -110,6 +110,7 @@ def _as_text(value: object) -> object:
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
+    """Return the trimmed cells of one line. A space as `delimiter` stands for any white space."""
     line = line.replace("\t", " ").strip() if delimiter == " " else line
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
@@ -119,7 +120,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def find_delimiter(lines: list[str]) -> str:
-    """The first candidate that parts most of the last lines into as many cells, two or more."""
+    """Return the first separator that splits most of the last lines into equally many cells."""
     sample = [line for line in lines if line.strip() and not line.startswith("#")][-60:]
     for least_share, candidates in ((0.6, _DELIMITERS), (0.3, _DELIMITERS + " ")):
         for delimiter in candidates:
@@ -131,7 +132,7 @@ def find_delimiter(lines: list[str]) -> str:
 
 
 def _cells(body: str, delimiter: str, path: Path) -> pd.DataFrame:
-    """Every line of the text as a row, the short ones padded."""
+    """Return every line of the text as a row, with short rows padded."""
     if delimiter == " ":
         body = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", body))
     width = 1 + max(line.count(delimiter) for line in body.split("\n"))
@@ -160,6 +161,7 @@ def _cells(body: str, delimiter: str, path: Path) -> pd.DataFrame:
 
 
 def check_size(rows: int, columns: int, path: Path) -> None:
+    """Refuse a table that is above the limits on rows, columns or cells."""
     too_long = rows > limits.MAX_TABLE_ROWS or rows * columns > limits.MAX_TABLE_CELLS
     if too_long or columns > limits.MAX_TABLE_COLUMNS:
         raise InputError(
@@ -187,7 +189,7 @@ def _named_header(rows: list[list[str]], expect: Aliases) -> int | None:
 
 
 def _wide_rows(rows: list[list[str]]) -> list[int]:
-    """The rows that are as full as those of the table's body."""
+    """Return the positions of the rows that are as full as those of the table's body."""
     counts = [count for row in rows if (count := _filled(row))][-60:]
     usual = sorted(counts)[len(counts) // 2] if counts else 1
     return [number for number, row in enumerate(rows) if _filled(row) >= max(0.75 * usual, 1)]
@@ -198,7 +200,7 @@ def _first_data_row(rows: list[list[str]]) -> int:
 
 
 def _header(rows: list[list[str]], expect: Aliases) -> int | None:
-    """The row that names the expected columns; or else the fullest text row above the numbers."""
+    """Find the row that names the expected columns, or else the fullest one above the numbers."""
     if (named := _named_header(rows, expect)) is not None:
         return named
     wide = _wide_rows(rows)

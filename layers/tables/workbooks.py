@@ -11,7 +11,7 @@ from ..access.limits import size_text
 
 
 def is_workbook(path: Path) -> bool:
-    """Whether the file is an `.xlsx` workbook, whatever it is called."""
+    """Return whether a file is an `.xlsx` workbook, whatever it is called."""
     with open_unpacked(path) as stream:
         start = stream.read(4)
     if start == b"\xd0\xcf\x11\xe0" or path.suffix.lower() == ".ods":
@@ -20,7 +20,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_sheets(path: Path) -> list[list[list[str]]]:
-    """The visible sheets that hold anything. A formula gives its saved value, and is never run."""
+    """Return the visible sheets that hold anything. A formula gives its saved value, unrun."""
     import openpyxl
 
     unpacked = sum(member.file_size for member in archive_members(path))

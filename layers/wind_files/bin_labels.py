@@ -32,7 +32,7 @@ def is_calm(label: str) -> bool:
 
 
 def sector_centres_deg(labels: Sequence[str]) -> np.ndarray:
-    """NaN for a label that is no direction.
+    """Return the centre of each labelled sector, with NaN for a label that is no direction.
 
     >>> sector_centres_deg(["NNE", "30°", "345-15", "south-west", "wet"]).tolist()
     [22.5, 30.0, 0.0, 225.0, nan]
@@ -41,7 +41,7 @@ def sector_centres_deg(labels: Sequence[str]) -> np.ndarray:
 
 
 def speed_bin(label: str) -> tuple[float, float] | None:
-    """A bin's limits: equal for a lone number, and infinite above for the last.
+    """Return a speed bin's limits. They are equal for a single number; an open bin ends at inf.
 
     >>> [speed_bin(label) for label in ("4-5 m/s", "<2", "25+", "3,5", "wet")]
     [(4.0, 5.0), (0.0, 2.0), (25.0, inf), (3.5, 3.5), None]
@@ -59,7 +59,7 @@ def speed_bin(label: str) -> tuple[float, float] | None:
 
 
 def speed_edges(labels: Sequence[str], title: str, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """The edges of all bins, the first of which is for calms, and the bin of each label."""
+    """Return the edges of all bins, the first of which is for calms, and each label's bin."""
     bins = [speed_bin(label) for label in labels]
     if None in bins:
         odd = labels[bins.index(None)]
@@ -84,7 +84,7 @@ def speed_edges(labels: Sequence[str], title: str, path: Path) -> tuple[np.ndarr
 
 
 def _edges_of_spans(low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """Bins of rounded readings, such as 1-3 and 4-6, meet halfway."""
+    """Return the edges of ranges. Those of rounded readings, as 1-3 and 4-6, meet halfway."""
     if np.isinf(high[:-1]).any() or (low[1:] < high[:-1]).any():
         return np.zeros(len(low) + 1)
     gaps = low[1:] - high[:-1]
@@ -94,7 +94,7 @@ def _edges_of_spans(low: np.ndarray, high: np.ndarray) -> np.ndarray:
 
 
 def _edges_of_numbers(speeds: np.ndarray, title: str, path: Path) -> np.ndarray:
-    """Lone numbers are the bins' centres, unless the title calls them their limits."""
+    """Return the edges around single speeds, which are centres unless the title says limits."""
     first, last = speeds[1] - speeds[0], speeds[-1] - speeds[-2]
     said = set(words(title).split())
     if said & {"upper", "max", "to", "below", "top"}:

@@ -72,7 +72,7 @@ _RAYLEIGH_K = 2.0
 
 
 def read_climate_table(path: Path, speed_unit: str | None = None) -> Climate | None:
-    """None if the file is no such table. Time may be in any unit."""
+    """Read a table of frequencies, in any unit, or of sector Weibulls. Return None if it is not."""
     table = read_table(path, expect=[_FREQUENCY])
     if table.empty or len(table) > _MOST_ROWS:
         return None
@@ -93,9 +93,12 @@ def read_climate_table(path: Path, speed_unit: str | None = None) -> Climate | N
 
 
 def _from_sectors(table: pd.DataFrame, scale: str, path: Path) -> Climate:
-    """A row for each sector, with its Weibull A or its mean speed."""
+    """Read a table that has a row for each sector, with its Weibull A or its mean speed."""
     direction, shape = find_column(table, *_DIRECTION), find_column(table, *_WEIBULL_K)
     frequency = _times(table, [find_column(table, *_FREQUENCY) or ""], path)[:, 0]
+    blank = table.index[(table[find_column(table, *_FREQUENCY)] == "") & (table[scale] != "")]
+    if len(blank):
+        warn(f"{path.name}, line {blank[0]}: a missing frequency counts as 0.")
     if direction:
         centres_deg = _centres(table[direction], path)
     elif len(table) in (8, 12, 16, 24, 36, 72):
@@ -119,7 +122,7 @@ def _from_sectors(table: pd.DataFrame, scale: str, path: Path) -> Climate:
 
 
 def _from_list(table: pd.DataFrame, path: Path) -> Climate:
-    """A row for each pairing of a direction and a speed."""
+    """Read a table that has a row for each pairing of a direction and a speed."""
     direction, speed, frequency = (
         find_column(table, *names) or "" for names in (_DIRECTION, _SPEED, _FREQUENCY)
     )
@@ -133,7 +136,7 @@ def _from_list(table: pd.DataFrame, path: Path) -> Climate:
 
 
 def _from_matrix(table: pd.DataFrame, path: Path) -> tuple[Climate, str] | None:
-    """Speeds down the side and directions along the top, or the other way round."""
+    """Read a table with speeds down the side and directions along the top, or the reverse."""
     if not table.attrs["has_header"]:  # A row of degrees or speeds passes for data.
         table = table.iloc[1:].set_axis(list(table.iloc[0]), axis=1)
     if table.shape[1] < 3 or table.columns.has_duplicates or not 2 <= len(table) <= 1000:
@@ -168,7 +171,7 @@ def _are_sectors(labels: Sequence[str]) -> bool:
 def _binned(
     directions: Sequence[str], speeds: Sequence[str], times: np.ndarray, title: str, path: Path
 ) -> Climate:
-    """`times` has a row for each direction and a column for each speed."""
+    """Return the climate of `times`, with a row for each direction and a column for each speed."""
     if not times.sum() > 0:
         raise InputError(f"{path} holds only zeros. Fill in its frequencies.")
     _check_total(times.sum(), path)
@@ -217,7 +220,7 @@ def _centres(labels: Iterable[str], path: Path) -> np.ndarray:
 
 
 def _whole_circle(centres_deg: np.ndarray, path: Path) -> tuple[np.ndarray, np.ndarray]:
-    """The centres of all sectors, with any that a table leaves out, and the places of its own."""
+    """Return the centres of all sectors, even those left out, and the positions of those given."""
     order = np.sort(centres_deg)
     gaps_deg = np.diff(order, append=order[0] + 360)
     sectors = round(360 / max(gaps_deg.min(), 1)) if len(order) > 1 else 12
@@ -236,7 +239,7 @@ def _whole_circle(centres_deg: np.ndarray, path: Path) -> tuple[np.ndarray, np.n
 
 
 def _check_total(total: float, path: Path) -> None:
-    """Shares that nearly make a whole have probably lost their calms, or some rows."""
+    """Warn of shares that nearly make a whole, since they have probably lost calms or rows."""
     if whole := next((n for n in (1, 100) if 0.5 * n < total < 0.98 * n), None):
         warn(
             f"The frequencies in {path.name} add up to {total:.3g}, not {whole}, and were scaled "

@@ -41,7 +41,7 @@ class NumberLine:
 
 
 def leading_numbers(line: str) -> np.ndarray:
-    """Numbers parted by spaces, with a decimal point or comma; or parted by commas."""
+    """Return the numbers that start a line, separated by spaces or by commas."""
     line = line.replace('"', " ").replace(";", " ")
     words = line.split()
     parted = "." in line or (len(words) == 1 and line.count(",") > 1) or ", " in line
@@ -50,7 +50,7 @@ def leading_numbers(line: str) -> np.ndarray:
 
 
 def number_lines(text: str, path: Path, form: str, least: int) -> list[NumberLine]:
-    """Every line below the title that is not blank."""
+    """Return the numbers on every line below the title that is not blank."""
     lines = [
         NumberLine(path, form, number, leading_numbers(line))
         for number, line in enumerate(text.split("\n")[1:], 2)
@@ -69,7 +69,7 @@ def number_lines(text: str, path: Path, form: str, least: int) -> list[NumberLin
 def check_weibulls(
     path: Path, frequency: np.ndarray, weibull_a: np.ndarray, weibull_k: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A and k, with harmless values in the sectors that have no wind, where files hold zeros."""
+    """Check Weibull A and k, and return them with harmless values in sectors that have no wind."""
     if frequency.min() < 0 or not (frequency.sum(-1) > 0).all():
         raise InputError(f"{path} has sector frequencies that are negative or all 0. Mend them.")
     sound = (weibull_a >= 0) & (weibull_a < 100) & (weibull_k >= 0.3) & (weibull_k < 100)

@@ -58,7 +58,10 @@ class CurveFile:
 
 
 def read_power_curve(path: Path, expected_kw: float | None = None) -> CurveFile:
-    """`expected_kw`, a rough rating, tells watts from kilowatts where a table names no unit."""
+    """Read a power curve in any of its formats.
+
+    `expected_kw`, a rough rating, tells watts from kilowatts where a table names no unit.
+    """
     path = Path(path)
     suffixes = [suffix.lower() for suffix in path.suffixes]
     if ".wtg" in suffixes:
@@ -120,7 +123,7 @@ def _wtg_curve(table: Any, path: Path) -> Curve:
 
 
 def _attribute(element: Any, name: str, path: Path, default: float | None = None) -> float:
-    """A number, under its name in any case or slightly misspelt."""
+    """Return an attribute as a number, even if its name is in another case or slightly misspelt."""
     keys = {key.lower(): key for key in element.attrib}
     near = [name.lower()] if name.lower() in keys else []
     if not near and (near := difflib.get_close_matches(name.lower(), keys, 1, 0.9)):
@@ -134,7 +137,7 @@ def _attribute(element: Any, name: str, path: Path, default: float | None = None
 
 
 def _read_pow(path: Path) -> CurveFile:
-    """A title; hub height and rotor; factors to m/s and W; then speed, power and maybe thrust."""
+    """Read a title; hub height and rotor; factors to m/s and W; then speed, power and thrust."""
     text = read_text(path)
     lines = number_lines(text, path, ".pow", least=5)
     if [len(line.values) for line in lines[:5]] == [1] * 5:

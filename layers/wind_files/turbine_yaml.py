@@ -30,7 +30,7 @@ def read_turbine_yaml(path: Path) -> YamlTurbine:
     """Read a turbine that is given by its power curve, its power coefficients or its rating."""
     import yaml
 
-    text = read_text(path)
+    text = read_text(path).replace("\u00a0", " ")
     try:
         if len(text) > _LONGEST_TEXT:
             raise ValueError("it is too long")

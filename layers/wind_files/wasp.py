@@ -13,7 +13,7 @@ from ..access.files import read_text
 from .number_lines import NumberLine, check_weibulls, number_lines
 
 WATER_ROUGHNESS_M = 0.0002
-"""What a `.lib` file means by a roughness of 0."""
+"""The roughness length of water, for which a `.lib` file writes 0."""
 _TAB_TOP_MS = 50
 
 
@@ -36,9 +36,9 @@ class Atlas:
     lonlat: tuple[float, float] | None
 
     def climate(self, roughness_m: float, height_m: float) -> Climate:
-        """Interpolated in the logarithms of roughness and height.
+        """Return the climate interpolated in the logarithms of roughness and height.
 
-        Beyond the tabled roughnesses the nearest serves; beyond the heights, the log law.
+        Beyond the file's roughnesses the nearest is used. Beyond its heights, the log law is.
         """
         roughness_m = float(np.clip(roughness_m, self.roughness_m[0], self.roughness_m[-1]))
         tabled_m = float(np.clip(height_m, self.height_m[0], self.height_m[-1]))
@@ -53,7 +53,11 @@ class Atlas:
 
 
 def read_tab(path: Path) -> Tab:
-    """A title; place and height; sectors, speed factor and offset; frequencies; a row per bin."""
+    """Read an observed climate from a `.tab` file.
+
+    Its lines are a title; position and height; sectors, speed factor and direction offset; the
+    sector frequencies; and then one row for each speed bin.
+    """
     lines = number_lines(read_text(path), path, ".tab", least=4)
     place, header = lines[0].take(3, "latitude, longitude and height"), lines[1]
     sectors = header.count(0, "sectors")
@@ -103,7 +107,11 @@ def write_tab(
 
 
 def read_lib(path: Path) -> Atlas:
-    """A title; three counts; roughnesses; heights; then frequencies, A and k for each roughness."""
+    """Read a generalised climate from a `.lib` file.
+
+    Its lines are a title; three counts; the roughnesses; the heights; and then frequencies, A and k
+    for each roughness.
+    """
     text = read_text(path)
     header, roughness_line, height_line, *body = number_lines(text, path, ".lib", least=6)
     header.take(3, "the numbers of roughnesses, heights and sectors")
@@ -144,7 +152,7 @@ def _levels(line: NumberLine, count: int, name: str, zero_means: float) -> np.nd
 
 
 def _check_totals(path: Path, frequency: np.ndarray, totals: np.ndarray) -> None:
-    """Columns are per mille or per cent. Short ones are the mark of a file cut off."""
+    """Warn unless each column adds up to a whole, since a file that was cut off falls short."""
     used = totals[frequency > 0]
     if len(used) and not any(np.allclose(used, whole, rtol=0.03) for whole in (1000, 100, 1)):
         warn(
@@ -158,7 +166,7 @@ def _log_weights(value: float, levels: np.ndarray) -> np.ndarray:
 
 
 def _lonlat(lon: float, lat: float) -> tuple[float, float] | None:
-    """Exporters leave zeros, or projected coordinates, where they have no latitude."""
+    """Return the position, or None for the zeros or projected coordinates that exporters leave."""
     if abs(lat) > 90 or abs(lon) > 360 or lon == lat == 0:
         return None
     return float(lon - 360 if lon > 180 else lon), float(lat)

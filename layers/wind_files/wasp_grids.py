@@ -13,9 +13,9 @@ from .number_lines import check_weibulls, leading_numbers
 
 _NAME_WIDTH = 10
 _POINT_WIDTHS = (10, 10, 8, 5, 5, 6, 15, 3)
-"""x, y, elevation, height, A, k, power density and the number of sectors."""
+"""The widths of x, y, elevation, height, A, k, power density and the number of sectors."""
 _SECTOR_WIDTHS = (4, 4, 5)
-"""Frequency in tenths of a per cent, A in tenths of m/s, and k in hundredths."""
+"""The widths of frequency in tenths of a per cent, A in tenths of m/s, and k in hundredths."""
 _POINT_END = _NAME_WIDTH + sum(_POINT_WIDTHS)
 
 
@@ -31,7 +31,7 @@ class ResourceGrid:
     climates: LocalClimates
 
     def only(self, kept: np.ndarray) -> "ResourceGrid":
-        """Some of the points."""
+        """Return the grid with only the `kept` points."""
         places = (values[kept] for values in (self.x, self.y, self.elevation_m, self.height_m))
         x, y, elevation_m, height_m = places
         return ResourceGrid(x, y, elevation_m, height_m, self.cell_m, self.climates[kept])
@@ -106,7 +106,7 @@ def write_wrg(path: Path, grid: ResourceGrid, density_kgm3: np.ndarray | float =
 
 
 def _fixed_columns(lines: list[str]) -> np.ndarray | None:
-    """All lines at once, or None unless each is in the standard columns."""
+    """Read all lines at once, or return None unless each is in the standard columns."""
     sectors, spare = divmod(len(lines[0]) - _POINT_END, sum(_SECTOR_WIDTHS))
     if spare or not 1 <= sectors <= 360 or any(len(line) != len(lines[0]) for line in lines):
         return None
@@ -121,7 +121,7 @@ def _fixed_columns(lines: list[str]) -> np.ndarray | None:
 
 
 def _spaced(line: str) -> np.ndarray | None:
-    """A line's numbers, counted from its end, since its name may be blank or hold anything."""
+    """Return a line's numbers, counted from its end, since its name may hold anything."""
     backwards = leading_numbers(" ".join(reversed(line.split())))
     for sectors in range((len(backwards) - len(_POINT_WIDTHS)) // 3, 0, -1):
         if backwards[3 * sectors] == sectors and len(line.split()) <= 3 * sectors + 13:

@@ -81,7 +81,7 @@ class RecordPreview(QDialog):
         self._rows.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self._rows.verticalHeader().hide()
         self._rows.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self._rows.setFixedHeight(7 * self.fontMetrics().height())
+        self._rows.setFixedHeight(10 * self.fontMetrics().height())
         self._work = WorkBar()
         kinds = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
@@ -95,7 +95,7 @@ class RecordPreview(QDialog):
         layout.addWidget(self._account, 1)
         for part in (self._warnings, self._mean, self._rows, self._work, buttons):
             layout.addWidget(part)
-        self.resize(760, 640)
+        self.resize(760, 680)
         self._read()
 
     def done(self, result: int) -> None:

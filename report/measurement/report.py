@@ -19,6 +19,7 @@ UNKNOWN_HEIGHT_M = 0.0
 
 
 def write_measurement(measurement: Measurement, folder: Path) -> None:
+    """Save the summary, the report, the flags, the cleaned series and the `.tab` in a folder."""
     summary, climate = measurement.summary, measurement.climate
     write_summary(summary, folder)
     (folder / "report.html").write_text(_page(measurement), encoding="utf-8")

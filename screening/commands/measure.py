@@ -1,4 +1,4 @@
-"""The `measure` job: check a wind record, and say what it shows."""
+"""The `measure` job: quality control, statistics and MCP for one wind record."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -85,7 +85,7 @@ class Measurement:
 
 
 def measure_record(settings: MeasureSettings) -> Measurement:
-    """Its warnings are both passed on and kept in the summary."""
+    """Read, check and summarise a record. Its warnings are issued, and kept in the summary."""
     with collect_warnings() as warnings:
         cleaned = clean_record(settings.record, settings)
         record, speed_ms = cleaned.record, cleaned.speed_ms
@@ -170,7 +170,7 @@ def _long_term(found: LongTerm) -> dict[str, Any]:
 def _extreme(
     cleaned: Cleaned, mean_ms: float, turbulence: dict[str, Any] | None
 ) -> dict[str, Any] | None:
-    """A typical year has none: its months were picked for being ordinary."""
+    """Return the 50-year wind and IEC class. A typical year has none, as it omits extremes."""
     actual = cleaned.record.calendar is Calendar.ACTUAL
     found = extremes.extreme_wind(cleaned.speed_ms) if actual else None
     if found is None:

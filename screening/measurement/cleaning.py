@@ -1,4 +1,4 @@
-"""From a record's file to one trusted series for each height."""
+"""Quality control and gap filling, from a record's file to one series for each height."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from ..settings.records import MastRecord
 
 @dataclass(frozen=True)
 class Cleaned:
-    """A record as it was read, and beside it what the checks leave of it."""
+    """A record as it was read, with its quality-control flags and the readings that passed."""
 
     record: Record
     checks: Checks
@@ -33,11 +33,11 @@ class Cleaned:
 
     @property
     def speed_ms(self) -> pd.Series:
-        """At the main height."""
+        """The speed at the main height."""
         return self.speed_at(self.level)
 
     def speed_at(self, level: Sequence[Sensor]) -> pd.Series:
-        """The mean of the anemometers at one height."""
+        """Return the mean of the anemometers at one height."""
         return self.filled[[sensor.name for sensor in level]].mean(axis=1)
 
     @property
@@ -46,7 +46,7 @@ class Cleaned:
 
     @property
     def dated(self) -> bool:
-        """Whether its times place it in the seasons."""
+        """Whether the record has dates, so that its seasons are known."""
         return self.record.calendar is not Calendar.NONE
 
 
@@ -69,7 +69,10 @@ def read_located(path: Path, settings: MastRecord) -> Record:
 
 
 def clean(record: Record, bad_periods: list[BadPeriod]) -> Cleaned:
-    """If nothing is left at the main height, the highest that has readings takes its place."""
+    """Run quality control and fill the gaps.
+
+    If no reading passes at the main height, the highest anemometer that has any takes its place.
+    """
     checks = check_readings(record.data, record.sensors, bad_periods)
     valid = checks.valid(record.data)
     heights = sorted(levels(record.sensors), key=lambda level: record.main not in level)
@@ -92,7 +95,7 @@ def clean(record: Record, bad_periods: list[BadPeriod]) -> Cleaned:
 
 
 def _warn_of_lost_calms(record: Record, checks: Checks, level: Sequence[Sensor]) -> None:
-    """A lone anemometer cannot show whether a very long rest was a fault or a calm."""
+    """Warn of long spells at rest, which a single anemometer cannot tell from calms."""
     name = level[0].name
     readings, rejected = record.data[name], checks.rejected[name]
     resting, kept = (rejected == Flag.STUCK.value) & (readings < STILL_MS), rejected == 0

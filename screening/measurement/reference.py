@@ -1,4 +1,4 @@
-"""Bring a reference onto a record's clock, and correct the record to the long term."""
+"""Put a reference on a record's clock, and correct the record to the long term by MCP."""
 
 from dataclasses import replace
 
@@ -13,7 +13,10 @@ from .cleaning import clean
 
 
 def long_term_of(speed_ms: pd.Series, record: Record, settings: MastRecord) -> LongTerm:
-    """With no reference, or a poor one, this is the record's own mean and a wider uncertainty."""
+    """Return the record's long-term mean by MCP.
+
+    With no reference, or a poor one, this is the record's own mean with a wider uncertainty.
+    """
     if settings.reference is None:
         return uncorrected(speed_ms)
     reference = _read_reference(settings.reference)
@@ -50,7 +53,10 @@ def _clock_shift(
     reference: Record,
     settings: Reference,
 ) -> pd.Timedelta:
-    """By the setting, or the stated time zones, or else a clearly better match."""
+    """Return the time to add to the reference's clock.
+
+    It comes from `shift_h`, or else the stated time zones, or else a clearly better correlation.
+    """
     stamps = _stamp_lag(record) - _stamp_lag(reference)
     own_h, other_h = record.station.utc_offset_h, reference.station.utc_offset_h
     if settings.shift_h is not None:
@@ -71,5 +77,5 @@ def _clock_shift(
 
 
 def _stamp_lag(record: Record) -> pd.Timedelta:
-    """How long after the start of a step its timestamp falls."""
+    """Return how long after the start of a step its timestamp falls."""
     return usual_step(record.data.index) if record.station.stamps_end else pd.Timedelta(0)

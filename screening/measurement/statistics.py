@@ -27,7 +27,7 @@ from .cleaning import Cleaned
 
 
 def wind_climate(cleaned: Cleaned) -> Climate | None:
-    """None where no wind came with a direction."""
+    """Return the wind climate at the main height, or None if no speed has a direction."""
     speed_ms, direction_deg = cleaned.speed_ms, cleaned.direction_deg
     if not ((speed_ms > 0) & direction_deg.notna()).any():
         return None
@@ -37,7 +37,7 @@ def wind_climate(cleaned: Cleaned) -> Climate | None:
 def wind_figures(
     cleaned: Cleaned, climate: Climate | None, elevation_m: float | None
 ) -> dict[str, Any]:
-    """Of the main height, from the mean of its anemometers."""
+    """Return the summary's `wind` table, from the mean of the main height's anemometers."""
     speed_ms = cleaned.speed_ms
     density_kgm3, basis = _density(cleaned, elevation_m)
     return {
@@ -99,7 +99,7 @@ def _nearest_valid(cleaned: Cleaned, quantity: Quantity) -> pd.Series:
 
 
 def _speed_figures(speed_ms: pd.Series, dated: bool) -> dict[str, float]:
-    """The means and the Weibull distribution that keeps both mean speed and power density."""
+    """Return the means, and the Weibull fit that keeps both mean speed and power density."""
     varies = speed_ms.max() > speed_ms.min()
     a, k = weibull.fit_moments(speed_ms.mean(), (speed_ms**3).mean()) if varies else [np.nan] * 2
     return {
@@ -111,7 +111,7 @@ def _speed_figures(speed_ms: pd.Series, dated: bool) -> dict[str, float]:
 
 
 def anemometer_figures(cleaned: Cleaned, sensor: Sensor) -> dict[str, Any]:
-    """Its mean is that of its valid readings and those filled in from its partner."""
+    """Return an anemometer's figures. Its mean includes readings filled from its partner."""
     raw_ms, filled_ms = cleaned.record.data[sensor.name], cleaned.filled[sensor.name]
     return {
         **instrument_figures(cleaned, sensor),
@@ -124,7 +124,7 @@ def anemometer_figures(cleaned: Cleaned, sensor: Sensor) -> dict[str, Any]:
 
 
 def instrument_figures(cleaned: Cleaned, sensor: Sensor) -> dict[str, Any]:
-    """A reading in the tower's shadow is set aside, but was not lost: it counts as recovered."""
+    """Return a sensor's counts and recovery. A reading in tower shadow counts as recovered."""
     present = cleaned.record.data[sensor.name].notna()
     flagged, rejected = cleaned.checks.flagged[sensor.name], cleaned.checks.rejected[sensor.name]
     return {
@@ -144,12 +144,12 @@ def _counts(flags: pd.Series) -> dict[str, int]:
 
 
 def level_turbulence(cleaned: Cleaned) -> pd.DataFrame:
-    """Turbulence by speed at the main height."""
+    """Return turbulence intensity by speed at the main height."""
     return _turbulence(cleaned, list(cleaned.level))
 
 
 def _turbulence(cleaned: Cleaned, sensors: list[Sensor]) -> pd.DataFrame:
-    """From measured steps only: in each, the mean of the sensors that are valid."""
+    """Return turbulence intensity by speed, from valid sensors only and not filled steps."""
     logged = {sensor.name: sensor.std_column for sensor in sensors if sensor.std_column}
     speeds_ms = cleaned.valid[list(logged)]
     stds_ms = cleaned.record.data[list(logged.values())].set_axis(list(logged), axis=1)
@@ -158,9 +158,10 @@ def _turbulence(cleaned: Cleaned, sensors: list[Sensor]) -> pd.DataFrame:
 
 
 def shear_figures(cleaned: Cleaned) -> dict[str, Any] | None:
-    """From the mean of each height's anemometers, so that no direction is lost to the tower.
+    """Fit the shear to the mean of each height's anemometers, so tower shadow loses no sector.
 
-    A height that has lost half of its readings is left out, as it would cost the others theirs.
+    A height that has lost half of its readings is left out, since the fit uses concurrent steps
+    only.
     """
     speeds_ms = {
         level[0].height_m: cleaned.speed_at(level)

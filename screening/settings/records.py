@@ -52,7 +52,7 @@ class Reference(RecordFormat):
 
 
 class MastRecord(RecordFormat):
-    """What goes with a record that is to be checked and corrected to the long term."""
+    """The keys of a record that gets quality control and long-term correction (MCP)."""
 
     height_m: float | None = Field(None, gt=0, le=1000)
     """The height above ground of the readings; among several, the one to use. By default, the

@@ -22,6 +22,8 @@ SPECIAL = "S"
 
 @dataclass(frozen=True)
 class Extreme:
+    """The 50-year wind, and the maxima that it was fitted to."""
+
     speed_ms: float
     error_ms: float
     """The standard error that comes from having few maxima."""
@@ -30,13 +32,13 @@ class Extreme:
 
 
 def gumbel_speed(maxima_ms: ArrayLike, periods: ArrayLike) -> np.ndarray:
-    """The speed reached once in T periods: mean + 0.78 (ln T - 0.577) x deviation of the maxima."""
+    """Return the speed reached once in T periods: mean + 0.78 (ln T - 0.577) x deviation."""
     maxima = np.asarray(maxima_ms, float)
     return maxima.mean() + _frequency_factor(periods) * maxima.std(ddof=1)
 
 
 def return_periods(count: int) -> np.ndarray:
-    """The periods in which each of so many rising maxima is reached once (Gringorten's rule)."""
+    """Return the return period of each of `count` maxima in rising order (Gringorten's rule)."""
     return -1 / np.log((np.arange(1, count + 1) - 0.44) / (count + 0.12))
 
 
@@ -45,7 +47,7 @@ def _frequency_factor(periods: ArrayLike) -> np.ndarray:
 
 
 def extreme_wind(speed_ms: pd.Series) -> Extreme | None:
-    """The 50-year value of the record's own averaging time. None if the record is too short."""
+    """Return the 50-year wind at the record's own averaging time, or None if it is too short."""
     step = usual_step(speed_ms.index)
     for period, per_year, least in (("Y", 1, LEAST_YEARS), ("M", 12, LEAST_MONTHS)):
         blocks = speed_ms.groupby(speed_ms.index.to_period(period)).agg(["max", "count"])
@@ -60,17 +62,17 @@ def extreme_wind(speed_ms: pd.Series) -> Extreme | None:
 
 
 def wind_class(extreme_ms: float, mean_ms: float) -> str:
-    """The lightest class that bears both the 50-year wind and the mean; S if none does."""
+    """Return the lowest IEC class that covers both the 50-year wind and the mean, or else S."""
     needed_ms = max(extreme_ms, mean_ms / MEAN_SHARE)
     return next((name for name, ms in REFERENCE_MS.items() if needed_ms <= ms), SPECIAL)
 
 
 def turbulence_category(representative: float) -> str:
-    """The lightest category that bears a representative intensity at 15 m/s; S if none does."""
+    """Return the lowest IEC category that covers a representative intensity at 15 m/s, or S."""
     limits = {name: normal_turbulence(intensity, 15) for name, intensity in TURBULENCE.items()}
     return next((name for name, limit in limits.items() if representative <= limit), SPECIAL)
 
 
 def normal_turbulence(reference: float, speed_ms: ArrayLike) -> np.ndarray:
-    """The representative intensity that a category is built for: Iref (0.75 + 5.6 / speed)."""
+    """Return the intensity of IEC's normal turbulence model: Iref (0.75 + 5.6 / speed)."""
     return reference * (0.75 + 5.6 / np.asarray(speed_ms))

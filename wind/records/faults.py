@@ -1,4 +1,4 @@
-"""What goes wrong on a mast: stuck sensors, ice and the tower's shadow (IRENA, section 12.2)."""
+"""Faults of a mast: stuck sensors, icing and tower shadow (IRENA (2015), section 12.2)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,7 +23,7 @@ _MANY_CALMS = 20
 
 
 def stuck(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> pd.Series:
-    """Readings that stay the same for longer than the sensor's resolution, or a calm, explains."""
+    """Find readings that stay the same for longer than resolution or a calm can explain."""
     values = data[sensor.name]
     run = runs(values)
     length = run.groupby(run).transform("size")
@@ -41,7 +41,7 @@ def stuck(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> pd.S
 
 
 def _longest_by_chance(length: pd.Series, run: pd.Series, values: pd.Series) -> float:
-    """Whole knots or compass points repeat often; readings to two decimals hardly ever."""
+    """Return the longest run of equal readings that their usual rate of repeats explains."""
     lengths = length[~run.duplicated() & values.notna()].clip(upper=20)
     repeat_chance = 1 - 1 / lengths.mean() if len(lengths) else 0
     return max(LEAST_STUCK_STEPS, np.log(_CHANCE_OF_RUN) / np.log(max(repeat_chance, 1e-3)))
@@ -52,13 +52,13 @@ def _fastest(data: pd.DataFrame, sensors: Sequence[Sensor]) -> pd.Series:
 
 
 def _longest_calm(calm_steps: pd.Series, step: pd.Timedelta) -> float:
-    """In steps: half a day, or more at a place where calms are many and long."""
+    """Return the longest credible calm in steps: half a day, or more where calms are long."""
     usual = calm_steps.quantile(0.9) if len(calm_steps) >= _MANY_CALMS else 0
     return max(DAY / 2 / step, 4 * usual, LEAST_STUCK_STEPS)
 
 
 def _stalled(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> pd.Series:
-    """At rest for a whole spell in which another anemometer mostly turned well.
+    """Find spells in which an anemometer was at rest while another mostly turned well.
 
     On a still night the wind can fall in proportion to height, so a higher one counts for less.
     """
@@ -72,7 +72,7 @@ def _stalled(data: pd.DataFrame, sensors: Sequence[Sensor], sensor: Sensor) -> p
 
 
 def icing(data: pd.DataFrame, sensors: Sequence[Sensor]) -> tuple[pd.Series, pd.Series]:
-    """The steps in which the whole mast may be iced, and those in which it surely is.
+    """Return the steps in which the mast may be iced, and those in which it surely is.
 
     The sure sign is a vane or cup at rest in a wind for half an hour, near or below freezing. Ice
     slows cups before and after it stops anything, so the cold hour on either side is included.
@@ -113,7 +113,7 @@ def _at_rest(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[pd.Serie
 
 
 def in_shadow(data: pd.DataFrame, sensors: Sequence[Sensor]) -> pd.DataFrame:
-    """For each anemometer, whether the wind reaches it through the tower."""
+    """Return, for each anemometer and step, whether the wind reaches it through the tower."""
     shadowed = pd.DataFrame(index=data.index)
     for sensor in measuring(sensors, Quantity.SPEED):
         direction_deg = pd.Series(np.nan, data.index)

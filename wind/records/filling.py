@@ -1,4 +1,4 @@
-"""One series for each height, by substitution and averaging (IRENA, section 12.4)."""
+"""Gap filling from paired sensors (IRENA (2015), section 12.4)."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ _LEAST_CONCURRENT = 30
 
 
 def fill_from_pair(valid: pd.DataFrame, level: Sequence[Sensor]) -> pd.DataFrame:
-    """Each anemometer's speeds, with its gaps filled from a partner by their concurrent ratio."""
+    """Return each anemometer's speeds, with gaps filled from its partner by their mean ratio."""
     filled = valid[[sensor.name for sensor in level]].copy()
     for name in filled:
         for partner in filled.columns.drop(name):
@@ -25,7 +25,7 @@ def fill_from_pair(valid: pd.DataFrame, level: Sequence[Sensor]) -> pd.DataFrame
 def fill_directions(
     valid: pd.DataFrame, sensors: Sequence[Sensor], height_m: float | None
 ) -> pd.Series:
-    """The nearest vane's directions, with gaps filled from the others less their mean offset."""
+    """Return the nearest vane's directions, with gaps filled from others less their offsets."""
     direction_deg = pd.Series(np.nan, valid.index)
     for vane in nearest(sensors, Quantity.DIRECTION, height_m):
         turn = np.radians(direction_deg - valid[vane.name])

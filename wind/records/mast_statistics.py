@@ -1,4 +1,4 @@
-"""The statistics of a wind record (IRENA's guidelines for islands, section 13.1)."""
+"""The statistics of a wind record. Equation numbers are those of IRENA (2015), section 13.1."""
 
 import numpy as np
 import pandas as pd
@@ -16,17 +16,17 @@ _LEAST_IN_BIN = 10
 
 
 def calendar_means(speed_ms: pd.Series) -> np.ndarray:
-    """The mean of each calendar month, January first; NaN where it has no reading."""
+    """Return the mean of each calendar month, January first, with NaN where it has no reading."""
     return speed_ms.groupby(speed_ms.index.month).mean().reindex(range(1, 13)).to_numpy()
 
 
 def hourly_means(speed_ms: pd.Series) -> np.ndarray:
-    """The mean of each hour of the day, by the record's clock."""
+    """Return the mean of each hour of the day, by the record's clock."""
     return speed_ms.groupby(speed_ms.index.hour).mean().reindex(range(24)).to_numpy()
 
 
 def annualised_mean(speed_ms: pd.Series) -> float:
-    """The calendar months' means, weighted by their days (equation 13-4).
+    """Return the mean of the calendar months' means, weighted by their days (equation 13-4).
 
     One or two missing months are taken to be like their neighbours; with more, this is NaN. A
     month counts as missing if it has a quarter of the readings of a usual one, or fewer.
@@ -40,7 +40,7 @@ def annualised_mean(speed_ms: pd.Series) -> float:
 
 
 def shear_exponent(speeds_ms: pd.DataFrame, heights_m: list[float]) -> float:
-    """The power law through the mean speeds of the steps in which all heights exceed 3 m/s."""
+    """Fit the power-law shear exponent to the steps in which every height exceeds 3 m/s."""
     concurrent = speeds_ms[(speeds_ms > SHEAR_LEAST_MS).all(axis=1)]
     if len(concurrent) < _LEAST_IN_BIN or len(set(heights_m)) < 2:
         return np.nan
@@ -48,7 +48,7 @@ def shear_exponent(speeds_ms: pd.DataFrame, heights_m: list[float]) -> float:
 
 
 def turbulence_by_speed(speed_ms: pd.Series, std_ms: pd.Series) -> pd.DataFrame:
-    """Turbulence intensity in bins of 1 m/s: `mean`, `representative` and `count`.
+    """Return turbulence intensity in bins of 1 m/s: `mean`, `representative` and `count`.
 
     The representative value is the mean plus 1.28 deviations, which nine steps in ten stay under.
     """
@@ -60,12 +60,12 @@ def turbulence_by_speed(speed_ms: pd.Series, std_ms: pd.Series) -> pd.DataFrame:
 
 
 def turbulence_at_15(by_speed: pd.DataFrame, statistic: str = "mean") -> float:
-    """The intensity from 14.5 to 15.5 m/s; NaN if it seldom blew so hard."""
+    """Return the turbulence intensity in the 15 m/s bin, or NaN if that has too few readings."""
     return float(by_speed[statistic].get(15, np.nan))
 
 
 def density_from_pressure(pressure_hpa: pd.Series, temperature_c: pd.Series) -> pd.Series:
-    """The density of dry air in kg/m³ (equation 13-9)."""
+    """Return the density of dry air in kg/m³ (equation 13-9)."""
     return 100 * pressure_hpa / (GAS_CONSTANT * (temperature_c + 273.15))
 
 
@@ -76,7 +76,7 @@ def pressure_at(altitude_m: float, sea_level_hpa: pd.Series, temperature_c: floa
 
 
 def steadiness(speed_ms: pd.Series, direction_deg: pd.Series) -> float:
-    """The speed of the mean wind vector over the mean speed: 1 if the wind never turns."""
+    """Return the speed of the mean wind vector divided by the mean speed: 1 if it never turns."""
     vectors = (speed_ms * np.exp(1j * np.radians(direction_deg))).dropna()
     total = vectors.abs().sum()
     return float(abs(vectors.sum()) / total) if total > 0 else np.nan

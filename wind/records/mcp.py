@@ -1,7 +1,6 @@
-"""A short record's long-term mean, through a reference that ran at the same time and longer.
+"""Measure-correlate-predict (MCP): a short record's long-term mean, from a longer reference.
 
-The ratio, regression and parametric methods are those of the WMO's guidelines on prospecting in
-the tropics, section 5.6.
+The ratio, regression and parametric methods are those of WMO (undated), section 5.6.
 """
 
 from collections.abc import Callable
@@ -17,7 +16,7 @@ from .mast_statistics import annualised_mean
 from .steps import DAY, HOUR, YEAR, period_directions, period_means, usual_step
 
 FAIR_CORRELATION = 0.6
-"""Below this only the ratio method is used."""
+"""Below this correlation, the ratio method is the default."""
 LEAST_CORRELATION = 0.3
 LEAST_CONCURRENT = 12
 LEAST_DAYS_FOR_DAILY = 60
@@ -25,13 +24,15 @@ LONGEST_SURVEY = 7 * DAY
 _LEAST_IN_SECTOR = 30
 
 UNCERTAINTY_90_PCT = {1: 10, 2: 9, 3: 8, 4: 7, 5: 6}
-"""Of a mean of so many years, at 90 % confidence (PNL siting handbook, Table 14)."""
+"""The 90 % uncertainty of a mean, by its number of years (Wegley et al. (1980), Table 14)."""
 _DEVIATIONS_AT_90 = 1.645
 _ONE_DAY_PCT = 35.0
-"""The scatter of daily means in a moderate climate, for when no reference shows it."""
+"""The standard deviation of daily means in a moderate climate, as a share of the mean."""
 
 
 class Method(StrEnum):
+    """The MCP methods."""
+
     RATIO = "ratio"
     REGRESSION = "regression"
     VARIANCE_RATIO = "variance-ratio"
@@ -40,7 +41,7 @@ class Method(StrEnum):
 
 @dataclass(frozen=True)
 class LongTerm:
-    """With a `fault`, the reference is too poor to use and the mean is the record's own."""
+    """The result of MCP. If `fault` is set, the reference was unusable and was not applied."""
 
     mean_ms: float
     uncertainty_pct: float
@@ -60,14 +61,15 @@ class LongTerm:
 
 
 def correct_kite(speed_ms: pd.Series) -> pd.Series:
-    """A TALA kite's readings by the maker's scale, corrected to m + 2.5 (6 - m) / 6."""
+    """Correct a TALA kite's speeds m, as read by the maker's scale, to m + 2.5 (6 - m) / 6."""
     return speed_ms + 2.5 * (6 - speed_ms) / 6
 
 
 def period_uncertainty_pct(duration: pd.Timedelta) -> float:
-    """How far the mean of a period strays from the long-term one, as one standard deviation.
+    """Return the standard deviation, in %, of a period's mean about the long-term mean.
 
-    Beyond Table 14 it falls as the root of the years; under a year it rises to that of one day.
+    Beyond the five years of `UNCERTAINTY_90_PCT` it falls with the square root of the years. Under
+    one year it rises towards the value for a single day.
     """
     years = duration / YEAR
     table_pct = np.array([*UNCERTAINTY_90_PCT.values()]) / _DEVIATIONS_AT_90
@@ -78,33 +80,34 @@ def period_uncertainty_pct(duration: pd.Timedelta) -> float:
 
 
 def duration(speed_ms: pd.Series) -> pd.Timedelta:
-    """The time that a series' valid readings cover."""
+    """Return the time that a series' valid readings cover."""
     return max(int(speed_ms.count()), 1) * usual_step(speed_ms.index)
 
 
 def typical_mean(speed_ms: pd.Series) -> float:
-    """The annualised mean where the seasons are covered, and otherwise the plain one."""
+    """Return the annualised mean if the seasons are covered, and otherwise the plain mean."""
     annualised = annualised_mean(speed_ms)
     return float(speed_ms.mean()) if np.isnan(annualised) else annualised
 
 
 def uncorrected(site_ms: pd.Series) -> LongTerm:
-    """What a record says of the long term by itself."""
+    """Return a record's own mean as its long-term mean, with the uncertainty of its length."""
     return LongTerm(typical_mean(site_ms), period_uncertainty_pct(duration(site_ms)))
 
 
 def concurrent(site_ms: pd.Series, reference_ms: pd.Series, period: pd.Timedelta) -> pd.DataFrame:
-    """The means of the periods that both records cover."""
+    """Return the site's and the reference's means over the periods that both records cover."""
     means = {"site": period_means(site_ms, period), "reference": period_means(reference_ms, period)}
     return pd.concat(means, axis=1, join="inner")
 
 
 def ratio_mean(pairs: pd.DataFrame, reference_mean_ms: float) -> float:
+    """Return the reference's long-term mean times the ratio of the concurrent means."""
     return float(pairs.site.mean() / pairs.reference.mean() * reference_mean_ms)
 
 
 def regression_line(pairs: pd.DataFrame) -> tuple[float, float]:
-    """Slope and offset of the site on the reference, by least squares."""
+    """Return the slope and offset of the site's speed on the reference's, by least squares."""
     slope = pairs.site.cov(pairs.reference) / pairs.reference.var()
     return float(slope), float(pairs.site.mean() - slope * pairs.reference.mean())
 
@@ -112,9 +115,9 @@ def regression_line(pairs: pd.DataFrame) -> tuple[float, float]:
 def variance_ratio_series(
     pairs: pd.DataFrame, reference_ms: pd.Series, reference_deg: pd.Series
 ) -> pd.Series:
-    """The site's speeds over the reference's whole span, with each sector's mean and spread kept.
+    """Predict the site's speeds over the reference's span, keeping each sector's mean and variance.
 
-    A sector with few concurrent steps, and a step with no direction, take the line of all steps.
+    A sector with few concurrent steps, and a step with no direction, use the fit to all steps.
     """
 
     def predict(known: pd.DataFrame, speed_ms: pd.Series) -> pd.Series:
@@ -131,8 +134,11 @@ def variance_ratio_series(
 
 
 def parametric_deviation(pairs: pd.DataFrame, reference_ms: pd.Series) -> float:
-    """The site's long-term deviation: that within the survey, with the reference's between spells
-    of the survey's length (equation 5.6.6)."""
+    """Return the long-term standard deviation of the site's speed (WMO, equation 5.6.6).
+
+    It combines the deviation within the survey with that between the reference's means over spells
+    of the survey's length.
+    """
     span = pairs.index[-1] - pairs.index[0] + usual_step(pairs.index)
     between_ms = reference_ms.groupby((reference_ms.index - pairs.index[0]) // span).mean().std()
     return float(np.hypot(pairs.site.std(), np.nan_to_num(between_ms)))
@@ -141,9 +147,9 @@ def parametric_deviation(pairs: pd.DataFrame, reference_ms: pd.Series) -> float:
 def parametric_mean(
     pairs: pd.DataFrame, reference_ms: pd.Series, reference_mean_ms: float
 ) -> float:
-    """Survey mean + r (long-term reference - reference in the survey) x ratio of deviations.
+    """Return the survey mean + r x the reference's shortfall in the survey x the deviations' ratio.
 
-    This is equation 5.6.4, whose minus sign is a misprint.
+    This is equation 5.6.4 of WMO (undated), whose minus sign is a misprint.
     """
     spread = parametric_deviation(pairs, reference_ms) / reference_ms.std()
     shortfall_ms = reference_mean_ms - pairs.reference.mean()
@@ -153,7 +159,7 @@ def parametric_mean(
 def correct_to_long_term(
     site_ms: pd.Series, reference: pd.DataFrame, method: Method | None = None
 ) -> LongTerm:
-    """Apply every method, and choose one unless `method` does.
+    """Apply every MCP method, and choose one unless `method` names it.
 
     The reference has `speed_ms` and `direction_deg`, on the site's clock.
     """
@@ -196,7 +202,7 @@ def predict_means(
     target: pd.DataFrame,
     average: Callable[[pd.Series], float] = typical_mean,
 ) -> dict[Method, float]:
-    """The site's mean by each method, over the part of the reference that is `target`."""
+    """Return the site's mean by each MCP method, over the part of the reference in `target`."""
     overlap = _Overlap.of(site_ms, reference.speed_ms)
     step, target_mean_ms = overlap.step, average(target.speed_ms)
     slope, offset_ms = regression_line(overlap.pairs)
@@ -261,14 +267,14 @@ def _choose(r: float, overlap: pd.Timedelta) -> Method:
 
 
 def _shape(variation: float) -> float:
-    """The Weibull k whose deviation over its mean is `variation`."""
+    """Return the Weibull k whose coefficient of variation is `variation`."""
     shapes = np.geomspace(20, 0.7, 500)
     variations = np.sqrt(weibull.moment(1, shapes, 2) / weibull.moment(1, shapes) ** 2 - 1)
     return float(np.interp(variation, variations, shapes))
 
 
 def best_shift_h(site_ms: pd.Series, reference_ms: pd.Series) -> int:
-    """The hours to add to the reference's clock, if that clearly improves the match; else 0."""
+    """Return the hours to add to the reference's clock if that clearly improves the match, or 0."""
     site, reference = period_means(site_ms, HOUR), period_means(reference_ms, HOUR)
     if len(site) < 7 * 24 or site.std() == 0 or usual_step(reference_ms.index) >= DAY / 2:
         return 0

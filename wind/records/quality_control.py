@@ -1,4 +1,4 @@
-"""Checks on a mast's readings, after IRENA's guidelines for islands, Tables 12-1 to 12-3.
+"""Quality control of a mast's readings, after IRENA (2015), Tables 12-1 to 12-3.
 
 A reading that fails a test is flagged. It is also rejected only when weather cannot explain it:
 a storm breaks the range and trend limits, and is what the extreme wind is estimated from.
@@ -19,6 +19,8 @@ from .steps import HOUR, earlier, usual_step
 
 
 class Flag(IntFlag):
+    """The quality-control tests that a reading can fail."""
+
     RANGE = auto()
     RELATION = auto()
     TREND = auto()
@@ -29,7 +31,7 @@ class Flag(IntFlag):
 
     @property
     def label(self) -> str:
-        """In words: `range`, or `range+trend`."""
+        """The flags in words, such as `range` or `range+trend`."""
         return "+".join(str(flag.name).lower() for flag in self)
 
 
@@ -69,7 +71,7 @@ Finding = tuple[Sensor, Flag, pd.Series, pd.Series | bool]
 
 @dataclass(frozen=True)
 class BadPeriod:
-    """From `start` until just before `stop`, for the sensors whose names begin with `prefix`."""
+    """A period to reject, from `start` to just before `stop`, by sensor name `prefix`."""
 
     prefix: str
     start: pd.Timestamp
@@ -91,11 +93,11 @@ class Checks:
     """Those of the flags that take the reading out of the statistics."""
 
     def valid(self, data: pd.DataFrame) -> pd.DataFrame:
-        """The sensors' means, with NaN in place of rejected ones."""
+        """Return the sensors' means, with NaN in place of rejected ones."""
         return data[self.rejected.columns].where(self.rejected == 0)
 
     def in_words(self) -> pd.DataFrame:
-        """`rejected: icing` or `suspect: range+trend` for each reading; empty for a sound one."""
+        """Return each reading's flags as text, such as `rejected: icing`; empty if it has none."""
         labels = np.array([Flag(value).label for value in range(2 ** len(Flag))], object)
         suspect = np.where(labels == "", "", "suspect: " + labels)[self.flagged]
         words = np.where(self.rejected > 0, ("rejected: " + labels)[self.rejected], suspect)
@@ -105,7 +107,7 @@ class Checks:
 def check_readings(
     data: pd.DataFrame, sensors: Sequence[Sensor], bad_periods: Sequence[BadPeriod] = ()
 ) -> Checks:
-    """Run every test. Each sees only the readings that the earlier ones left."""
+    """Run every quality-control test. Each sees only the readings that earlier ones kept."""
     names = [sensor.name for sensor in sensors]
     flagged, rejected = (pd.DataFrame(np.uint8(0), data.index, names) for _ in range(2))
     left = data.copy()
@@ -168,7 +170,7 @@ def _listed(
 
 
 def _trends(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[Finding]:
-    """A fast change is flagged. A lone spike that no other sensor saw is rejected."""
+    """Flag fast changes, and reject a single spike that no other sensor saw."""
     step = usual_step(data.index)
     for quantity, (lag, limit) in TRENDS.items():
         alike = measuring(sensors, quantity)
@@ -184,7 +186,7 @@ def _trends(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[Finding]:
 
 
 def _leap(values: pd.Series, step: pd.Timedelta) -> pd.Series:
-    """How far each reading stands above, or below, both of its neighbours."""
+    """Return how far each reading stands above, or below, both of its neighbours."""
     up, down = values - earlier(values, step), values - earlier(values, -step)
     return np.minimum(up.abs(), down.abs()).where(up * down > 0, 0)
 
@@ -192,7 +194,7 @@ def _leap(values: pd.Series, step: pd.Timedelta) -> pd.Series:
 def _pairs(
     data: pd.DataFrame, sensors: Sequence[Sensor], shadowed: pd.DataFrame
 ) -> Iterator[Finding]:
-    """Of two that disagree, blame the one farther from the other heights, or else the slower."""
+    """Compare paired anemometers. Flag the one farther from the other heights, or the slower."""
     for level in levels(sensors):
         witness = _from_other_heights(data, sensors, level)
         for one, other in combinations(level, 2):
@@ -213,7 +215,7 @@ def _pairs(
 def _from_other_heights(
     data: pd.DataFrame, sensors: Sequence[Sensor], level: list[Sensor]
 ) -> pd.Series:
-    """A level's speed as the others suggest it, by the one-seventh power law."""
+    """Estimate a height's speed from the other heights, by the one-seventh power law."""
     height_m = level[0].height_m
     others = {
         sensor.name: data[sensor.name] * (height_m / sensor.height_m) ** (1 / 7)
@@ -224,7 +226,7 @@ def _from_other_heights(
 
 
 def _profile(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[Finding]:
-    """Neighbouring heights. Strong shear is weather; much less wind above than below is not."""
+    """Flag strong shear between heights, and reject much less wind above than below."""
     days = data.index.normalize()
     for above, below in pairwise(level for level in levels(sensors) if level[0].height_m):
         near = (above[0].height_m or 0) < 2 * (below[0].height_m or 0)
@@ -246,7 +248,7 @@ def _profile(data: pd.DataFrame, sensors: Sequence[Sensor]) -> Iterator[Finding]
 def _shadows(
     data: pd.DataFrame, sensors: Sequence[Sensor], shadowed: pd.DataFrame
 ) -> Iterator[Finding]:
-    """With no partner in clear air, a shadowed reading is kept: a gap would bias the rose."""
+    """Flag tower shadow. Reject a reading only if its partner is clear, as gaps bias the rose."""
     for level in levels(sensors):
         names = [sensor.name for sensor in level]
         replaceable = (data[names].notna() & ~shadowed[names]).any(axis=1)

@@ -1,4 +1,4 @@
-"""What an instrument measures, and where it hangs."""
+"""The sensors of a mast: what each measures, and where it is mounted."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from enum import StrEnum
 
 
 class Quantity(StrEnum):
-    """Held in m/s, degrees from true north, degrees Celsius and hPa."""
+    """What a sensor measures. The units are m/s, degrees from true north, Celsius and hPa."""
 
     SPEED = "speed"
     DIRECTION = "direction"
@@ -28,12 +28,12 @@ class Sensor:
 
 
 def measuring(sensors: Iterable[Sensor], quantity: Quantity) -> list[Sensor]:
-    """The sensors of one quantity, highest first, and otherwise in the order given."""
+    """Return the sensors of one quantity, highest first, and otherwise in the order given."""
     return sorted((s for s in sensors if s.quantity is quantity), key=lambda s: -(s.height_m or 0))
 
 
 def nearest(sensors: Iterable[Sensor], quantity: Quantity, height_m: float | None) -> list[Sensor]:
-    """The sensors of one quantity, nearest to a height first; with no height, highest first."""
+    """Return the sensors of one quantity, nearest to a height first, or else highest first."""
     found = measuring(sensors, quantity)
     if height_m is None:
         return found
@@ -41,7 +41,7 @@ def nearest(sensors: Iterable[Sensor], quantity: Quantity, height_m: float | Non
 
 
 def levels(sensors: Iterable[Sensor]) -> list[list[Sensor]]:
-    """Anemometers grouped by height, highest first. One of unknown height stands alone.
+    """Group the anemometers by height, highest first. One of unknown height is its own group.
 
     Two count as a pair when their heights differ by no more than 2 %.
     """

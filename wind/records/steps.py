@@ -11,13 +11,13 @@ _SPELL_STEPS, _NOTABLE_SHARE = 12, 0.05
 
 
 def usual_step(times: pd.Index) -> pd.Timedelta:
-    """The commonest time between readings; an hour if there is only one reading."""
+    """Return the commonest time between readings, or an hour if there is only one reading."""
     gaps = times.to_series().diff().dropna()
     return gaps.mode().iloc[0] if len(gaps) else HOUR
 
 
 def coarsest_step(times: pd.Index) -> pd.Timedelta | None:
-    """The longer step of a record whose step changes enough to bias its means; otherwise None.
+    """Return the longer step of a record whose step changes enough to bias its means, or None.
 
     A step counts when the record keeps it unbroken for long spells, which gaps and extra reports
     do not do.
@@ -31,15 +31,15 @@ def coarsest_step(times: pd.Index) -> pd.Timedelta | None:
 
 
 def recovery_pct(valid: pd.Series) -> float:
-    """The share of the steps from first to last reading that hold a valid one."""
+    """Return the data recovery: the % of steps from first to last that hold a valid reading."""
     steps = np.floor((valid.index - valid.index[0]) / usual_step(valid.index) + 0.5).to_numpy()
     return 100 * len(np.unique(steps[valid.to_numpy()])) / float(steps[-1] + 1)
 
 
 def period_means(values: pd.Series, period: pd.Timedelta) -> pd.Series:
-    """Means by the period's start, for the periods that hold 90 % of their readings.
+    """Return the means of the periods that hold 90 % of their readings, indexed by their starts.
 
-    A survey that is read in bursts has fewer to a period than its step would allow.
+    For a survey that is read in bursts, the usual number of readings in a period counts as full.
     """
     groups = values.groupby(values.index.floor(period))
     expected = max(min(period // usual_step(values.index), groups.size().quantile(0.75)), 1)
@@ -47,7 +47,7 @@ def period_means(values: pd.Series, period: pd.Timedelta) -> pd.Series:
 
 
 def period_directions(direction_deg: pd.Series, period: pd.Timedelta) -> pd.Series:
-    """The mean direction of each period, so that 350° and 10° give north."""
+    """Return the vector mean direction of each period, so that 350° and 10° give north."""
     angle = np.radians(direction_deg)
     parts = pd.DataFrame({"east": np.sin(angle), "north": np.cos(angle)})
     means = parts.groupby(parts.index.floor(period)).mean()
@@ -55,10 +55,10 @@ def period_directions(direction_deg: pd.Series, period: pd.Timedelta) -> pd.Seri
 
 
 def earlier(values: pd.Series, lag: pd.Timedelta) -> pd.Series:
-    """Each reading's predecessor by exactly `lag`, or NaN."""
+    """Return the reading taken exactly `lag` before each one, or NaN."""
     return values.reindex(values.index - lag).set_axis(values.index)
 
 
 def runs(values: pd.Series) -> pd.Series:
-    """A number for each run of equal values. A missing value is a run of its own."""
+    """Number the runs of equal values. Each missing value is a run of its own."""
     return values.ne(values.shift()).cumsum()
