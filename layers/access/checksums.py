@@ -7,6 +7,8 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
+from .paths import real_path
+
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg", ".tfw", ".wld", ".hdr")
 _WHOLE_BYTES = 1 << 30
 """A larger file, such as a global land cover, is identified by its size, time and both ends."""
@@ -29,9 +31,9 @@ def input_files(path: Path) -> list[Path]:
     seen = set()
     while waiting:
         file = waiting.pop(0)
-        if file.resolve() in seen:
+        if real_path(file) in seen:
             continue
-        seen.add(file.resolve())
+        seen.add(real_path(file))
         if file.is_dir():
             found |= dict.fromkeys(sorted(part for part in file.iterdir() if part.is_file()))
         elif file.is_file():

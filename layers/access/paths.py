@@ -21,10 +21,18 @@ _LONGEST_BYTES = 240 if sys.platform == "win32" else 490
 """The longest path that SQLite is sure to open, with room for the `-journal` that it adds."""
 
 
+def real_path(path: Path) -> Path:
+    """Return the path with its links resolved, or just made absolute where the system cannot."""
+    try:
+        return path.resolve()
+    except OSError:  # Some drives on Windows, and long paths under Wine, have no final name.
+        return Path(os.path.abspath(path))
+
+
 def is_plain(path: Path) -> bool:
     """Return whether pyogrio and SQLite can be given this path as it is."""
     name = str(path.absolute())
-    return vsi_path(name) == name and len(os.fsencode(path.resolve())) <= _LONGEST_BYTES
+    return vsi_path(name) == name and len(os.fsencode(real_path(path))) <= _LONGEST_BYTES
 
 
 @contextmanager

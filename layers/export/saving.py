@@ -18,6 +18,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from ...errors import InputError
+from ..access.paths import real_path
 
 _STATE = ".windward"
 _REGISTER = f"{_STATE}/files.json"
@@ -92,12 +93,12 @@ class Destination:
                 _remove_if_unused(self.folder)
 
     def _check(self, names: Collection[str], register: dict[str, str]) -> None:
-        inputs = {path.resolve() for path in self.inputs}
+        inputs = {real_path(path) for path in self.inputs}
         for name in names:
             target = self.folder / name
             if not os.path.lexists(target):
                 continue
-            if target.resolve() in inputs:
+            if real_path(target) in inputs:
                 problem = "is an input of this run"
             elif name not in register or target.is_dir():
                 problem = "is a file that Windward did not write"

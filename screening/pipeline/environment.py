@@ -99,8 +99,8 @@ def without_private_paths(text: str) -> str:
     """Replace the installation's folders by labels, and every other absolute path by `<path>`."""
     known = {
         str(Path(__file__).parents[2]): "<windward>",
-        sys.prefix: "<environment>",
         sys.base_prefix: "<python>",
+        sys.prefix: "<environment>",
     }
     for folder in sorted(known, key=len, reverse=True):
         for spelling in (folder, repr(folder)[1:-1], Path(folder).as_posix()):
