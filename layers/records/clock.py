@@ -92,10 +92,11 @@ def _clocks(sample: pd.DataFrame) -> Iterator[Clock]:
         if found := next((name for name in free if holds(name, shape)), None):
             parts[role] = found
     named = [name for name in sample if names_time(name)]
-    if "hour" not in parts and (
-        found := next((name for name in named if holds(name, r"\d\d?:\d\d")), None)
-    ):
-        parts["hour"] = found
+    first = [name for name in sample.columns[:8] if not says(_NOT_THE_TIME, words(name))]
+    if "hour" not in parts:
+        clocks = (n for n in named + first if holds(n, r"\d\d?:\d\d") and sample[n].nunique() > 1)
+        if found := next(clocks, None):
+            parts["hour"] = found
     of_day: Clock = {}
     for role in ("hour", "minute", "second"):
         # A `Min` that does not follow the hour is a minimum.
@@ -106,8 +107,7 @@ def _clocks(sample: pd.DataFrame) -> Iterator[Clock]:
         if parts.keys() >= set(roles):
             yield {role: parts[role] for role in roles} | of_day
     dated = rf"{SPLIT_DATE}|[A-Za-z]{{3,9}}\.? \d\d?,? \d{{4}}|{PACKED_DATE}\s*(UTC|Z)?$"
-    unnamed = [n for n in sample.columns[:8] if n not in named and sample[n].nunique() > 1]
-    unnamed = [name for name in unnamed if not says(_NOT_THE_TIME, words(name))]
+    unnamed = [name for name in first if name not in named and sample[name].nunique() > 1]
     for names, pattern in (
         (named, dated),
         (unnamed, dated),

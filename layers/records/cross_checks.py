@@ -25,11 +25,13 @@ _SAME_WIND = 1.05
 """Two anemometers at one height have means within this ratio."""
 _HIGHEST_USUAL_MS = 15.0
 """Hardly any long record in m/s has a median above this; one in knots or km/h may well."""
+_HIGHEST_STORM_MS = 22.0
+"""The same for a short record, which may be that of one storm."""
 _LONG_RECORD = 200
 _MOST_COMPARED, _SAMPLE_ROWS = 60, 20_000
 SPEED_UNITS = ("m/s", "knots", "mph", "km/h")
 _FREQUENCY = re.compile(
-    r"\b(fre[qc]\w*|haufigkeit|prob\w*|occurrences?|weibull|share|weights?|pdf)\b"
+    r"\b(fre[qc]\w*|haufigkeit|prob\w*|occurrences?|weibull|share|weights?|pdf|sectors?|bins?|^percent$)\b"
 )
 
 
@@ -208,7 +210,7 @@ def check_speed_unit(column: Column, speed_ms: pd.Series, source: str) -> None:
     """Say so where a unit was assumed, and stop where the values belie the assumption."""
     values = speed_ms.dropna()
     median, is_long = values.median(), len(values) >= _LONG_RECORD
-    too_high = median > (_HIGHEST_USUAL_MS if is_long else 2 * _HIGHEST_USUAL_MS)
+    too_high = median > (_HIGHEST_USUAL_MS if is_long else _HIGHEST_STORM_MS)
     if column.unit is None and too_high:
         fault = (
             f"{source}: `{column.name}` states no unit, and its median of {median:.1f} is too "

@@ -1,7 +1,9 @@
 """Tables that hold several series in their rows: stations are kept apart, and heights pivoted."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -10,7 +12,7 @@ from ...errors import InputError, warn
 from ..tables.columns import column_key, numbers, parse_number
 from . import vocabulary as vocab
 from .channels import describe_in
-from .clock import Clock
+from .clock import Clock, names_time
 from .formats.statements import ELEVATION, HEIGHT, LATITUDE, LONGITUDE, stated_station
 from .sheet import AmbiguityError, Choice, Sheet, Station
 from .vocabulary import FOOT_M, says, without, words
@@ -26,6 +28,7 @@ _VARIABLE = (
     r"variables?|var|param\w*|element\w*|quantity|measure\w*|metric|signal|channel|sensor|magnitud"
     r"|grandeur|variavel|messgro\w+|statistic|stat|observation"
 )
+_NO_PLACE = r"type|report|source|flags?|status|quality|weekday|dow|season|file|observer|logger"
 _VALUE = r"values?|val|valor|valeur|(mess)?wert|reading|result"
 _UNIT = r"(speed )?(units?|unidad|unidade|unite|einheit|uom)"
 _LEVEL = rf"{HEIGHT}|{ELEVATION}|z|level|nivel|niveau|range( gate)?|gate|agl"
@@ -96,8 +99,11 @@ def _station_labels(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     """Return the columns that name each row's station, with the one that decides it first."""
     texts = {n: words(re.sub(r"[(\[].*", "", n)) for n in table.columns[:_MOST_COLUMNS]}
     places = [n for n, text in texts.items() if re.fullmatch(_PLACE, without(_LABEL, text))]
+    places += [name for name in _leading_labels(table, clock) if name not in places]
     bare = [n for n, text in texts.items() if text and not without(_LABEL, text)]
-    names = [n for n in places + bare if table[n].nunique() <= max(len(table) / 2, 1)]
+    names = [
+        n for n in dict.fromkeys(places + bare) if table[n].nunique() <= max(len(table) / 2, 1)
+    ]
     names = [n for n in names if n not in clock.values()]
     names.sort(key=lambda n: (n not in places, says("name|nombre|nome?", texts[n])))
     labels = table[names].astype("str")
@@ -118,6 +124,21 @@ def _station_labels(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
                 lon, lat = (table[name].astype("str") for name in position)
                 return (lon + ", " + lat).to_frame("position")
     return labels
+
+
+def _leading_labels(table: pd.DataFrame, clock: Clock) -> Iterator[str]:
+    """Yield the columns before the time that hold a few names, whatever they are called."""
+    for name in takewhile(
+        lambda name: name not in clock.values(), table.columns[: 4 * bool(clock)]
+    ):
+        cells = table[name].unique()
+        if 1 < len(cells) <= min(len(table) / 10, _MOST_SERIES) and not names_time(name):
+            told = words(" ".join([name, *map(str, cells)]))
+            other = (
+                rf"{_VARIABLE}|{_LEVEL}|{_UNIT}|{_NO_PLACE}|{vocab.MEAN}|{vocab.WIND}|speed|\d+ m"
+            )
+            if all(re.search(r"[^\W\d]", str(cell)) for cell in cells) and not says(other, told):
+                yield name
 
 
 def _one_station(

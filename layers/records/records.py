@@ -256,6 +256,11 @@ def _with_main(
             f"{path.name} has {len(speeds)} columns of speeds with no height. `{main.name}` was "
             "taken for the main one; set `speed_column` to choose."
         )
+    if sheet.station.height_in_doubt and sheet.station.height_m and not (height_m or main.height_m):
+        warn(
+            f"{path.name} states a height of {sheet.station.height_m:g} m, which was taken for the "
+            "anemometer's. If it is the ground's above the sea, set `height_m`."
+        )
     moved = tuple(
         replace(sensor, height_m=height_m or main.height_m or sheet.station.height_m)
         if sensor is main or (sensor.quantity is main.quantity and sensor.height_m)

@@ -1,5 +1,6 @@
 """Choose a record's columns and units, by the file's words, the user's keys and the numbers."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from .channels import Column, Statistic, describe_all, describe_in, means_of, un
 from .clock import Clock
 from .sheet import AmbiguityError, RecordOptions, Sheet, listed
 from .values import read_values
-from .vocabulary import says, unit_named, words
+from .vocabulary import WIND, says, unit_named, words
 
 Known = dict[str, Column | None]
 
@@ -65,6 +66,7 @@ def _columns(
             chosen[quantity] = replace(found, why=f"`{quantity}_column`")
     known = known | {column.name: column for column in chosen.values()}
     names = [name for name in sheet.table.columns if name not in clock.values()]
+    known = _by_cells(sheet, names) | known
     columns = [
         c
         for c in describe_all(sheet, names, known)
@@ -86,6 +88,20 @@ def _columns(
         if c.statistic is Statistic.MEAN
         or (c.quantity in wind and c.statistic is not Statistic.MIN)
     ]
+
+
+def _by_cells(sheet: Sheet, names: list[str]) -> Known:
+    """Describe the columns whose names mislead: a `DD` of days, and a `Wind` of compass points."""
+    known: Known = {}
+    before = dict(zip(sheet.table.columns[1:], sheet.table.columns, strict=False))
+    for name in names[:500]:
+        if re.fullmatch(r"mm( \d+)? dd( \d+)?", words(f"{before.get(name, '')} {name}")):
+            known[name] = None
+        elif re.fullmatch(WIND, words(name)):
+            cells = sheet.table[name].iloc[:200].astype("str")
+            if cells.str.fullmatch("[NSEWO]{1,3}").mean() > 0.5:
+                known[name] = Column(name, Quantity.DIRECTION, why="its compass points")
+    return known
 
 
 def _with_units(

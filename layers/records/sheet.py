@@ -67,6 +67,8 @@ class Station:
     """Whether a timestamp marks the end of its step."""
     sea_level_pressure: bool = False
     """Whether its pressures were reduced to sea level."""
+    height_in_doubt: bool = False
+    """Whether `height_m` may instead be the ground's height above the sea."""
 
 
 @dataclass(frozen=True)

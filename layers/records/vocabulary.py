@@ -61,14 +61,14 @@ _TENS = re.compile(r"(?i)\b10(?:'?s| ?x)? ?(?:of |de )?(?:deg|°|grad)")
 
 WIND = r"wind|wnd|viento|vento?|vents|vind"
 NAMES = {
-    Quantity.DIRECTION: r"(wind|wnd|w|wd)?dir(ection|eccion|ecao|eccao|ezione|ec|n)?|wd|drct|dd"
+    Quantity.DIRECTION: r"(wind|wnd|w|wd)?dir(ection|eccion|ecao|eccao|ezione|ec|n)?|wd|hwd|drct|dd"
     r"|vane|veleta|girouette|windfahne|\w*richt(ung|ing)|\w*riktning|\w*retning|rumbo|rumo|dv"
     rf"|({WIND}) (from|bearing|deg\w*|angle)|^from deg|^wr",
-    Quantity.SPEED: r"(wind|wnd|w)?(speed|spd)s?|ws|wsp|wdsp|ff|sknt|sped|anem\w*|vv(?= \d| m)"
+    Quantity.SPEED: r"(wind|wnd|w)?(speed|spd)s?|ws|hws|wsp|wdsp|ff|sknt|sped|anem\w*|vv(?= \d| m)"
     r"|vel(oc|ocity|ocidad|ocidade|ocita|media|max)?|vitesse|vit|\w*geschw(indigkeit\w*)?"
     rf"|\w*snelheid|\w*hastighe[td]|(intensidade?|force|fuerza) (d\w+ )?({WIND})|sfc ?wind|^wg"
     r"|(wind)?gusts?|gst|rafales?|rachas?|rafagas?|raj(adas?)?|(wind|spitzen)?boe?en?|windspitze"
-    r"|^[uv](?= \d{2,3}\b)|^si(?= 10)|^[uv] ?(avg|mean|moy|med|max|min|std|mittel)",
+    r"|^[uv](?= \d{2,3}\b)|^si(?= 10)|^[uv] ?(avg|mean|moy|med|max|min|std|sd|desv|mittel)",
     Quantity.TEMPERATURE: r"(air|luft)?temp(erature|eratur|eratura|eratuur)?|tmp[cf]?|atmp"
     r"|dry ?bulb|air tc?|tair|^ta|^t",
     Quantity.PRESSURE: r"(air)?press?(ure|ion|ao)?|(luft)?druck|luchtdruk|baro\w*|bp|m?slp|msl$"
@@ -88,7 +88,7 @@ MEAN = (
 )
 NO_READING = (
     r"source|uncert\w*|flags?|quality|qualite|qualitat|calidad|qualidade|qc|qa|code|status|count"
-    r"|indicat\w+|ind|attributes|type|id|serial|samples|packets|avail\w*|valid|validity|recovery|error"
+    r"|q$|indicat\w+|ind|attributes|type|id|serial|samples|packets|avail\w*|valid|validity|recovery|error"
     r"|backup|boom (dir|or|bear)\w*|offset|slope|threshold|(speed|anem\w*) height$|time of"
     r"|t mx|t mn|(date|time)$"
     r"|^(hora|heure|zeit|uhrzeit) d\w*|wave|swell|current|corriente|courant|ship|vessel|sound|sos"
@@ -118,11 +118,14 @@ SECOND_BEST = (
 )
 FILLER = (
     rf"{WIND}|horiz\w*|hor|h|scalar|true|at|in|of|the|de|del|du|do|da|a|en|em|la|above|ground|agl"
-    r"|hourly|horari[ao]|horaire|ch|channel|sensor|cup|sonic|top|boom|height|hub|value|m|ft"
+    r"|hourly|horari[ao]|horaire|ch|channel|sensor|cup|sonic|sustained|top|boom|height|hub|value|m|ft"
     rf"|north|south|east|west|{'|'.join(COMPASS)}|[b-d]|[\d.]+"
 )
 """Words that do not change what a column of speeds is."""
 _OTHER_UNITS = re.compile(r"(?i)(%|percent|db|v|volts?|rpm|hz|mm|[km]?wh?|[kM]?[wj]h?/\w+\^?\S?)")
+_READING = r"(?:wind)?(?:speed|spd|direction|dir)|ws|wd|vel|ff|v"
+_STATISTIC = r"avg|ave|mean|med|moy|max|min|stdev|stddev|std|sd|desv|gust"
+_GLUED = re.compile(rf"\b(?:({_READING})({_STATISTIC})|({_STATISTIC})({_READING}))\b")
 
 
 def folded(text: str) -> str:
@@ -141,7 +144,7 @@ def words(name: str) -> str:
     plain = re.sub(r"(?<=\d),(?=\d\d? ?m\b)", ".", folded(name[:400]))
     plain = re.sub(r"(?i)(\d)m([nsew]{0,3}?)(std|sd|max|min|avg)?$", _parted, plain)
     parts = re.findall(r"\d+(?:\.\d+)?|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", plain)
-    return " ".join(parts).lower()
+    return _GLUED.sub(lambda found: " ".join(filter(None, found.groups())), " ".join(parts).lower())
 
 
 def _parted(ending: re.Match[str]) -> str:

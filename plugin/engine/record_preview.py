@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingFeedback
+from qgis.core import QgsProcessingFeedback, QgsProject
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -23,7 +23,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..study.study import Study
+from ..study.sources import local_file
+from ..study.study import Study, layer_id
 from ..study.toml_reader import KeyPath
 from ..ui.messages import tr
 from ..ui.widgets import Notice, SteadyCombo, button, heading, hint, scroller
@@ -204,8 +205,11 @@ def preview_button(study: Study, table: KeyPath, on_change: Callable[[], None]) 
 
     def preview() -> None:
         record = study.get((*table, "record"))
+        if record and (marked := layer_id(record)):
+            layer = QgsProject.instance().mapLayer(marked)
+            record = layer and local_file(layer)
         if not record:
-            made.setText(tr("Choose a record first"))
+            made.setText(tr("Choose a record that is saved as a file, then press again"))
             return
         made.setText(title)
         given = {key: study.get((*table, key)) for key in _PASSED_ON}

@@ -167,6 +167,9 @@ LAYOUTS = {
         above="Anemometer threshold: 0.5 m/s\nUnits: knots"), {}),
     "a bare minimum": (text_of("Date,Hour,Mean speed (m/s),Max,Min,Dir", DMY, TIMES.hour, SPEED, GUST, LULL, DIRECTION),
         {"gust": True}),
+    "words run together": (text_of("TIME,WSMAX80,WSAVG80 (m/s),wdavg80", ISO, GUST, *WIND), {"height": 80, "gust": True}),
+    "a second date in parts": (text_of("Year,MM,DD,HH,YYYY,MM,DD,Wind speed (m/s),Wind direction", *YMDH, *YMDH[:3], *WIND), {}),
+    "a clock in an unknown tongue": (text_of("Datum,Tid (UTC),speed_ms,dir", DMY, CLOCK, *WIND), {"utc": 0}),
     "two units": (text_of("time,speed_kt,speed_ms,dir", ISO, SPEED / KNOT_MS, *WIND), {}),
     "daily means beside hourly ones": (text_of(
         "time,Daily mean wind speed (m/s),Wind speed (m/s),Wind direction", ISO, 7.0, *WIND), {}),
@@ -266,6 +269,8 @@ DOUBTS = {
     "two stations": (stacked("station,time,speed_ms", ("A1", ISO, LULL), ("B2", ISO, SPEED)), "station", "B2", "A1"),
     "one station after another": (stacked("Estación,fecha,speed_ms", (17, LATER, LULL), (23, ISO, SPEED)),
         "station", "23", "17"),
+    "stations that report at different minutes": (stacked("Call sign,time,speed_ms",
+        ("KA", TIMES.strftime("%Y-%m-%d %H:53"), LULL), ("KB", ISO, SPEED)), "station", "KB", "KA"),
     "two grid points": (stacked("time,lat,lon,speed_ms", (ISO, 17, -39.5, SPEED), (ISO, 17.25, -39.5, LULL)),
         "station", "-39.5, 17", "-39.5, 17.25"),
     "two runs of a model": (stacked("time,member,speed_ms", (ISO, "a", SPEED), (ISO, "b", LULL)), "station", "a", "b"),

@@ -13,6 +13,7 @@ from ..vocabulary import unit_named
 def legends_in(text: str, names: Iterable[str]) -> tuple[dict[str, str], list[str]]:
     """Return what the text says of each column, and the lines that say it."""
     lines = [line for line in text.split("\n") if line.strip()][:1000]
+    lines = [line.removeprefix("long_name,") for line in lines]  # as BADC-CSV starts its legends
     entries = [(line, line[:400].lstrip('#*/"- \t').lower()) for line in lines]
     channels = _channel_blocks(text)
     legends, used = {}, []

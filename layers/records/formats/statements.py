@@ -56,7 +56,7 @@ def stated_station(text: str, legend_lines: Iterable[str] = ()) -> Station:
     lines = [folded(line[:2000]).lower() for line in _paired(text) if line not in skipped]
     plain = re.sub(r"elevation from[^=\n]*=", "elevation =", "\n".join(lines))
     lonlat = _position(plain)
-    elevation_m, height_m = _heights(plain)
+    elevation_m, height_m, is_vague = _heights(plain)
     name = _NAME.search(text)
     offset_h = _offset_h(plain)
     if offset_h is None and lonlat and re.search(r"\bin lst\b", plain):
@@ -68,6 +68,7 @@ def stated_station(text: str, legend_lines: Iterable[str] = ()) -> Station:
         elevation_m=elevation_m,
         utc_offset_h=offset_h,
         height_m=height_m,
+        height_in_doubt=is_vague and elevation_m is None and bool(lonlat or "location" in plain),
         speed_unit=_speed_unit(lines),
         stamps_end=any(marks_end(line) for line in of_time),
     )
@@ -87,6 +88,8 @@ def _paired(text: str) -> Iterator[str]:
         is_keys = len(keys) > 1 and not any(re.match(r"[+-]?\d|.*[:=] *\S", key) for key in keys)
         numeric = sum(bool(re.match(r"[+-]?\d", value)) for value in values)
         if is_keys and numeric > 1 and any(says(LATITUDE, words(key)) for key in keys):
+            # In a list of stations, a bare `height` is the ground's.
+            keys = [re.sub(r"(?i)^height\b(?! above)", "elevation", key) for key in keys]
             yield from (f"{key}: {value}" for key, value in zip(keys, values, strict=False))
             place += 2
         else:
@@ -143,8 +146,8 @@ def _degrees(angle: re.Match[str], german: bool = False) -> float:
     return (abs(whole) + minutes / 60 + seconds / 3600) * (-1 if negative else 1)
 
 
-def _heights(text: str) -> tuple[float | None, float | None]:
-    """Return the ground's elevation and the anemometer's height, where each is stated once."""
+def _heights(text: str) -> tuple[float | None, float | None, bool]:
+    """Return the elevation, the anemometer's height, and whether that is called just `height`."""
     elevations, heights, vague = [], set(), set()
     for line in re.sub(r"\([^()]*\d[^()]*\)", "", text).split("\n"):
         start = 0
@@ -169,7 +172,7 @@ def _heights(text: str) -> tuple[float | None, float | None]:
                     vague.add(metres)
     possible = [m for m in heights or vague if 0 < m <= 500]
     elevation_m = next((m for m in elevations if -500 < m < 7000), None)
-    return elevation_m, possible[0] if len(possible) == 1 else None
+    return elevation_m, possible[0] if len(possible) == 1 else None, bool(vague and not heights)
 
 
 def _offset_h(text: str) -> float | None:
