@@ -45,6 +45,8 @@ def position(row: Record, decimals: int = 5) -> str:
 
 def area(km2: float) -> str:
     """Format an area in km²: in whole numbers from 10, and to two figures below that."""
+    if 0 < km2 < 0.01:
+        return "under 0.01"
     return number(km2) if km2 >= 10 else rounded(km2)
 
 

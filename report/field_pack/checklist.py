@@ -70,7 +70,7 @@ def _ground(results: Results, surface: Surface, visit: Visit) -> Iterator[str]:
 
 
 def _obstacles(results: Results, visit: Visit) -> Iterator[str]:
-    upwind = f"above all towards {bearing(visit.site.wind_deg)}"
+    upwind = f"especially upwind, towards {bearing(visit.site.wind_deg)}"
     if layer(results, "obstacles").empty:
         yield f"Buildings and tall trees, {upwind}: none were mapped. Record each one's size."
     else:

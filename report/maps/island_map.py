@@ -75,8 +75,8 @@ def draw_overview(results: Results, path: Path, size_mm: tuple[float, float], to
             Box(4.5, 0.5, width - 5, height - 54), land_bounds(results, elevation_m)
         )
         keys = _draw_island(sheet, view, results, elevation_m, top)
-        y = view.box.bottom + 7
-        draw_legend(sheet, Box(4.5, y, width - 85, 0), keys, 2, 7.5, 5.2)
+        y, row_mm = view.box.bottom + 7, min(5.2, 64 / (len(keys) + 1))
+        draw_legend(sheet, Box(4.5, y, width - 85, 0), keys, 2, 7.5, row_mm)
         _draw_roses(sheet, Box(width - 72, y - 1, 72, 0), results)
         draw_small_print(sheet, Box(4.5, height - 13, width - 85, 13), small_print(results))
 

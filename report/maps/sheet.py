@@ -132,7 +132,8 @@ class Sheet:
         style = {"va": "center_baseline", "color": INK, "weight": "normal", "zorder": 1, **style}
         if halo:
             outline = [withStroke(linewidth=size / 3.2, foreground="white")]
-            self.axes.text(x, y, drawable(words), size=size, path_effects=outline, **style)
+            under = {**style, "color": "white"} if self.is_vector else style
+            self.axes.text(x, y, drawable(words), size=size, path_effects=outline, **under)
         if not halo or self.is_vector:  # An SVG holds outlined letters as paths, not as text.
             self.axes.text(x, y, words if self.is_vector else drawable(words), size=size, **style)
 

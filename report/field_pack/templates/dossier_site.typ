@@ -42,7 +42,7 @@
   site.account
   [=== Section along the wind]
   image(site.key + "-section.svg", width: 100%)
-  [#site.local_wind #site.upwind]
+  (site.local_wind + " " + site.upwind).trim()
   [=== Mast candidates]
   [#site.terrain #site.mast_note]
   if site.candidates.len() > 0 {
