@@ -124,7 +124,11 @@ def _clocks(sample: pd.DataFrame) -> Iterator[Clock]:
 
 def _follows(sample: pd.DataFrame, name: str, earlier: Clock) -> bool:
     is_next = sample.columns[sample.columns.get_loc(name) - 1] in earlier.values()
-    return is_next or not says("min|mm|mn|sec", words(name)) or sample[name].nunique() <= 12
+    if is_next or not says("min|mm|mn|sec", words(name)):
+        return True
+    return bool(
+        (numbers(sample, name, strict=False) % 5 == 0).all() and not says("mm", words(name))
+    )
 
 
 def read_times(

@@ -95,6 +95,21 @@ def test_header_rows_of_field_unit_and_height_are_no_readings(tmp_path):
     assert (record.height_m, record.station.lonlat) == (80, PLACE)
 
 
+def test_gsod_as_text_is_read_by_position(tmp_path):
+    row = "999990 99999 202101{:02} 70.1 24 60.0 24 1012.0 24 1010.0 24 6.2 24 {} 24 30.0 999.9"
+    text = "\n".join(["STN--- WBAN   YEARMODA", row.format(1, 10.0), row.format(2, 999.9)])
+    record, _ = read(tmp_path, text)
+    assert record.speed_ms == pytest.approx([10 * 1852 / 3600, np.nan], nan_ok=True)
+
+
+def test_tmy2_is_read_by_position(tmp_path):
+    head = " 99999 " + "BAY".ljust(22) + " XX  -3 N 17  3 W  39 30     5"
+    rows = [f" 620101{hour:02}".ljust(90, "0") + "070A7062" for hour in (1, 2)]
+    record, _ = read(tmp_path, "\n".join([head, *rows]))
+    assert [*record.speed_ms, *record.direction_deg] == pytest.approx([6.2, 6.2, 70, 70])
+    assert (record.station.lonlat, record.calendar) == ((-39.5, 17.05), Calendar.TYPICAL)
+
+
 def test_months_from_different_years_make_a_typical_year(tmp_path):
     times = pd.date_range("2011-01-30", periods=ROWS, freq="h")
     stamps = [f"{time.replace(year=2011 if time.month == 1 else 2007)}" for time in times]
@@ -130,7 +145,7 @@ def test_the_account_says_what_was_read_and_why(tmp_path):
     assert lines["Mean speed"] == ("A2", "the file's legend")
     assert lines["Speed unit"] == ("tenths of m/s", "the file's legend")
     assert lines["Time zone"] == ("UTC+2", "`utc_offset_h`")
-    assert lines["Position"] == ("unknown", "the file states none")
+    assert lines["Position"] == ("unknown", "the file states none for this station")
 
 
 # The names of the time, the mean, the gust, the deviation and the direction, and a key of height.
