@@ -1,5 +1,6 @@
 """What the command line shows: progress, tables, warnings and errors, for people or as JSON."""
 
+import errno
 import json
 import math
 import os
@@ -84,13 +85,13 @@ class Console:
         except KeyboardInterrupt:
             self._tell("error", "Cancelled. Earlier results are unchanged.")
             sys.exit(130)
-        except BrokenPipeError:  # The reader of the pipe, such as `head`, has closed it.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            sys.exit(141)
         except MemoryError:
             self._tell("error", "Out of memory. Raise `area.cell_m`, or set a smaller boundary.")
             sys.exit(1)
         except Exception as error:
+            if _is_closed_pipe(error):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                sys.exit(141)
             traceback.print_exc()
             self._tell(
                 "error",
@@ -216,6 +217,16 @@ def _print_table(
         cells = (format(row[k], n) if _known(row.get(k)) else "-" for k, (_, n) in looks.items())
         table.add_row(*map(Text, cells))
     RichConsole(width=None if sys.stdout.isatty() else 120).print(table)
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Tell whether an error means that the output's reader, such as `head`, has gone."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        try:  # Windows reports a closed pipe as an invalid argument, which has other causes too.
+            print(flush=True)
+        except OSError:
+            return True
+    return isinstance(error, BrokenPipeError)
 
 
 def _known(value: Any) -> bool:
