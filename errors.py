@@ -88,7 +88,8 @@ def ignore_library_warnings(message: str = "") -> Iterator[None]:
         yield
     finally:
         pattern.thread = None  # Another thread may have copied the list of filters meanwhile.
-        for holder in (filters, warnings.filters):
+        holders: list[Any] = [filters, warnings.filters]
+        for holder in holders:
             with suppress(ValueError):
                 holder.remove(entry)
 

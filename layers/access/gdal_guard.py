@@ -95,7 +95,7 @@ def _libraries() -> list[_Library]:
 
 def _gdal_dlls() -> list[str]:
     """List the GDAL libraries that are loaded in this Windows process."""
-    files = []
+    files: list[str] = []
     if sys.platform == "win32":
         kernel = ctypes.WinDLL("kernel32")
         modules, used_bytes = (c_void_p * 8192)(), ctypes.c_ulong()

@@ -51,12 +51,12 @@ def _answer(name: str, arguments: tuple[Any, ...]) -> Any:
 
 
 def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
+    requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Nothing that RichDEM prints may get among the answers.
     # RichDEM imports these if it can, to open files. That would treble the time to start.
     sys.modules.update(dict.fromkeys(["rasterio", "osgeo"]))  # type: ignore[arg-type]
-    while sys.stdin.buffer.peek(1):
-        pickle.dump(_answer(*pickle.load(sys.stdin.buffer)), answers, protocol=5)  # nosec B301
+    while requests.peek(1):
+        pickle.dump(_answer(*pickle.load(requests)), answers, protocol=5)  # nosec B301
         answers.flush()
 
 
