@@ -229,10 +229,10 @@ def _stays_compact(
         )
     # A filled ellipse has an area of 4 pi times the root of its covariance's determinant.
     determinant = (east2 - east**2) * (north2 - north**2) - (both - east * north) ** 2
-    slack_m = positions.block_m / 2
-    allowed_m2 = (
-        (len(turbines) + 1) * (positions.gap_m + slack_m) * (positions.crosswind_m + slack_m)
+    on_blocks_m2 = (positions.downwind_m + positions.block_m) * (
+        positions.crosswind_m + positions.block_m
     )
+    allowed_m2 = (len(turbines) + 1) * max(positions.gap_m * positions.crosswind_m, on_blocks_m2)
     # A block or a straight row fits in this area, but a fork or a hook does not.
     if (4 * math.pi) ** 2 * determinant > allowed_m2**2:
         return False
