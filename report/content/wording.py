@@ -18,6 +18,10 @@ from .rose import compass_name
 
 SYNTHETIC = "Synthetic data: this is not a real place."
 CAVEAT = "Screening estimates, to be checked in the field."
+NO_EXCLUSIONS = (
+    "No exclusion layer was given, so towns, airfields and protected land all count as eligible. "
+    "Add them before you choose a site."
+)
 UNMAPPED_SITE = (
     "The exclusion layers do not cover this site, so homes, reserves or an airfield could rule it "
     "out. It ranks after every site on mapped land."

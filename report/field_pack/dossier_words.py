@@ -13,6 +13,7 @@ from ..content.surface import Surface
 from ..content.visit import Visit, mast_role
 from ..content.wording import (
     CAVEAT,
+    NO_EXCLUSIONS,
     SYNTHETIC,
     UNMAPPED_SITE,
     area,
@@ -39,6 +40,8 @@ Words = dict[str, Any]
 def island(results: Results, day: date, cautions: list[str]) -> Words:
     """Return the text of the dossier's first two pages."""
     summary, warnings = results.summary, [*cautions, *results.summary["warnings"]]
+    if not summary["settings"]["exclusions"]:
+        warnings.insert(0, NO_EXCLUSIONS)
     if len(warnings) > _MOST_WARNINGS:
         warnings[_MOST_WARNINGS:] = [f"{len(warnings) - _MOST_WARNINGS} more are in report.html."]
     return {

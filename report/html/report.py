@@ -54,6 +54,7 @@ def write_report(results: Results, path: Path) -> None:
         workable_speed_ms=WORKABLE_SPEED_MS,
         synthetic=wording.SYNTHETIC,
         unmapped_site=wording.UNMAPPED_SITE,
+        no_exclusions=wording.NO_EXCLUSIONS,
         power_colour=POWER,
         **{function.__name__: function for function in _TEMPLATE_FUNCTIONS},
     )
