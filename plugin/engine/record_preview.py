@@ -172,13 +172,15 @@ class RecordPreview(QDialog):
         if key in _NUMBERS:
             box.setEditable(True)
             box.setCompleter(None)
-            box.lineEdit().editingFinished.connect(
-                lambda: box.lineEdit().isModified() and self._choose(key, box.currentText())
-            )
+            box.lineEdit().editingFinished.connect(lambda: self._typed(key, box))
         box.activated.connect(
             lambda index: self._choose(key, box.itemText(index) if index else None)
         )
         return box
+
+    def _typed(self, key: str, box: SteadyCombo) -> None:
+        if box.lineEdit().isModified():
+            self._choose(key, box.currentText())
 
     def _choose(self, key: str, text: str | None) -> None:
         value: Any = text

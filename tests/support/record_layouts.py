@@ -170,6 +170,8 @@ LAYOUTS = {
     "words run together": (text_of("TIME,WSMAX80,WSAVG80 (m/s),wdavg80", ISO, GUST, *WIND), {"height": 80, "gust": True}),
     "a second date in parts": (text_of("Year,MM,DD,HH,YYYY,MM,DD,Wind speed (m/s),Wind direction", *YMDH, *YMDH[:3], *WIND), {}),
     "a clock in an unknown tongue": (text_of("Datum,Tid (UTC),speed_ms,dir", DMY, CLOCK, *WIND), {"utc": 0}),
+    "a comment as wide as the table": (text_of("time,wind_speed,dir", ISO, *WIND,
+        above="# Units: time in UTC, wind_speed in m/s, dir in degrees\n# Hub height: 80 m"), {"height": 80, "utc": 0}),
     "two units": (text_of("time,speed_kt,speed_ms,dir", ISO, SPEED / KNOT_MS, *WIND), {}),
     "daily means beside hourly ones": (text_of(
         "time,Daily mean wind speed (m/s),Wind speed (m/s),Wind direction", ISO, 7.0, *WIND), {}),

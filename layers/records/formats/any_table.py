@@ -5,7 +5,6 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -154,12 +153,12 @@ def _header(rows: list[list[str]], is_data: list[bool], body: _Body) -> tuple[in
     for place, start in enumerate(filled):
         if not is_data[start] or place == 0 or is_data[filled[place - 1]]:
             continue
-        block = []
+        block: list[int] = []
         for at in reversed(filled[max(place - _HEADER_ROWS, 0) : place]):
             if is_data[at]:
                 break
             cells = sum(map(bool, rows[at]))
-            is_pair = cells and rows[at][0].endswith((":", "="))
+            is_pair = cells and re.match(r"[^(\[]*[:=]( |$)", rows[at][0])
             wide = len(rows[at]) >= 0.6 * body.width and cells >= 0.5 * body.width
             if wide and not is_pair and (body.delimiter != " " or len(block) < 2):
                 block.append(at)
@@ -199,7 +198,8 @@ def _names(
     if is_group and (len(set(named)) < len(named) or not upper[0]) and body.delimiter != " ":
         upper = upper + [""] * len(names)
         if any(re.search(r"\d", cell) for cell in upper):  # A height spans the cells after it.
-            upper = list(accumulate(upper, lambda before, cell: cell or before))
+            for at in range(1, len(upper)):
+                upper[at] = upper[at] or upper[at - 1]
         return [f"{a} {b}".strip() for a, b in zip(upper, names, strict=False)], header - 1
     return names, header
 
