@@ -79,7 +79,7 @@ def _looks() -> dict[str, Look]:
         "parcels": Look("parcels", tr("Parcel"), _outline("#8a8f94", 0.2)),
         "wakes": Look("wake_zones", tr("Obstacle wake zone"), _fill("#287b5ea7")),
         "exclusions": Look("exclusions", tr("Excluded land"), _hatch("#9c91a8", "b_diagonal")),
-        "unmapped": Look("unmapped", tr("Unmapped land"), _hatch(UNMAPPED, "f_diagonal")),
+        "unmapped": Look("unmapped", tr("Unmapped land"), _unmapped()),
     }
 
 
@@ -201,6 +201,14 @@ def _outline(colour: str, width_mm: float) -> QgsSymbol:
 
 def _fill(colour: str) -> QgsSymbol:
     return QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
+
+
+def _unmapped() -> QgsSymbol:
+    """Return a hatch over an amber wash, since some PDF viewers draw every hatch in black."""
+    symbol = _fill(f"#30{UNMAPPED[1:]}")
+    hatch = _hatch(UNMAPPED, "f_diagonal")
+    symbol.appendSymbolLayer(hatch.symbolLayer(0).clone())
+    return symbol
 
 
 def _hatch(colour: str, brush: str) -> QgsSymbol:

@@ -194,6 +194,7 @@ class RankingPage(QWidget):
 
 def _name(site: Record) -> QTableWidgetItem:
     item = QTableWidgetItem(site_name(site))
+    item.setToolTip(f"<p>{escape(item.text())}</p>")
     if site.get("unmapped"):
         item.setIcon(theme_icon("mIconWarning"))
         item.setToolTip(tr("The exclusion layers do not cover this site."))
