@@ -30,6 +30,7 @@ from windward.screening.topography.ground import Ground
 from windward.screening.topography.relief import read_relief
 from windward.screening.topography.shelter import cast_wakes
 from windward.screening.topography.terrain_classes import FLAT, LANDFORMS
+from windward.terrain.arrays.roses import RoseField
 from windward.terrain.dem.morphometry import slope_pct
 from windward.wind.climate.climate import from_direction
 
@@ -68,7 +69,11 @@ def landforms() -> Figure:
     figure, shown = Figure((11, 3.7), layout="constrained"), []
     for axes, (title, height_m) in zip(figure.subplots(1, 5), shapes.items(), strict=True):
         shown.append(
-            read_relief(ground_of(50 + height_m, 30), WESTERLY, TerrainSettings()).landform
+            read_relief(
+                ground_of(50 + height_m, 30),
+                RoseField.uniform(WESTERLY, height_m.shape),
+                TerrainSettings(),
+            ).landform
         )
         show(axes, shown[-1], LANDFORMS, title)
     figure.suptitle("Wind from the left; each square is 6 km wide")
@@ -79,7 +84,7 @@ def landforms() -> Figure:
 def flat_test() -> Figure:
     east, north = metres(200, 60)
     hill = ground_of(20 + 120 * ramp(np.hypot(east, north), 500), 60)
-    relief = read_relief(hill, WESTERLY, TerrainSettings())
+    relief = read_relief(hill, RoseField.uniform(WESTERLY, hill.grid.shape), TerrainSettings())
     figure = Figure((7, 3.3), layout="constrained")
     tests = {"Strict": relief.flat, "Rose-aware": relief.flat_rose}
     for axes, (title, flat) in zip(figure.subplots(1, 2), tests.items(), strict=True):
@@ -117,7 +122,14 @@ def wakes() -> Figure:
     }
     obstacles = gpd.GeoDataFrame(columns, geometry=shapes, crs=plain.grid.crs)
     cover, turbine = read_cover(LandCoverSettings(), plain), TurbineSettings(hub_m=12, rotor_m=6)
-    shelter = cast_wakes(obstacles, plain, cover, WESTERLY, turbine, TerrainSettings())
+    shelter = cast_wakes(
+        obstacles,
+        plain,
+        cover,
+        RoseField.uniform(WESTERLY, plain.grid.shape),
+        turbine,
+        TerrainSettings(),
+    )
     figure = Figure((9, 4), layout="constrained")
     maps = {"Yearly power loss, %": shelter.loss_pct, "Lowest clear hub, m": shelter.clear_hub_m}
     for axes, (title, values) in zip(figure.subplots(1, 2), maps.items(), strict=True):

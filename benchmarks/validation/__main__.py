@@ -13,6 +13,7 @@ TOPICS = (
     "land",
     "inputs",
     "terrain",
+    "island_wind",
     "wind",
     "energy",
     "siting",

@@ -65,7 +65,9 @@ class Island:
 
     def cases(self) -> Iterator[Case]:
         """Yield each of the first three airfields, the open sea, and the two together."""
-        air = {k: v for k, v in self._tables["wind"].items() if k in ("inversion_m", "temperature_c")}
+        air = {
+            k: v for k, v in self._tables["wind"].items() if k in ("inversion_m", "temperature_c")
+        }
         buoy, height_m = BUOYS[self.name]
         record = str(self._folder.parent / "open_sea" / f"{buoy}.csv.gz")
         sea = {"offshore": {"record": record, "height_m": height_m}}

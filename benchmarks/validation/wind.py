@@ -4,13 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from . import wind_hills, wind_oahu
-from .islands import screened
+from . import wind_hills
 from .rows import Row, Section
 
 
 def sections(data: Path) -> list[Section]:
-    return [_askervein(data), _wasp(data), _blocking(), _oahu(data)]
+    return [_askervein(data), _wasp(data), _blocking()]
 
 
 def _at_most(check: str, value: float, bar: float) -> Row:
@@ -77,38 +76,3 @@ def _blocking() -> Section:
         "under a tenth of the inversion's height is left to the linear model by design."
     )
     return Section("Trade-wind blocking", method, rows)
-
-
-def _oahu(data: Path) -> Section:
-    blocked, free = wind_oahu.with_and_without_blocking(data)
-    direction_deg = screened(data, "oahu").summary["wind"]["direction_deg"]
-    modelled_ms, measured_ms = blocked.stations_ms["Honolulu"]
-    (with_ms, kaneohe_ms), (without_ms, _) = (f.stations_ms["Kaneohe"] for f in (blocked, free))
-    rows = [
-        _within("Honolulu's mean, predicted at the station", modelled_ms / measured_ms - 1, 0.5),
-        Row(
-            "Direction of most energy",
-            f"{direction_deg:.0f}°",
-            "60° ± 15",
-            abs(direction_deg - 60) <= 15,
-        ),
-        Row(
-            "Kaneohe airfield's mean, predicted from Honolulu's",
-            f"{with_ms:.1f} m/s ({without_ms:.1f} without blocking); measured {kaneohe_ms:.1f}",
-        ),
-        *(
-            Row(
-                f"Percentile of {farm}",
-                f"{rank:.0f} ({free.percentiles[farm]:.0f} without blocking)",
-            )
-            for farm, rank in blocked.percentiles.items()
-        ),
-    ]
-    method = (
-        "From Honolulu airport's typical year. A farm's percentile is that of its turbines' mean "
-        "speed among all land under 30 % slope, and we aim for 75 or more. Nothing was fitted to "
-        "the farms or to Kaneohe. Kaneohe is a clear miss: the model expects an open windward "
-        "shore to be windier than Honolulu, and that station records less. Its file places it in "
-        "the bay, and gives neither its anemometer's height nor its shelter."
-    )
-    return Section("Wind on Oahu", method, rows)

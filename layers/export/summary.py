@@ -57,6 +57,9 @@ class WindSummary(TypedDict, total=False):
     hub_m: float
     mean_speed_ms: float | None
     uncertainty_pct: float
+    level_uncertainty_pct: float
+    sea_speed_ms: float
+    sea_direction_deg: float
     blocking: bool
     basis: str
     temperature_c: float

@@ -22,7 +22,7 @@ from ..resource.wind_map import Resource
 from ..settings.project import Project
 from ..topography.ground import Ground
 from .inputs import Inputs, read_inputs
-from .stages import Findings, find_land, model_wind, read_terrain
+from .stages import Findings, find_land, find_region, model_wind, read_terrain
 
 _ENERGY = ["gross_mwh", "wake_loss_pct", "net_mwh", "p90_mwh"]
 _SLACK = 1e-3
@@ -43,8 +43,9 @@ def assess_points(
     _check_reach(path, len(points), len(given))
     _check_sizes(path, points, inputs.turbine)
 
-    terrain = read_terrain(project, inputs, job)
-    modelled, evidence = model_wind(inputs, terrain, job)
+    region = find_region(inputs, job)
+    terrain = read_terrain(project, inputs, region, job)
+    modelled, evidence = model_wind(inputs, region, terrain, job)
     wind = correct_wind(modelled, evidence, terrain)
     resource = wind.resource
     land = find_land(project, inputs, terrain, resource, job)

@@ -114,7 +114,7 @@ def read_inputs(project: Project, job: Job, for_siting: bool = True) -> Inputs:
             if layer:
                 read(check_layer, layer)
         raise_together(read.problems)
-    evidence = read(read_evidence, project.evidence, ground.grid)
+    evidence = read(read_evidence, project.evidence, ground)
     notes = evidence.field_notes if evidence else None
     inputs = Inputs(
         ground=ground,

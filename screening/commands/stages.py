@@ -13,6 +13,7 @@ from ..constraints.construction import construction_limits
 from ..constraints.coverage import find_unmapped
 from ..constraints.exclusions import apply_exclusion, distance_limit, ground_limits, site_limits
 from ..constraints.land import Land, apply_constraints
+from ..evidence.confidence import state_confidence
 from ..evidence.correction import correct_wind, model_evidence
 from ..evidence.rank_changes import trace_moves
 from ..evidence.readings import Evidence
@@ -25,6 +26,8 @@ from ..ranking.ranks import rank_sites, site_ranks
 from ..ranking.routes import link_sites
 from ..ranking.site_facts import SiteStudy
 from ..resource.aep import estimate_aep
+from ..resource.local_roses import flow_arrows, site_roses
+from ..resource.regional_wind import RegionalWind, model_region
 from ..resource.wind_map import Resource, map_wind
 from ..settings.project import Project
 from ..topography.fetch import trace_fetch
@@ -48,25 +51,33 @@ class Findings:
 def map_terrain(project: Project, job: Job) -> Findings:
     """Run the `terrain` job, which classifies the ground and models no wind speed."""
     inputs = read_inputs(project, job, for_siting=False)
-    terrain = read_terrain(project, inputs, job)
+    terrain = read_terrain(project, inputs, find_region(inputs, job), job)
     return Findings(inputs.ground, merge([inputs.outputs(), terrain.outputs(full=True)]))
 
 
 def map_resource(project: Project, job: Job) -> Findings:
     """Run the `resource` job, which maps the wind at hub height."""
     inputs = read_inputs(project, job, for_siting=False)
-    terrain = read_terrain(project, inputs, job)
-    modelled, evidence = model_wind(inputs, terrain, job)
+    region = find_region(inputs, job)
+    terrain = read_terrain(project, inputs, region, job)
+    modelled, evidence = model_wind(inputs, region, terrain, job)
     wind = correct_wind(modelled, evidence, terrain)
-    parts = [inputs.outputs(), wind.resource.outputs(full=True), wind.outputs()]
+    parts = [
+        inputs.outputs(),
+        wind.resource.outputs(full=True),
+        wind.outputs(),
+        flow_arrows(wind.resource, inputs.ground),
+        state_confidence(wind.resource),
+    ]
     return Findings(inputs.ground, merge(parts), wind.resource)
 
 
 def screen_island(project: Project, job: Job) -> Findings:
     """Run the `screen` job, which lays out sites, plans their masts and ranks them."""
     inputs = read_inputs(project, job)
-    terrain = read_terrain(project, inputs, job)
-    modelled, evidence = model_wind(inputs, terrain, job)
+    region = find_region(inputs, job)
+    terrain = read_terrain(project, inputs, region, job)
+    modelled, evidence = model_wind(inputs, region, terrain, job)
     wind = correct_wind(modelled, evidence, terrain)
     resource = wind.resource
     land = find_land(project, inputs, terrain, resource, job)
@@ -131,14 +142,28 @@ def screen_island(project: Project, job: Job) -> Findings:
         terrain.outputs(full=False),
         resource.outputs(full=False),
         *(stage.outputs() for stage in (wind, land, layout, masts, routes, ranking)),
+        flow_arrows(resource, inputs.ground),
+        site_roses(layout.turbines, resource, inputs.ground),
+        state_confidence(resource, ranking.sites),
         trace_moves(evidence, ranks_with),
     ]
     return Findings(inputs.ground, merge(parts))
 
 
-def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
+def find_region(inputs: Inputs, job: Job) -> RegionalWind:
+    """Find the undisturbed wind, and how the island as a whole turns it and changes its speed."""
+    return job.cache.call(
+        model_region,
+        wind=inputs.wind,
+        ground=inputs.ground,
+        cover=inputs.cover,
+        hub_m=inputs.turbine.hub_m,
+    )
+
+
+def read_terrain(project: Project, inputs: Inputs, region: RegionalWind, job: Job) -> Terrain:
     """Classify the relief, and work out obstacle shelter, fetch and suitability."""
-    ground, cover, climate = inputs.ground, inputs.cover, inputs.wind.climate
+    ground, cover, roses = inputs.ground, inputs.cover, region.roses(inputs.turbine.hub_m)
     job.begin(Step.RELIEF)
     with in_background() as pool:
         casting = pool.submit(
@@ -147,12 +172,12 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
                 obstacles=inputs.obstacles,
                 ground=ground,
                 cover=cover,
-                roses=climate,
+                roses=roses,
                 turbine=inputs.turbine_settings,
                 settings=project.terrain,
             )
         )
-        relief = job.cache.call(read_relief, ground, climate, project.terrain)
+        relief = job.cache.call(read_relief, ground, roses, project.terrain)
         job.begin(Step.SHELTER)
         shelter = casting.result()
     suitability = job.cache.call(
@@ -161,7 +186,7 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
         cover=cover,
         relief=relief,
         shelter=shelter,
-        roses=climate,
+        roses=roses,
         turbine=inputs.turbine_settings,
         settings=project.terrain,
     )
@@ -169,12 +194,15 @@ def read_terrain(project: Project, inputs: Inputs, job: Job) -> Terrain:
     return Terrain(ground, cover, relief, shelter, fetch, suitability)
 
 
-def model_wind(inputs: Inputs, terrain: Terrain, job: Job) -> tuple[Resource, Evidence]:
+def model_wind(
+    inputs: Inputs, region: RegionalWind, terrain: Terrain, job: Job
+) -> tuple[Resource, Evidence]:
     """Return the uncorrected wind map, and the evidence with the modelled speeds added."""
     job.begin(Step.WIND)
     resource = job.cache.call(
         map_wind,
         wind=inputs.wind,
+        region=region,
         ground=terrain.ground,
         cover=terrain.cover,
         shelter=terrain.shelter,

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ...layers.export.summary import EvidenceSummary
 from ...wind.climate.rose import apart_deg
 from .readings import CHECK_KINDS, SPEED_KINDS
 
@@ -21,6 +22,7 @@ _COLUMNS = {
     "adjusted_ms": 2,
     "model_error_pct": 1,
     "left_out_error_pct": 1,
+    "weight_pct": 0,
     "direction_deg": 0,
     "modelled_deg": 0,
     "turbulence_pct": 1,
@@ -29,8 +31,8 @@ _COLUMNS = {
 """The layer's figures, with their decimals."""
 
 
-def account_for(places: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, dict[str, Any]]:
-    """An error is the model's: positive where it gives more wind than was measured."""
+def account_for(places: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, EvidenceSummary]:
+    """Return the `evidence` layer and its summary. An error is positive where the model is fast."""
     places = places.reindex(columns=places.columns.union([*_COLUMNS, "left_out_ms"]))
     places = places.assign(
         model_error_pct=100 * (places.modelled_ms / places.speed_ms - 1),
@@ -40,7 +42,7 @@ def account_for(places: gpd.GeoDataFrame) -> tuple[gpd.GeoDataFrame, dict[str, A
     layer = places[["name", "kind", "source", "reading", *_COLUMNS, "check", "geometry"]]
     stations = places[places.kind.isin(SPEED_KINDS)]
     checks = places.check[places.kind.isin(CHECK_KINDS) & (places.check != "")]
-    summary = {
+    summary: EvidenceSummary = {
         "readings": places.kind.value_counts(sort=False).to_dict(),
         "model_error_pct": _rms(stations.model_error_pct),
         "left_out_error_pct": _rms(stations.left_out_error_pct),
@@ -55,7 +57,7 @@ def _rms(errors: pd.Series) -> float:
 
 
 def _check(place: Any) -> str:
-    """Whether a tree's range of speeds, and any direction, bear the model out."""
+    """Say whether a tree's range of speeds, and any direction, bear the model out."""
     speed_ms = place.modelled_ms if np.isnan(place.adjusted_ms) else place.adjusted_ms
     turn_deg = float(apart_deg(place.direction_deg, place.modelled_deg))
     faults = []

@@ -1,4 +1,4 @@
-"""The stages that set the wind map beside the evidence, and adjust it to masts and surveys."""
+"""The stages that compare the wind map with the evidence, and correct it to measured speeds."""
 
 from dataclasses import dataclass, replace
 
@@ -9,31 +9,36 @@ import pandas as pd
 from ...errors import warn
 from ...layers.export.outputs import Outputs, Ramp, Raster
 from ...wind.climate.kriging import Kriging, Places
+from ..resource.regional_wind import with_station_grounds
 from ..resource.wind_input import WindInput
 from ..resource.wind_map import Resource, speed_at
 from ..topography.terrain import Terrain
 from .comparison import account_for
 from .readings import SPEED_KINDS, Evidence
+from .stations import exposure_pct
 
 UNLIKE_EXPOSURE_M = 50.0
 UNLIKE_ROUGHNESS = 10.0
 """Places are clearly unlike when one stands this much higher over its surroundings, or is this
 many times as rough."""
-SHEAR_DOUBT = 0.05
-"""Of the model's shear exponent. It makes a reading far below the hub say less."""
+SHEAR_UNCERTAINTY = 0.05
+"""The standard uncertainty of the model's shear exponent. A reading far below the hub says less."""
 UNKNOWN_LEVEL = 100.0
-"""The doubt about a map that has no speeds: so wide that the stations alone set its level."""
+"""An uncertainty of ln(speed) so wide that the readings alone set the map's level."""
 SUSPECT_DEVIATIONS = 3.0
+SUSPECT_STATION = 0.25
+"""A weather station is reported when ln(measured / modelled) is larger than this, either way."""
+_ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
 class Correction:
-    """The wind map after the evidence, and each reading with what the model makes of it."""
+    """The wind map after the evidence, and each reading with the model's figures beside it."""
 
     resource: Resource
     places: gpd.GeoDataFrame | None = None
     change_pct: np.ndarray | None = None
-    """None where no station adjusts the map."""
+    """The change in speed at each cell, or None if no reading changes the map."""
 
     def outputs(self) -> Outputs:
         if self.places is None:
@@ -41,7 +46,7 @@ class Correction:
         rasters = {}
         if self.change_pct is not None:
             span = max(float(np.abs(self.change_pct).max()), 1.0)
-            title = "Change in wind speed from masts and surveys"
+            title = "Change in wind speed from stations, masts and surveys"
             ramp = Ramp("RdBu_r", -span, span)
             rasters["wind_correction"] = Raster(self.change_pct, title, "%", ramp)
         layer, summary = account_for(self.places)
@@ -51,7 +56,8 @@ class Correction:
 def model_evidence(
     evidence: Evidence, resource: Resource, wind: WindInput, terrain: Terrain
 ) -> Evidence:
-    """Add the model's own speed and direction at each reading's place and height."""
+    """Add `[wind]`'s own station, and the model's speed and direction at every reading."""
+    evidence = evidence.with_station(wind, terrain.ground.grid)
     if not evidence:
         return evidence
     places = evidence.places().assign(modelled_ms=np.nan, modelled_deg=np.nan)
@@ -62,19 +68,22 @@ def model_evidence(
             warn(f"{name} has a reading in the sea. Unless that is meant, check its position.")
     compared = places.dropna(subset=["speed_ms", "low_ms", "high_ms"], how="all")
     if len(compared):
+        ground, cover = terrain.ground, terrain.cover
+        for place in compared.dropna(subset="roughness_m").itertuples():
+            cell = ground.grid.cells(place.geometry.x, place.geometry.y)
+            cover = with_station_grounds(cover, cell, place.roughness_m, ground.grid.cell_m)
         at = *_cells(compared, terrain), compared.height_m.to_numpy()
-        speeds_ms = speed_at(resource, wind, terrain.ground, terrain.cover, *at)
-        places.loc[compared.index, "modelled_ms"] = speeds_ms
+        places.loc[compared.index, "modelled_ms"] = speed_at(resource, wind, ground, cover, *at)
     return Evidence(
         tuple(replace(s, places=places[places.source == s.name]) for s in evidence.sources)
     )
 
 
 def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Correction:
-    """Masts and surveys pull the map towards their long-term means, and lower its uncertainty.
+    """Pull the map towards the long-term means of stations, masts and surveys.
 
-    They also give speeds to a map that had none. Trees and wind marks change nothing. The
-    evidence is that which `model_evidence` returned.
+    They also lower its uncertainty, and give speeds to a map that had none. Trees and wind marks
+    change nothing. The evidence is that which `model_evidence` returned.
     """
     if not evidence:
         return Correction(resource)
@@ -83,15 +92,13 @@ def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Co
     if stations.empty:
         return Correction(resource, places.assign(modelled_ms=_in_ms(places, resource)))
 
-    kriging = _fit(stations, resource, terrain)
+    anchors = stations.source.isin([s.name for s in evidence.sources if s.sets_level]).to_numpy()
+    kriging = _fit(stations, anchors, resource, terrain)
     level = 0.0 if resource.has_speed else float(kriging.errors.mean())
-    land = terrain.ground.land
-    rows, cols = np.nonzero(land)
-    error, doubt = kriging.predict(_describe(rows, cols, resource, terrain))
-    factor = np.full(land.shape, np.exp(level), np.float32)
-    uncertainty_pct = resource.uncertainty_pct.copy()
-    factor[land], uncertainty_pct[land] = np.exp(error), 100 * doubt
-    corrected = resource.scaled(factor, uncertainty_pct)
+    factor, uncertainty_pct = _spread(kriging, level, resource, terrain)
+    corrected = replace(
+        resource.scaled(factor, uncertainty_pct), level_pct=100 * kriging.remaining_level()
+    )
     corrected = replace(
         corrected, has_speed=True, climate=replace(corrected.climate, has_speed=True)
     )
@@ -102,24 +109,47 @@ def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Co
         modelled_ms=places.modelled_ms * np.exp(level),
         adjusted_ms=places.modelled_ms * np.exp(error),
         left_out_ms=left_out_ms if len(stations) > 1 else np.nan,
+        weight_pct=pd.Series(100 * kriging.own_weights(), stations.index),
     )
-    _warn_of_outliers(stations, kriging, level)
-    return Correction(corrected, places, 100 * (factor / np.float32(np.exp(level)) - 1))
+    _warn_of_outliers(stations, kriging, level, resource)
+    change_pct = None if anchors.all() else 100 * (factor / np.float32(np.exp(level)) - 1)
+    return Correction(corrected, places, change_pct)
 
 
 def _in_ms(places: gpd.GeoDataFrame, resource: Resource) -> pd.Series:
-    """Relative speeds cannot be set beside a tree's."""
+    """Return the modelled speeds, or NaN where they are relative and so cannot be compared."""
     return places.modelled_ms * (1 if resource.has_speed else np.nan)
 
 
-def _fit(stations: gpd.GeoDataFrame, resource: Resource, terrain: Terrain) -> Kriging:
-    height_doubt = SHEAR_DOUBT * np.log(resource.hub_m / stations.height_m)
-    return Kriging(
+def _fit(
+    stations: gpd.GeoDataFrame, anchors: np.ndarray, resource: Resource, terrain: Terrain
+) -> Kriging:
+    """Return the kriging of the readings. `anchors` marks one that the map was fitted to."""
+    noise_pct = np.hypot(stations.uncertainty_pct, exposure_pct(stations, terrain))
+    shear = SHEAR_UNCERTAINTY * np.log(resource.hub_m / stations.height_m)
+    knows_level = resource.has_speed and not anchors.any()
+    kriging = Kriging(
         stations=_describe(*_cells(stations, terrain), resource, terrain),
-        errors=np.log(stations.speed_ms / stations.modelled_ms).to_numpy(),
-        noise=np.hypot(stations.uncertainty_pct / 100, height_doubt).to_numpy(),
-        level=0.0 if resource.has_speed else UNKNOWN_LEVEL,
+        errors=np.log(stations.speed_ms / stations.modelled_ms).to_numpy() * ~anchors,
+        noise=np.hypot(noise_pct / 100, shear).to_numpy(),
+        level=resource.level_pct / 100 if knows_level else UNKNOWN_LEVEL,
     )
+    return kriging.robust((stations.kind == "station").to_numpy())
+
+
+def _spread(
+    kriging: Kriging, level: float, resource: Resource, terrain: Terrain
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the maps of the factor on the speed, and of the uncertainty that remains, in %."""
+    land = terrain.ground.land
+    factor = np.full(land.shape, np.exp(level), np.float32)
+    uncertainty_pct = resource.uncertainty_pct.copy()
+    for start in range(0, len(land), _ROWS_AT_ONCE):
+        rows, cols = np.nonzero(land[start : start + _ROWS_AT_ONCE])
+        cells = rows + start, cols
+        error, deviation = kriging.predict(_describe(*cells, resource, terrain))
+        factor[cells], uncertainty_pct[cells] = np.exp(error), 100 * deviation
+    return factor, uncertainty_pct
 
 
 def _cells(places: gpd.GeoDataFrame, terrain: Terrain) -> tuple[np.ndarray, np.ndarray]:
@@ -131,18 +161,30 @@ def _describe(rows: np.ndarray, cols: np.ndarray, resource: Resource, terrain: T
         terrain.relief.exposure[rows, cols] / UNLIKE_EXPOSURE_M,
         np.log(terrain.cover.roughness_m[rows, cols]) / np.float32(np.log(UNLIKE_ROUGHNESS)),
     )
+    local_variance = resource.uncertainty_pct[rows, cols] ** 2 - resource.level_pct**2
     return Places(
         xy=np.column_stack(terrain.ground.grid.xy(rows, cols)),
         traits=np.nan_to_num(np.column_stack(traits)),
-        doubt=resource.uncertainty_pct[rows, cols] / 100,
+        deviation=np.sqrt(local_variance.clip(0)) / 100,
     )
 
 
-def _warn_of_outliers(stations: gpd.GeoDataFrame, kriging: Kriging, level: float) -> None:
-    errors = kriging.errors - level
-    expected = np.hypot(kriging.stations.doubt, kriging.noise)
-    for n in np.flatnonzero(np.abs(errors) > SUSPECT_DEVIATIONS * expected):
-        warn(
-            f"{stations.name.iloc[n]} reads {100 * np.expm1(errors[n]):+.0f} % against the model, "
-            "far more than either should be out. Check its unit, height and position."
-        )
+def _warn_of_outliers(
+    stations: gpd.GeoDataFrame, kriging: Kriging, level: float, resource: Resource
+) -> None:
+    errors, weights = kriging.errors - level, kriging.own_weights()
+    expected = np.hypot(
+        np.hypot(kriging.stations.deviation, resource.level_pct / 100), kriging.noise
+    )
+    for n, place in enumerate(stations.itertuples()):
+        reads = f"{place.name} reads {100 * np.expm1(errors[n]):+.0f} % against the model"
+        if place.kind == "station" and abs(errors[n]) > SUSPECT_STATION:
+            cause = "may be sheltered" if errors[n] < 0 else "may stand in a local jet"
+            warn(
+                f"{reads}, so the two disagree. The station {cause}, and was given a weight of "
+                f"{100 * weights[n]:.0f} %. Check its unit, height and position."
+            )
+        elif abs(errors[n]) > SUSPECT_DEVIATIONS * expected[n]:
+            warn(
+                f"{reads}, far more than either should be out. Check its unit, height and position."
+            )

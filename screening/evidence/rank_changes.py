@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...errors import collect_warnings
 from ...layers.export.outputs import Outputs
+from ...layers.export.summary import RankMove
 from .readings import SPEED_KINDS, Evidence, Source
 
 Rerank = Callable[[Evidence], pd.Series]
@@ -18,13 +19,16 @@ def trace_moves(evidence: Evidence, rerank: Rerank) -> Outputs:
 
     The ranks that a site gains or loses at each step add up to its total change of rank.
     """
-    if not evidence:
+    given = tuple(source for source in evidence.sources if source.from_wind)
+    if len(given) == len(evidence.sources):
         return Outputs()
-    steps = _steps(evidence)
+    steps = _steps(Evidence(evidence.sources[len(given) :]))
     with collect_warnings():  # The main run has already given the warnings that apply.
-        ranks = pd.DataFrame([rerank(Evidence(part)) for part in accumulate(steps, initial=())]).T
+        ranks = pd.DataFrame(
+            [rerank(Evidence(part)) for part in accumulate(steps, initial=given)]
+        ).T
     names = [", ".join(source.name for source in step) for step in steps]
-    moves = [
+    moves: list[RankMove] = [
         {
             "site_id": site_id,
             "rank_before": int(path.iloc[0]),

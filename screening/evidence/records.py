@@ -14,14 +14,14 @@ from ..measurement.reference import long_term_of
 from ..measurement.statistics import level_turbulence, wind_climate
 from ..settings.evidence import EvidenceSettings
 
-INSTRUMENT_PCT = {"mast": 2.0, "survey": 4.0, "kite": 8.0}
+INSTRUMENT_PCT = {"station": 3.0, "mast": 2.0, "survey": 4.0, "kite": 8.0}
 """Our allowance for calibration and mounting, as one standard deviation."""
 LEAST_MEAN_MS = 0.5
 _LEAST_GUSTY_MS = 4.0
 
 
-def station_place(settings: EvidenceSettings) -> dict[str, object]:
-    """The long-term mean of a mast or a survey, with its uncertainty."""
+def mast_place(settings: EvidenceSettings) -> dict[str, object]:
+    """Return the long-term mean of a mast or a survey, with its uncertainty."""
     cleaned = clean_record(settings.path, settings)
     place = _place(cleaned.record, cleaned.height_m, settings)
     speed_ms = correct_kite(cleaned.speed_ms) if settings.kind == "kite" else cleaned.speed_ms
@@ -51,7 +51,7 @@ def station_place(settings: EvidenceSettings) -> dict[str, object]:
 
 
 def gust_place(settings: EvidenceSettings) -> tuple[dict[str, object], pd.Series]:
-    """Where a fast series was taken, and its speeds by the second from its start."""
+    """Return where a fast series was taken, and its speeds by the second from its start."""
     record = read_record(settings.path, settings, settings.height_m, settings.metadata)
     times = record.data.index
     speed_ms = pd.Series(record.speed_ms, (times - times[0]).total_seconds())

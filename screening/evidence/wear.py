@@ -63,7 +63,7 @@ def _upwind_shore_m(
 ) -> np.ndarray:
     """Return each cell's median distance to the upwind shore, weighted by wind energy."""
     shore_m = terrain.fetch.upwind_shore_m(*cells)
-    order = np.argsort(shore_m, axis=1)
+    order = np.argsort(shore_m, axis=1, kind="stable")
     share = np.take_along_axis(resource.climates_at(*cells).power_share, order, 1).cumsum(axis=1)
     return np.take_along_axis(shore_m, order, 1)[np.arange(len(order)), (share >= 0.5).argmax(1)]
 

@@ -98,7 +98,7 @@ def rank_sites(study: SiteStudy) -> Ranking:
     layout, masts, project = study.layout, study.masts, study.project
     yields, terrain, resource = study.yields, study.terrain, study.resource
     basis = choose_basis(project, resource.has_speed)
-    facts = facts.join(_standing(facts, basis, project))
+    facts = facts.join(_standing(facts, basis, project, resource.level_pct))
     given = layout.sites.set_index("site_id")
     table = facts[["rank", "turbines", *_FIGURES, *_WORDS, *masts.sites, *study.wear]].round(
         _FIGURES
@@ -129,7 +129,9 @@ def site_ranks(study: SiteStudy) -> pd.Series:
     return pd.Series(ranks_of(merits)[0], facts.index, name="rank")
 
 
-def _standing(facts: pd.DataFrame, basis: Basis, project: Project) -> pd.DataFrame:
+def _standing(
+    facts: pd.DataFrame, basis: Basis, project: Project, level_pct: float
+) -> pd.DataFrame:
     """Return each site's rank, rank range, score, LCOE and relative return.
 
     The score is the weighted mean or, on any other basis, the merit as a share of the best site's.
@@ -138,7 +140,7 @@ def _standing(facts: pd.DataFrame, basis: Basis, project: Project) -> pd.DataFra
     merits = plain_merit(facts, basis, project, estimated)
     best = 1 if basis is Basis.WEIGHTS else np.nan_to_num(merits).max(initial=1e-300)
     ranks = ranks_of(merit(facts, basis, project, estimated))[0]
-    stability = rank_stability(facts, basis, project)
+    stability = rank_stability(facts, basis, project, level_pct)
     return stability.assign(
         rank=ranks,
         shortlisted=ranks <= project.sites.shortlist,

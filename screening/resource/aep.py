@@ -10,7 +10,7 @@ import shapely
 from ...layers.grid.grid import Grid
 from ...terrain.arrays.threads import thread_map
 from ...wind.climate.climate import LocalClimates
-from ...wind.energy.aep import array_efficiency, gross_mwh, p90_mwh
+from ...wind.energy.aep import P90_DEVIATIONS, array_efficiency, gross_mwh, p90_mwh
 from ...wind.energy.turbine import Turbine
 from ...wind.energy.wakes import ONSHORE_DECAY, WakeModel, WakeShape
 from ..settings.energy import EnergySettings
@@ -61,7 +61,7 @@ class FarmModel:
         self._built_tree = shapely.STRtree(shapely.points(self._built_xy))
         self._reach_m = WAKE_REACH_ROTORS * max(each.rotor_m for each in (turbine, *self._built))
 
-    def gross_mwh(self, xy: np.ndarray, speed_factor: float = 1.0) -> np.ndarray:
+    def gross_mwh(self, xy: np.ndarray, speed_factor: float | np.ndarray = 1.0) -> np.ndarray:
         """Return the gross AEP of a lone turbine at each of n positions, given as (n, 2)."""
         climates, density = self._wind_at(xy)
         return gross_mwh(self._turbine, climates.scaled(speed_factor), density)
@@ -128,6 +128,8 @@ def estimate_aep(
     ):
         kept[site] = shares
     wind_pct = resource.uncertainty_pct[cells].astype(float)
+    low = model.gross_mwh(xy, np.exp(-P90_DEVIATIONS * wind_pct / 100)) / np.maximum(gross, 1e-9)
+    energy_pct = np.hypot(100 * (1 - low).clip(0) / P90_DEVIATIONS, settings.uncertainty_pct)
     gross = gross if resource.has_speed else np.full(len(xy), np.nan)
     net = gross * kept * loss_factor(settings)
     columns = {
@@ -135,7 +137,7 @@ def estimate_aep(
         "gross_mwh": gross,
         "wake_loss_pct": 100 * (1 - kept),
         "net_mwh": net,
-        "p90_mwh": p90_mwh(net, np.hypot(sensitivity * wind_pct, settings.uncertainty_pct)),
+        "p90_mwh": p90_mwh(net, energy_pct),
         "wind_uncertainty_pct": wind_pct,
         "sensitivity": sensitivity,
     }

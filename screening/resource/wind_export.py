@@ -46,5 +46,5 @@ def export_wind(resource: Resource, ground: Ground, folder: Path) -> None:
 
 def _typical_cell(resource: Resource) -> tuple[int, int]:
     rows, cols = resource.sample
-    middle = np.argsort(resource.speed_ms[rows, cols])[len(rows) // 2]
+    middle = np.argsort(resource.speed_ms[rows, cols], kind="stable")[len(rows) // 2]
     return int(rows[middle]), int(cols[middle])

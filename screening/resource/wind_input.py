@@ -1,7 +1,7 @@
 """The stage that reads what is known of the wind, and where and how high that holds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ...layers.wind_files.wasp import Atlas, read_lib, read_tab
 from ...layers.wind_files.wasp_grids import read_wrg
 from ...wind.climate import air, uncertainty, weibull
 from ...wind.climate.climate import Climate, from_direction, from_series, from_speeds
-from ...wind.climate.profile import OPEN_LAND_M
+from ...wind.climate.profile import OPEN_LAND_M, OPEN_SEA_M, log_law
 from ..settings.wind import WindSettings
 from ..topography.ground import Ground
 from .atlas import SuppliedMap, locate_points, map_of_points, read_speed_map
@@ -29,6 +29,7 @@ _LEAST_YEARS = 0.9
 _AVERAGED_DAYS = 0.9
 _ATLAS_HEIGHT_M = 100.0
 _TROPICS_DEG = 30
+_ROUGHEST_SEA_M = 0.001
 _FOR_RECORDS = ("speed_unit", "direction_offset_deg")
 
 
@@ -44,10 +45,10 @@ class Source(StrEnum):
 
 @dataclass(frozen=True)
 class WindInput:
-    """The wind as it was given. With no `height_m` it holds at the hub.
+    """The wind as it was given. With no `height_m`, it holds at the hub.
 
-    `cell` is the row and column of a station on the map. Any other wind is taken to be that over
-    level ground of `roughness_m`, or over open land.
+    `cell` is the row and column of a station on the map. Any other wind is that over level ground
+    of `roughness_m`, or over open land. The open sea's wind may come with a `station`.
     """
 
     climate: Climate
@@ -62,18 +63,38 @@ class WindInput:
     inversion_m: float | None = None
     separation: bool = True
     sea_level_c: float | None = None
+    name: str = ""
+    station: "WindInput | None" = None
+    account: tuple[dict[str, Any], ...] = ()
+    """How the record was read: which columns, height, unit and clock, and why."""
 
     @property
     def has_speed(self) -> bool:
         return self.climate.has_speed or self.supplied is not None
 
     @property
+    def at_sea(self) -> bool:
+        """Whether this is the undisturbed wind over open water."""
+        over_water = self.roughness_m is not None and self.roughness_m <= _ROUGHEST_SEA_M
+        return over_water and self.cell is None and self.source in (Source.SERIES, Source.TABLE)
+
+    @property
+    def rests_on_station(self) -> bool:
+        """Whether one station on the map sets the level of the whole wind map."""
+        return self.cell is not None and self.supplied is None
+
+    @property
     def temperature_c(self) -> float:
-        """At sea level, known or assumed."""
+        """The mean air temperature at sea level, known or assumed."""
         return air.STANDARD_TEMPERATURE_C if self.sea_level_c is None else self.sea_level_c
 
     def describe(self) -> str:
-        """What the wind map rests on, as a sentence."""
+        """Return a sentence that says what the wind map rests on."""
+        height = f"{self.height_m:g} m" if self.height_m else "hub height"
+        given = f"A {self.source} of {self.climate.mean_ms:.1f} m/s at {height}"
+        if self.at_sea:
+            joined = " and a supplied map" if self.supplied or self.atlas else ""
+            return f"{given} over the open sea{joined}, carried over the island by the flow model."
         if self.supplied:
             return (
                 f"A supplied map at {self.supplied.height_m:g} m sets the level; the flow model "
@@ -81,27 +102,28 @@ class WindInput:
             )
         if not self.has_speed:
             return "A stated direction with no speed, so speeds are relative and there is no yield."
-        height = f"{self.height_m:g} m" if self.height_m else "hub height"
-        given = f"A {self.source} of {self.climate.mean_ms:.1f} m/s at {height}"
         if self.cell:
-            return f"{given}, with the station's own terrain and roughness taken out."
+            return f"{given} at one station, from which the wind over the open sea was inferred."
         ground = f"ground of roughness {self.roughness_m:g} m" if self.roughness_m else "open land"
         return f"{given}, taken for the wind over level {ground}."
 
 
 def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
-    """Read the record or the stated wind, and any map that sets its level."""
-    path = settings.record
-    wind = _read_file(path, settings, ground) if path else _stated(settings)
-    if path and wind.source in (Source.SERIES, Source.TABLE):
-        wind = _with_station(wind, path, settings, ground.grid)
-    if path and wind.climate.stated_deg is None and settings.direction_deg is not None:
-        warn(f"{path.name} has its own directions, so [wind] direction_deg was not used.")
+    """Read the open sea's wind, the record or the stated wind, and any map that sets the level."""
+    if settings.record:
+        wind = read_station(settings, ground, "[wind]")
+    if settings.offshore:
+        sea = _read_offshore(settings, ground)
+        wind = _joined(sea, wind) if settings.record else sea
+    elif not settings.record:
+        wind = _stated(settings)
+    if wind.name and wind.climate.stated_deg is None and settings.direction_deg is not None:
+        warn(f"{wind.name} has its own directions, so [wind] direction_deg was not used.")
     if settings.map and settings.map_height_m:
         supplied = read_speed_map(settings.map, settings.map_height_m, settings.crs, ground)
         wind = replace(wind, supplied=supplied)
     elif wind.climate.has_speed:
-        _check_mean(wind.climate.mean_ms, path.name if path else "[wind] mean_speed_ms")
+        _check_mean(wind.climate.mean_ms, wind.name or "[wind] mean_speed_ms")
     if settings.temperature_c is not None:
         wind = replace(wind, sea_level_c=settings.temperature_c)
     tropical = abs(ground.grid.centre_lonlat[1]) < _TROPICS_DEG
@@ -110,12 +132,58 @@ def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
             f"Air density assumes {air.STANDARD_TEMPERATURE_C:g} °C at sea level. Tropical air is "
             "thinner, and yields 2 to 3 % less. Set [wind] temperature_c."
         )
-    return replace(
-        wind,
-        roughness_m=settings.roughness_m,
-        inversion_m=settings.inversion_m,
-        separation=settings.separation,
-    )
+    return replace(wind, inversion_m=settings.inversion_m, separation=settings.separation)
+
+
+def read_station(settings: WindSettings, ground: Ground, table: str) -> WindInput:
+    """Read `settings.record` with its height and place. Messages name the keys as in `table`."""
+    assert settings.record
+    wind = _read_file(settings.record, settings, ground, table)
+    wind = replace(wind, name=settings.record.name, roughness_m=settings.roughness_m)
+    if wind.source in (Source.SERIES, Source.TABLE):
+        wind = _with_place(_with_height(wind, settings, table), settings, ground.grid, table)
+    return wind
+
+
+def _read_offshore(settings: WindSettings, ground: Ground) -> WindInput:
+    assert settings.offshore
+    path, table = settings.offshore.record, "[wind.offshore]"
+    keys = dict(settings.offshore) | settings.model_dump(include={"direction_deg", "weibull_k"})
+    own = WindSettings.model_construct(**keys)
+    sea = replace(_read_file(path, own, ground, table), name=path.name, roughness_m=OPEN_SEA_M)
+    if sea.source not in (Source.SERIES, Source.TABLE):
+        raise InputError(
+            f"{path} is a {sea.source}, not one place's wind over the open sea. Give it as "
+            "[wind] record."
+        )
+    if sea.lonlat and (cell := _cell(sea.lonlat, ground.grid)) and ground.land[cell]:
+        warn(
+            f"{path.name} says that it was measured on the island, but {table} takes it for the "
+            "open sea's wind. If it is a land station, give it as [wind] record."
+        )
+    return _with_height(sea, own, table)
+
+
+def _joined(sea: WindInput, other: WindInput) -> WindInput:
+    """Return the open sea's wind together with `[wind] record`: a station, an atlas or a map."""
+    sea_level_c = sea.sea_level_c if other.sea_level_c is None else other.sea_level_c
+    sea = replace(sea, sea_level_c=sea_level_c, supplied=other.supplied)
+    if other.cell:
+        _check_mean(other.climate.mean_ms, other.name)
+        return replace(sea, station=other)
+    if other.atlas:
+        assert sea.height_m
+        height_m = float(np.clip(sea.height_m, *other.atlas.height_m[[0, -1]]))
+        atlas_ms = other.atlas.climate(OPEN_SEA_M, height_m).mean_ms
+        ratio = atlas_ms * float(log_law(sea.height_m, height_m, OPEN_SEA_M)) / sea.climate.mean_ms
+        weight = sea.uncertainty_pct**2 / (sea.uncertainty_pct**2 + other.uncertainty_pct**2)
+        return replace(sea, climate=sea.climate.scaled(ratio**weight), atlas=other.atlas)
+    if not other.supplied:
+        warn(
+            f"{other.name} has no place on the map, so it cannot correct the open sea's wind and "
+            "was not used. Check [wind] location."
+        )
+    return sea
 
 
 def _warn_if_given(settings: WindSettings, keys: Sequence[str], wind: str) -> None:
@@ -132,10 +200,11 @@ def _stated(settings: WindSettings) -> WindInput:
     height_m = settings.height_m if climate.has_speed else None
     if climate.has_speed and height_m is None and settings.map is None:
         warn("[wind] has no height_m, so mean_speed_ms was taken to hold at the hub's height.")
-    return WindInput(climate, Source.STATED, height_m, uncertainty.STATED_PCT)
+    wind = WindInput(climate, Source.STATED, height_m, uncertainty.STATED_PCT)
+    return replace(wind, roughness_m=settings.roughness_m)
 
 
-def _read_file(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
+def _read_file(path: Path, settings: WindSettings, ground: Ground, table: str) -> WindInput:
     suffixes = {suffix.lower() for suffix in path.suffixes}
     if ".lib" in suffixes:
         _warn_if_given(settings, (*_FOR_RECORDS, "height_m", "roughness_m"), path.name)
@@ -149,13 +218,13 @@ def _read_file(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
         climate = tab.climate.turned(settings.direction_offset_deg)
         return WindInput(climate, Source.TABLE, tab.height_m, uncertainty.UNDATED_PCT, tab.lonlat)
     is_series = settings.speed_column or is_record(path)
-    if not is_series and (table := read_climate_table(path, settings.speed_unit)):
-        climate = table.turned(settings.direction_offset_deg)
+    if not is_series and (given := read_climate_table(path, settings.speed_unit)):
+        climate = given.turned(settings.direction_offset_deg)
         return WindInput(climate, Source.TABLE, None, uncertainty.UNDATED_PCT)
-    return _from_record(read_record(path, settings, settings.height_m), settings, ground)
+    return _from_record(read_record(path, settings, settings.height_m), settings, ground, table)
 
 
-def _from_record(record: Record, settings: WindSettings, ground: Ground) -> WindInput:
+def _from_record(record: Record, settings: WindSettings, ground: Ground, table: str) -> WindInput:
     speed_ms, name = record.speed_ms, record.path.name
     if not (speed_ms > 0).any():
         raise InputError(f"{record.path} has no wind speed above 0. Check the file and its units.")
@@ -165,8 +234,8 @@ def _from_record(record: Record, settings: WindSettings, ground: Ground) -> Wind
         climate = from_speeds(speed_ms, settings.direction_deg)
     else:
         raise InputError(
-            f"{record.path} has speeds but no directions. In [wind], set `direction_column`, or "
-            "give the prevailing wind as `direction_deg`."
+            f"{record.path} has speeds but no directions. In {table}, set `direction_column`, or "
+            "give the prevailing wind as [wind] direction_deg."
         )
     steps_days = _steps_days(record)
     years = None
@@ -184,19 +253,18 @@ def _from_record(record: Record, settings: WindSettings, ground: Ground) -> Wind
     level_pct = uncertainty.UNDATED_PCT if years is None else uncertainty.record_pct(years)
     lonlat = settings.location or record.station.lonlat
     sea_level_c = _sea_level_c(record, lonlat, ground)
-    return WindInput(
-        climate, Source.SERIES, record.height_m, level_pct, lonlat, sea_level_c=sea_level_c
-    )
+    wind = WindInput(climate, Source.SERIES, record.height_m, level_pct, lonlat)
+    return replace(wind, sea_level_c=sea_level_c, account=tuple(map(asdict, record.account)))
 
 
 def _steps_days(record: Record) -> np.ndarray:
-    """Between readings; none if the record has no times."""
+    """Return the days between readings, or nothing if the record has no times."""
     times = record.data.index.to_numpy()[np.isfinite(record.speed_ms)]
     return np.diff(times) / np.timedelta64(1, "D") if times.dtype.kind == "M" else np.empty(0)
 
 
 def _widened(climate: Climate, weibull_k: float, name: str) -> Climate:
-    """Means over days have lost the strong hours that bring most of the energy."""
+    """Give daily means a stated Weibull shape, since they hide the hours of strong wind."""
     warn(
         f"{name} has one reading a day or fewer, which hides how the wind varies. Its means were "
         f"kept, with a Weibull shape of {weibull_k:g} ([wind] weibull_k). An hourly record gives a "
@@ -228,7 +296,7 @@ def _from_atlas(path: Path, grid: Grid) -> WindInput:
 
 
 def _from_points(path: Path, settings: WindSettings, ground: Ground) -> WindInput:
-    """Many points are a map. One point, or any number off the map, is a station."""
+    """Read a resource file: many points as a map, and one point or any off the map as a station."""
     points = locate_points(read_wrg(path), settings.crs, settings.height_m, ground.grid, path)
     height_m = float(points.height_m[0])
     supplied = map_of_points(points, ground, path) if len(points.x) > 1 else None
@@ -250,35 +318,43 @@ def _from_points(path: Path, settings: WindSettings, ground: Ground) -> WindInpu
     return WindInput(climate, Source.TABLE, height_m, uncertainty.UNDATED_PCT, lonlat)
 
 
-def _with_station(wind: WindInput, path: Path, settings: WindSettings, grid: Grid) -> WindInput:
-    """Settle the anemometer's height and place, and say what had to be assumed."""
+def _with_height(wind: WindInput, settings: WindSettings, table: str) -> WindInput:
+    """Settle the anemometer's height, and warn if it had to be assumed."""
     height_m, given_m = wind.height_m, settings.height_m
     if given_m and (wind.source is Source.TABLE or not height_m):
         if height_m and abs(height_m / given_m - 1) > 0.02:
-            warn(f"{path.name} is for {height_m:g} m, not {given_m:g}: `height_m` overrules it.")
+            warn(f"{wind.name} is for {height_m:g} m, not {given_m:g}: `height_m` overrules it.")
         height_m = given_m
     if not height_m:
         height_m = STANDARD_HEIGHT_M
-        warn(f"{path.name} states no height, so {height_m:g} m was assumed. Set [wind] height_m.")
+        warn(f"{wind.name} states no height, so {height_m:g} m was assumed. Set {table} height_m.")
+    return replace(wind, height_m=height_m)
+
+
+def _with_place(wind: WindInput, settings: WindSettings, grid: Grid, table: str) -> WindInput:
+    """Find the station on the map, and warn if the map's wind must rest on one that is not."""
     lonlat = settings.location or wind.lonlat
     cell = lonlat and _cell(lonlat, grid)
     if settings.location and not cell and _cell(settings.location[::-1], grid):
         lat, lon = settings.location
         raise InputError(
-            f"[wind] location has latitude and longitude swapped. Write it as [{lon}, {lat}]."
+            f"{table} location has latitude and longitude swapped. Write it as [{lon}, {lat}]."
         )
+    wind = replace(wind, lonlat=lonlat, cell=cell)
+    if cell or wind.at_sea or settings.offshore or table != "[wind]":
+        return wind
     level = f"level ground of roughness {settings.roughness_m} m"
     assumed = f"taken for the wind over {level if settings.roughness_m else 'level open land'}"
     if lonlat is None:
-        warn(f"{path.name} has no place, so it was {assumed}. Set [wind] location if you know it.")
-    elif not cell:
-        warn(f"{path.name} was measured off the map, so it was {assumed}.")
-        _check_distance(lonlat, grid, path.name)
-    return replace(wind, height_m=height_m, lonlat=lonlat, cell=cell)
+        warn(f"{wind.name} has no place, so it was {assumed}. Set [wind] location if you know it.")
+    else:
+        warn(f"{wind.name} was measured off the map, so it was {assumed}.")
+        _check_distance(lonlat, grid, wind.name)
+    return wind
 
 
 def station_xy(lonlat: Sequence[Any], grid: Grid) -> tuple[Any, Any]:
-    """One place, or arrays of them, in the working CRS; infinite where that cannot hold it."""
+    """Return longitudes and latitudes in the working CRS, as infinity where it cannot hold them."""
     return Transformer.from_crs(4326, grid.crs, always_xy=True).transform(lonlat[0], lonlat[1])
 
 

@@ -1,68 +1,70 @@
-"""The map of how far the modelled mean speed may be out."""
+"""How far the modelled mean speed may be out, before any station or mast has corrected it."""
+
+import math
 
 import numpy as np
 
 from ...errors import warn
-from ...terrain.arrays.lattice import Lattice
 from ...wind.climate import uncertainty
 from ..topography.ground import Ground
 from .sector_wind import MeanWind
-from .wind_flow import FreeWind
-from .wind_input import Source, WindInput, station_xy
+from .wind_input import Source, WindInput
 
 RUGGED_RIX_PCT = 10.0
-"""A linear model is in doubt where RIX differs from the station's by more than this."""
+"""A linear flow model is in doubt where RIX is higher than this."""
 _NOTABLE_SHARE = 0.1
 
 
-def map_uncertainty(
-    wind: WindInput,
-    free: FreeWind,
-    means: MeanWind,
-    ground: Ground,
-    rix_pct: np.ndarray,
-    hub_m: float,
-) -> np.ndarray:
-    """The standard uncertainty, in per cent."""
-    station = None if wind.supplied else wind.cell
+def local_pct(means: MeanWind, ground: Ground, rix_pct: np.ndarray, hub_m: float) -> np.ndarray:
+    """Return the map of the standard uncertainty that differs from place to place, in per cent."""
     rix_pct = np.nan_to_num(rix_pct)
-    unlike_pct = np.abs(rix_pct - rix_pct[station]) if station else rix_pct
-    _warn_if_rugged(unlike_pct, ground)
-    squares = _level_pct(wind, hub_m) ** 2 + (uncertainty.NONLINEAR_PCT * means.nonlinear) ** 2
-    if wind.source in (Source.SERIES, Source.TABLE) and not wind.supplied:
-        distance_m = _distance_m(wind, ground, means.lattice)
-        squares += uncertainty.distance_pct(distance_m, free.station_speedup) ** 2
-    rugged_pct = np.float32(uncertainty.PER_RIX_POINT_PCT) * unlike_pct
+    _warn_if_rugged(rix_pct, ground)
+    squares = (uncertainty.TERRAIN_PCT * means.terrain_change) ** 2
+    squares += (uncertainty.SEPARATION_PCT * means.separation) ** 2
+    squares += uncertainty.LOCAL_PCT**2 + float(uncertainty.shelter_pct(hub_m)) ** 2
+    rugged_pct = np.float32(uncertainty.PER_RIX_POINT_PCT) * rix_pct
     return np.sqrt(means.lattice.expand(squares) + rugged_pct**2, dtype=np.float32)
 
 
-def _level_pct(wind: WindInput, hub_m: float) -> float:
-    """The part that is the same everywhere."""
-    if not wind.has_speed:
+def level_pct(wind: WindInput, hub_m: float) -> float:
+    """Return the standard uncertainty that the whole island shares, in per cent.
+
+    It is 0 for a map that rests on a station, whose level is judged with the other readings.
+    """
+    if not wind.has_speed or wind.rests_on_station:
         return 0.0
     if wind.supplied:
-        source_pct, height_m = uncertainty.MODELLED_PCT, wind.supplied.height_m
-    elif wind.atlas:
-        source_pct, height_m = wind.uncertainty_pct, np.clip(hub_m, *wind.atlas.height_m[[0, -1]])
-    else:
-        source_pct, height_m = wind.uncertainty_pct, wind.height_m or hub_m
-    return float(np.hypot(source_pct, uncertainty.height_pct(height_m, hub_m)))
+        supplied_pct = _supplied_pct(wind, hub_m)
+        return supplied_pct * math.sqrt(supplied_weight(wind, hub_m))
+    if wind.at_sea:
+        return math.hypot(wind.uncertainty_pct, uncertainty.OPEN_SEA_PCT)
+    height_m = wind.height_m or hub_m
+    if wind.atlas:
+        height_m = np.clip(hub_m, *wind.atlas.height_m[[0, -1]])
+    elsewhere_pct = uncertainty.OFF_MAP_PCT * (wind.source in (Source.SERIES, Source.TABLE))
+    return math.hypot(wind.uncertainty_pct, elsewhere_pct, uncertainty.height_pct(height_m, hub_m))
 
 
-def _distance_m(wind: WindInput, ground: Ground, lattice: Lattice) -> np.ndarray:
-    """From the station. One with no place counts as far from everywhere."""
-    if wind.lonlat is None:
-        return np.full(lattice.shape, np.inf, np.float32)
-    x, y = ground.grid.xy(lattice.centres(0), lattice.centres(1))
-    station_x, station_y = station_xy(wind.lonlat, ground.grid)
-    return np.hypot(x - station_x, (y - station_y)[:, None], dtype=np.float32)
+def supplied_weight(wind: WindInput, hub_m: float) -> float:
+    """Return a supplied map's weight against our own map from the open sea, by their variances."""
+    if not wind.at_sea:
+        return 1.0
+    ours_pct = math.hypot(wind.uncertainty_pct, uncertainty.OPEN_SEA_PCT, uncertainty.LOCAL_PCT)
+    return ours_pct**2 / (ours_pct**2 + _supplied_pct(wind, hub_m) ** 2)
 
 
-def _warn_if_rugged(unlike_pct: np.ndarray, ground: Ground) -> None:
-    share = np.count_nonzero((unlike_pct > RUGGED_RIX_PCT) & ground.area) / ground.area.sum()
+def _supplied_pct(wind: WindInput, hub_m: float) -> float:
+    assert wind.supplied
+    return math.hypot(
+        uncertainty.MODELLED_PCT, uncertainty.height_pct(wind.supplied.height_m, hub_m)
+    )
+
+
+def _warn_if_rugged(rix_pct: np.ndarray, ground: Ground) -> None:
+    share = np.count_nonzero((rix_pct > RUGGED_RIX_PCT) & ground.area) / ground.area.sum()
     if share > _NOTABLE_SHARE:
         warn(
-            f"On {100 * share:.0f} % of the land, ruggedness (RIX) differs by more than "
-            f"{RUGGED_RIX_PCT:g} points from that where the wind was given. That is beyond the "
-            "flow model's range: see the wind_uncertainty raster, and measure before relying on it."
+            f"On {100 * share:.0f} % of the land, ruggedness (RIX) is over {RUGGED_RIX_PCT:g} %. "
+            "That is beyond the flow model's range: see the wind_uncertainty raster, and measure "
+            "before relying on it there."
         )

@@ -8,8 +8,21 @@ from .base import FILE, RASTER, InputPath
 from .records import RecordFormat
 
 
+class OffshoreSettings(RecordFormat):
+    """The undisturbed wind over the open sea, from a buoy, a reanalysis point or a satellite rose.
+
+    It is enough alone. With it, `wind.record` is a station that corrects the map.
+    """
+
+    record: InputPath = Field(json_schema_extra=FILE)
+    """A time series, a table of frequencies or sector Weibulls, or a `.tab` file. Choose a place
+    upwind of the island, and well away from any land."""
+    height_m: float | None = Field(default=None, ge=1, le=500)
+    """The height of the record above the sea. By default what its file says, or else 10 m."""
+
+
 class WindSettings(RecordFormat):
-    """What is known of the wind: a record, or at least a direction."""
+    """What is known of the wind: the open sea's record, a station's, or at least a direction."""
 
     record: InputPath | None = Field(default=None, json_schema_extra=FILE)
     """A time series, a table of frequencies or sector Weibulls, or a `.tab`, `.lib`, `.wrg` or
@@ -31,7 +44,8 @@ class WindSettings(RecordFormat):
     """The Weibull shape of the stated wind, or of a record of daily or monthly means: about 3 in
     the trades and 2 in mid-latitudes."""
     map: InputPath | None = Field(default=None, json_schema_extra=RASTER)
-    """A raster of mean speed in m/s, which sets the level of the wind map."""
+    """A raster of mean speed in m/s, which sets the level of the wind map. With
+    `[wind.offshore]`, the two are weighed together."""
     map_height_m: float | None = Field(default=None, ge=1, le=500)
     """The height above ground of `map`."""
     crs: str | None = None
@@ -46,10 +60,16 @@ class WindSettings(RecordFormat):
     """The mean air temperature at sea level, for air density. By default from the record, or else
     15 °C."""
 
+    offshore: OffshoreSettings | None = None
+
     @model_validator(mode="after")
     def _check_keys_agree(self) -> Self:
-        if self.record is None and self.direction_deg is None:
-            raise ValueError("give `record`, or `direction_deg` (where the wind comes from)")
+        if self.record is None and self.offshore is None and self.direction_deg is None:
+            raise ValueError(
+                "give `record`, `[wind.offshore]`, or `direction_deg` (where the wind comes from)"
+            )
+        if self.offshore is not None and self.mean_speed_ms is not None:
+            raise ValueError("give `[wind.offshore]` or `mean_speed_ms`, not both")
         if self.record is not None and self.mean_speed_ms is not None:
             raise ValueError("give `record` or `mean_speed_ms`, not both")
         if self.map is not None and self.map_height_m is None:

@@ -11,13 +11,12 @@ from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
 from ...layers.export.summary import TerrainSummary
 from ...layers.grid.grid import Grid
 from ...terrain.arrays.lines import Features
-from ...terrain.arrays.roses import RoseField, as_rose_field
+from ...terrain.arrays.roses import RoseField
 from ...terrain.flatness import judge_flatness
 from ...terrain.hazards import flag_hazards
 from ...terrain.landforms.classify import find_landforms
 from ...terrain.landforms.forms import Landform, Scales, grade_of
 from ...terrain.ruggedness import rix_pct
-from ...wind.climate.climate import Climate
 from ..settings.terrain import TerrainSettings
 from .ground import Ground
 from .terrain_classes import FLAT, FLAT_FAILURES, GRADES, HAZARDS, LANDFORMS
@@ -77,10 +76,10 @@ class Relief:
         return Outputs(rasters, found, {"terrain": self.summary})
 
 
-def read_relief(ground: Ground, roses: RoseField | Climate, settings: TerrainSettings) -> Relief:
+def read_relief(ground: Ground, roses: RoseField, settings: TerrainSettings) -> Relief:
     """Classify the ground's shape. Windward and lee follow the local prevailing wind."""
     grid = ground.grid
-    roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
+    roses = roses.on_grid(grid.convergence_deg)
     scales = Scales(
         settings.landform_search_m,
         settings.min_height_m,

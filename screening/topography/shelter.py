@@ -10,12 +10,11 @@ from ...errors import warn
 from ...layers.export.outputs import Outputs, Ramp, Raster
 from ...layers.export.summary import ObstacleSummary
 from ...terrain.arrays.distance import cells_within
-from ...terrain.arrays.roses import RoseField, as_rose_field
+from ...terrain.arrays.roses import RoseField
 from ...terrain.obstacles.wake_field import canopy_zone_pct, nearby_top_m, trace_wakes
 from ...terrain.obstacles.wake_kernels import Sites
 from ...terrain.obstacles.wake_tables import NEARBY_CLEARANCE_M
 from ...terrain.roughness.lengths import DISPLACEMENT_PER_CANOPY
-from ...wind.climate.climate import Climate
 from ..settings.energy import TurbineSettings
 from ..settings.terrain import TerrainSettings
 from .cover import Cover
@@ -79,7 +78,7 @@ def cast_wakes(
     obstacles: gpd.GeoDataFrame,
     ground: Ground,
     cover: Cover,
-    roses: RoseField | Climate,
+    roses: RoseField,
     turbine: TurbineSettings,
     settings: TerrainSettings,
 ) -> Shelter:
@@ -96,7 +95,7 @@ def cast_wakes(
     sites = Sites(
         ground.elevation_m, ground.land, cover.canopy_m, grid.cell_m, turbine.hub_m, radius_m
     )
-    roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
+    roses = roses.on_grid(grid.convergence_deg)
     wakes = trace_wakes(
         blocks, sites, roses, settings.negligible_power_pct, settings.wake_length_heights
     )

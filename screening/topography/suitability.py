@@ -10,10 +10,9 @@ from enum import IntEnum
 import numpy as np
 
 from ...layers.export.outputs import Classes, Outputs, Ramp, Raster
-from ...terrain.arrays.roses import RoseField, as_rose_field
+from ...terrain.arrays.roses import RoseField
 from ...terrain.landforms.forms import TOO_STEEP_PCT, Grade, Hazard, Landform, any_of, grade_of
 from ...terrain.roughness.lengths import WATER_M, upwind_roughness_m
-from ...wind.climate.climate import Climate
 from ..settings.energy import TurbineSettings
 from ..settings.terrain import TerrainSettings
 from .cover import Cover
@@ -142,7 +141,7 @@ def judge_suitability(
     cover: Cover,
     relief: Relief,
     shelter: Shelter,
-    roses: RoseField | Climate,
+    roses: RoseField,
     turbine: TurbineSettings,
     settings: TerrainSettings,
 ) -> Suitability:
@@ -162,7 +161,7 @@ def judge_suitability(
     # A separation bubble lies behind a crest, which is flagged for it but stands clear of it.
     hazards = relief.hazards[land]
     hazards[any_of(landform, *_TOPS)] &= np.uint8(~Hazard.LEE_SEPARATION)
-    roses = as_rose_field(roses, grid.shape).on_grid(grid.convergence_deg)
+    roses = roses.on_grid(grid.convergence_deg)
     reach_m = _FETCH_HUB_HEIGHTS * turbine.hub_m
     upwind_m = upwind_roughness_m(cover.roughness_m, grid.cell_m, roses, reach_m)[land]
     rough = np.clip(np.log(upwind_m / WATER_M) / np.float32(np.log(_ROUGHEST_M / WATER_M)), 0, 1)

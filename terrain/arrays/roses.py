@@ -168,11 +168,6 @@ class LocalRoses:
         return sums
 
 
-def as_rose_field(wind: RoseField | Climate, shape: tuple[int, ...]) -> RoseField:
-    """Return a field unchanged, and a single climate as a uniform field."""
-    return wind if isinstance(wind, RoseField) else RoseField.uniform(wind, shape)
-
-
 @njit(cache=True, nogil=True)
 def _interpolate(
     nodes: np.ndarray,

@@ -1,83 +1,58 @@
-"""Trade-wind blocking: high ground under an inversion sends the wind round it (IRENA 3.4).
+"""Trade-wind blocking: high ground under an inversion sends the wind round it.
 
-The air below the inversion is one shallow layer. That holds only for forms wider than the layer is
-deep, so it is given the ground blurred over that depth, and feels the narrower forms as drag alone.
+See IRENA (2015), section 3.4. The air below the inversion is one layer that conserves its mass:
+div(depth x grad φ) = 0, and the wind is grad φ. That holds only for forms wider than the layer is
+deep, so the layer is given the ground blurred over its depth. The equation is linear, so two
+solutions give the flow from every direction.
 """
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import splu
+from scipy.special import ndtr
 
 from ...errors import InputError
-from ...wind.climate.rose import CENTRES_DEG
-from ..arrays.lattice import Lattice
-from ..arrays.threads import thread_map
-from .shallow_layer import Axis, Layer, settle_layer
 
-TRADE_WIND_MS = 8.0
-REDUCED_GRAVITY_MS2 = 0.2
-"""g Δθ / θ for an inversion of 6 K. With the trade wind's speed it sets the Froude number."""
-HIGHEST_FROUDE = 0.7
-"""Nearer to 1 the layer resonates, which a real inversion, leaking waves upwards, does not."""
-SEA_DRAG = 0.0015
-FORM_DRAG = 0.07
-"""Drag per variance of the slope along the wind, as Wood and Mason give it for weather models."""
 FEELS_LID = (0.1, 0.3)
-"""Ground below the first share of the layer's depth is left to the linear model. From the second,
-the broad forms are wholly the layer's."""
-ALOFT_SPEED = 0.5
-"""What is assumed of the wind above the inversion, where the trades give out."""
-INVERSION_DEPTH_M = 400.0
-RETURN_FLOW_SHARE = 0.5
-"""Real lee eddies wander and are shed, so only this much of the model's steady back flow counts."""
+"""Ground lower than the first share of the layer's depth is left to the linear model. From the
+second share, the layer alone models the broad forms."""
+DEPTH_VARIATION = 0.25
+"""The standard deviation of the layer's depth from day to day, as a share of its mean."""
 
 _LEAST_DEPTH_M = 100.0
-_EVEN_CELLS = 64
-_STEEPEST_DRAG_SLOPE = 0.5
+_THINNEST = 0.03
+"""The share of its depth that the layer keeps over the highest ground, for a stable solution."""
+_MARGIN_WIDTHS = 1.4 ** np.arange(1, 17)
+"""The widths, in nodes, of the cells that carry the layer far beyond the map."""
 
 
 @dataclass(frozen=True)
-class Blocking:
-    """The layer's speed, over that far upwind, and its top, as (12, rows, cols) on a lattice.
+class Inversion:
+    """An inversion `depth_m` above the lowest ground at the map's edge, which is at `base_m`.
 
-    It stands for `share` of the effect of the ground blurred by `sigma_m`.
+    The layer under it models `share` of the effect of the ground blurred by `sigma_m`.
     """
 
-    lattice: Lattice
+    base_m: float
+    depth_m: float
     sigma_m: float
     share: float
-    speed: np.ndarray
-    top_m: np.ndarray
 
-    def speedups(
-        self,
-        sector: int,
-        rows: np.ndarray,
-        cols: np.ndarray,
-        ground_m: np.ndarray,
-        heights_m: Sequence[float],
-    ) -> list[np.ndarray]:
-        """The factor at each height over a mesh of ground, which may rise out of the layer."""
-        speed = self.lattice.mesh(1 + self.share * (self.speed[sector] - 1), rows, cols)
-        if ground_m.max() + max(heights_m) < self.top_m[sector].min() - INVERSION_DEPTH_M / 2:
-            return [speed] * len(heights_m)
-        above_m = ground_m - self.lattice.mesh(self.top_m[sector], rows, cols)
-        alofts = (((above_m + z) / INVERSION_DEPTH_M + 0.5).clip(0, 1) for z in heights_m)
-        return [speed + self.share * aloft * (ALOFT_SPEED - speed) for aloft in alofts]
+    def time_above(self, height_m: np.ndarray) -> np.ndarray:
+        """Return the share of the time for which heights above the sea are above the inversion."""
+        return ndtr(((height_m - self.base_m) / self.depth_m - 1) / DEPTH_VARIATION)
 
 
-def block_wind(
-    elevation_m: np.ndarray,
-    slope_pct: np.ndarray,
-    cell_m: float,
-    inversion_m: float,
-    convergence_deg: float = 0.0,
-) -> Blocking | None:
-    """Solve the layer for each sector. None where the ground is too low to feel the inversion."""
-    base_m = max(min(elevation_m[[0, -1]].min(), elevation_m[:, [0, -1]].min()), 0)
+def base_level_m(elevation_m: np.ndarray) -> float:
+    """Return the height from which the wind approaches: the sea, or a mainland's lowest edge."""
+    return float(max(min(elevation_m[[0, -1]].min(), elevation_m[:, [0, -1]].min()), 0))
+
+
+def place_inversion(elevation_m: np.ndarray, inversion_m: float, spacing_m: float) -> Inversion:
+    """Describe an inversion over some ground, for a layer solved at nodes `spacing_m` apart."""
+    base_m = base_level_m(elevation_m)
     depth_m = float(inversion_m - base_m)
     if depth_m < _LEAST_DEPTH_M:
         raise InputError(
@@ -85,83 +60,47 @@ def block_wind(
             f"{base_m:.0f} m or more. Give the inversion's height above the sea, or remove it."
         )
     share = float(np.interp((elevation_m.max() - base_m) / depth_m, FEELS_LID, (0, 1)))
-    if not share:
-        return None
-    lattice = Lattice(elevation_m.shape, -(-max(elevation_m.shape) // (4 * _EVEN_CELLS)))
-    node = lattice.step * cell_m / depth_m
-    ground = (lattice.reduce(elevation_m) - base_m).clip(0) / depth_m
-    steepness = np.minimum(slope_pct / np.float32(100), _STEEPEST_DRAG_SLOPE) ** 2 / 2
-    centre, radius = _enclose(ground > ground.max() / 50)
-    sigma = max(1.0, 2 * radius * node / (_EVEN_CELLS - 4))
-    axis = Axis(_EVEN_CELLS, 2 * (radius * node + 2 * sigma) / _EVEN_CELLS)
-    if axis.cell < sigma / 3:
-        axis = Axis(math.ceil(3 * _EVEN_CELLS * axis.cell / sigma), sigma / 3)
-    broad, variance = (_Blurred(f, sigma / node) for f in (ground, lattice.reduce(steepness)))
-    froude = min(TRADE_WIND_MS / math.sqrt(REDUCED_GRAVITY_MS2 * depth_m), HIGHEST_FROUDE)
-
-    def solve(from_deg: float) -> tuple[np.ndarray, np.ndarray]:
-        frame = _WindFrame(axis.centres / node, centre, math.radians(from_deg))
-        bed, drag = frame.gather(broad), SEA_DRAG + FORM_DRAG * frame.gather(variance)
-        layer = settle_layer(bed, drag, SEA_DRAG, axis, froude)
-        # Air that is brought to rest rises this far, by Bernoulli's law. Higher ground is dry.
-        top = np.minimum(bed + layer.depth, 1 + froude**2 / 2)
-        speed = frame.scatter(_felt_speed(layer, depth_m), lattice.shape)
-        return speed, base_m + depth_m * frame.scatter(top, lattice.shape)
-
-    speeds, tops = zip(*thread_map(solve, CENTRES_DEG - convergence_deg), strict=True)
-    return Blocking(lattice, sigma * depth_m, share, np.array(speeds), np.array(tops))
+    return Inversion(base_m, depth_m, max(depth_m, 2 * spacing_m), share)
 
 
-def _felt_speed(layer: Layer, depth_m: float) -> np.ndarray:
-    """The layer's speed, but for its lee eddies, and where it is thinner than the inversion."""
-    backward = (-layer.forward / np.maximum(layer.speed, 1e-3)).clip(0, 1)
-    speed = layer.speed * (1 - (1 - RETURN_FLOW_SHARE) * backward)
-    aloft = (1 - layer.depth * depth_m / min(INVERSION_DEPTH_M / 2, depth_m / 4)).clip(0)
-    return ndimage.gaussian_filter(speed + aloft * (ALOFT_SPEED - speed), 0.8, mode="nearest")
+def layer_flow(ground_m: np.ndarray, spacing_m: float, inversion: Inversion) -> np.ndarray:
+    """Return the layer's wind as (2, 2, rows, cols), for an undisturbed wind of speed 1.
+
+    The first axis is the undisturbed wind: along the rows' axis, or along the columns'. The second
+    holds those two components of the local wind.
+    """
+    sigma = inversion.sigma_m / spacing_m
+    rim, margin = int(np.ceil(2 * sigma)), len(_MARGIN_WIDTHS)
+    bed = np.pad((ground_m - inversion.base_m).clip(0) / inversion.depth_m, rim, "edge")
+    bed = np.pad(ndimage.gaussian_filter(bed, sigma, mode="nearest"), margin, "linear_ramp")
+    widths = [
+        np.concatenate([_MARGIN_WIDTHS[::-1], np.ones(length - 2 * margin), _MARGIN_WIDTHS])
+        for length in bed.shape
+    ]
+    places = [np.cumsum(width) - width / 2 for width in widths]
+    fixed = np.ones(bed.shape)
+    fixed[1:-1, 1:-1] = 0
+    # A large weight on the outermost cells holds them at the undisturbed potential.
+    fixed = 1e9 * fixed.ravel()
+    matrix = _flux_matrix(np.maximum(1 - bed, _THINNEST), widths) + sparse.diags(fixed)
+    solver = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A")
+    core = slice(rim + margin, -rim - margin)
+    winds = []
+    for undisturbed in np.meshgrid(*places, indexing="ij"):
+        potential = solver.solve(fixed * undisturbed.ravel()).reshape(bed.shape)
+        winds.append([part[core, core] for part in np.gradient(potential, *places)])
+    return np.array(winds, np.float32)
 
 
-def _enclose(raised: np.ndarray) -> tuple[np.ndarray, float]:
-    """The centre and radius of a circle round some nodes."""
-    places = np.argwhere(raised)
-    centre = (places.min(0) + places.max(0)) / 2
-    return centre, float(np.hypot(*(places - centre).T).max())
-
-
-class _Blurred:
-    """A field that runs on past its edges while it is blurred, and then fades to 0."""
-
-    def __init__(self, field: np.ndarray, sigma: float) -> None:
-        self._pad = math.ceil(3 * sigma)
-        self._fade = max(field.shape) / 2 + self._pad
-        padded = np.pad(field, self._pad, mode="edge")
-        self._values = ndimage.gaussian_filter(padded, sigma, mode="nearest")
-
-    def at(self, places: np.ndarray) -> np.ndarray:
-        places = places + self._pad
-        inside = places.clip(0, np.reshape(self._values.shape, (2, 1, 1)) - 1)
-        off = np.minimum(np.hypot(*(places - inside)) / self._fade, 1)
-        return ndimage.map_coordinates(self._values, inside, order=1) * np.cos(np.pi / 2 * off) ** 2
-
-
-@dataclass(frozen=True)
-class _WindFrame:
-    """The layer's cells, turned so that the wind blows along them. Lengths are in nodes."""
-
-    offsets: np.ndarray
-    centre: np.ndarray
-    from_rad: float
-
-    @property
-    def _axes(self) -> np.ndarray:
-        """Rows and columns of the map for a step across the wind, and for one along it."""
-        sine, cosine = math.sin(self.from_rad), math.cos(self.from_rad)
-        return np.array([[sine, cosine], [cosine, -sine]])
-
-    def gather(self, field: _Blurred) -> np.ndarray:
-        cells = np.array(np.meshgrid(self.offsets, self.offsets, indexing="ij"))
-        return field.at(np.tensordot(self._axes.T, cells, 1) + self.centre[:, None, None])
-
-    def scatter(self, values: np.ndarray, shape: Sequence[int]) -> np.ndarray:
-        offsets = np.tensordot(self._axes, np.indices(shape) - self.centre[:, None, None], 1)
-        cells = np.interp(offsets, self.offsets, np.arange(len(self.offsets)))
-        return ndimage.map_coordinates(values, cells, np.float32, order=1)
+def _flux_matrix(depth: np.ndarray, widths: list[np.ndarray]) -> sparse.csr_matrix:
+    """Return the finite-volume matrix that gives each cell's outflow from the potential."""
+    index = np.arange(depth.size, dtype=np.int32).reshape(depth.shape)
+    matrix = sparse.csr_matrix((depth.size, depth.size))
+    for cells, deep, along, across in ((index, depth, *widths), (index.T, depth.T, *widths[::-1])):
+        resistance = along[:, None] / (2 * deep)
+        conductance = (across / (resistance[:-1] + resistance[1:])).ravel()
+        pairs = cells[:-1].ravel(), cells[1:].ravel()
+        links = sparse.csr_matrix((conductance, pairs), shape=matrix.shape)
+        links += links.T
+        matrix += sparse.diags(np.asarray(links.sum(1)).ravel()) - links
+    return matrix

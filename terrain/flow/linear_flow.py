@@ -99,6 +99,16 @@ class Spectrum:
         """Return the Fourier transform of a field, after padding it."""
         return fft.rfft2(extend(field, self.period), workers=threads.THREADS)
 
+    def field(self, components: np.ndarray) -> np.ndarray:
+        """Return the field on the grid whose Fourier transform is given."""
+        return fft.irfft2(components, self.period)[: self.shape[0], : self.shape[1]]
+
+    @property
+    def directions(self) -> tuple[np.ndarray, np.ndarray]:
+        """The southward and eastward parts of each component's unit wave vector."""
+        length = np.maximum(self.wavenumber, np.float32(1e-12))
+        return self._south / length, self._east / length
+
     def smoothing(self, sigma_m: float) -> np.ndarray:
         """Return the factor by which a Gaussian blur scales each Fourier component."""
         return np.exp(np.float32(-0.5 * sigma_m**2) * self.wavenumber**2)

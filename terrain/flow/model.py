@@ -1,4 +1,4 @@
-"""The wind of each sector over an island: the effects of its hills and of its cover, multiplied."""
+"""The local flow: the effects of hills and of roughness changes on the wind of each sector."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from ...wind.climate.rose import CENTRES_DEG, SECTORS
 from ..arrays.lattice import Lattice
 from ..arrays.threads import one_ahead
 from ..arrays.tiles import Window
-from .blocking import Blocking
+from .blocking import Inversion
 from .orography import Hills
 from .roughness_change import Surfaces, adjusted_speed
 
@@ -25,15 +25,15 @@ _GROUP_M = 8000.0
 
 @dataclass(frozen=True)
 class SectorFlow:
-    """One sector's wind at the nodes of a lattice. `speed` has one array for each height.
+    """One sector's wind at the nodes of a lattice. Each list has one array for each height."""
 
-    `speed` is in the unit of `equilibrium_speed`. The others hold at the first height.
-    """
-
-    speed: list[np.ndarray]
-    speedup: np.ndarray
+    level_speeds: list[np.ndarray]
+    """The speed if the ground were level, in the unit of `equilibrium_speed`."""
+    speedups: list[np.ndarray]
     turbulence: np.ndarray
-    nonlinear: np.ndarray
+    """The turbulence intensity at the first height."""
+    separation: np.ndarray
+    """The share of the speed that separation takes at the first height."""
 
 
 class FlowModel:
@@ -47,7 +47,7 @@ class FlowModel:
         land_roughness_m: float,
         cell_m: float,
         convergence_deg: float = 0.0,
-        blocking: Blocking | None = None,
+        inversion: Inversion | None = None,
         separates: bool = True,
     ) -> None:
         self.roughness_m = land_roughness_m
@@ -55,11 +55,11 @@ class FlowModel:
         self._bearings_deg = CENTRES_DEG - convergence_deg
         self._surfaces = Surfaces.of(roughness_m, cell_m)
         self._hills = Hills(
-            elevation_m, cell_m, land_roughness_m, self._bearings_deg, blocking, separates
+            elevation_m, cell_m, land_roughness_m, self._bearings_deg, inversion, separates
         )
 
     def lattice(self, height_m: float) -> Lattice:
-        """Where the wind at a height is solved. Shorter waves in the ground do not reach it."""
+        """Return the nodes at which a height's wind is solved. Finer relief does not reach it."""
         shape = self._displacement_m.shape
         fewest = int(np.ceil(np.sqrt(self._displacement_m.size / MOST_NODES)))
         return Lattice(shape, max(int(0.75 * height_m / self._cell_m), fewest))
@@ -67,21 +67,19 @@ class FlowModel:
     def sectors(
         self, heights_m: Sequence[float], nodes: Window | None = None
     ) -> Iterator[SectorFlow]:
-        """The twelve sectors in turn, on the first height's lattice or on a window of it."""
+        """Yield the twelve sectors in turn, on the first height's lattice or on a window of it."""
         lattice = self.lattice(heights_m[0])
         nodes = nodes or (slice(0, lattice.shape[0]), slice(0, lattice.shape[1]))
         hills = one_ahead(self._hills.sectors(heights_m, lattice, nodes))
         covers = self._covers(heights_m, lattice, nodes)
         for hill, (speeds, turbulence) in zip(hills, covers, strict=True):
-            for speed, speedup in zip(speeds, hill.speedups, strict=True):
-                speed *= speedup
             deviation = np.sqrt(turbulence**2 + (WAKE_TURBULENCE * hill.loss) ** 2)
-            yield SectorFlow(speeds, hill.speedups[0], deviation / hill.speedups[0], hill.nonlinear)
+            yield SectorFlow(speeds, hill.speedups, deviation / hill.speedups[0], hill.loss)
 
     def at(
         self, rows: np.ndarray, cols: np.ndarray, height_m: float
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Speed and speed-up at n cells, as (n, 12), as the map for that height has them."""
+        """Return the speed over level ground and the speed-up at n cells, each as (n, 12)."""
         lattice, cells = self.lattice(height_m), np.array([rows, cols])
         values = np.empty((2, len(rows), SECTORS))
         _, tiles = np.unique(cells // int(_GROUP_M / self._cell_m + 1), axis=1, return_inverse=True)
@@ -92,14 +90,14 @@ class FlowModel:
             part = lattice.part(window)
             places = cells[:, near] - [[span.start * lattice.step] for span in window]
             for sector, flow in enumerate(self.sectors([height_m], window)):
-                both = np.array([flow.speed[0], flow.speedup])
+                both = np.array([flow.level_speeds[0], flow.speedups[0]])
                 values[:, near, sector] = part.sample(both, *places)
         return values[0], values[1]
 
     def _covers(
         self, heights_m: Sequence[float], lattice: Lattice, nodes: Window
     ) -> Iterator[tuple[list[np.ndarray], np.ndarray]]:
-        """The speed over level ground at each height, and the turbulence at the first."""
+        """Yield each sector's speeds over level ground, and its turbulence at the first height."""
         every = max(round(1.5 * heights_m[0] / (lattice.step * self._cell_m)), 1)
         sparse = Lattice(lattice.fine_shape, lattice.step * every)
         holding = tuple(slice(span.start // every, -(-span.stop // every)) for span in nodes)
@@ -117,7 +115,7 @@ class FlowModel:
 
 
 def typical_roughness_m(roughness_m: np.ndarray, land: np.ndarray) -> float:
-    """The geometric mean over the land."""
+    """Return the geometric mean of the land's roughness length."""
     every = slice(None, None, max(land.shape) // 500 + 1)
     sample = roughness_m[every, every][land[every, every]]
     return float(np.exp(np.log(sample).mean())) if sample.size else OPEN_LAND_M

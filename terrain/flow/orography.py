@@ -1,9 +1,9 @@
-"""What the shape of the ground does to the wind: linear flow, separation and blocking together.
+"""The speed-up over hills: linear flow and separation together.
 
 The ground is split by a Gaussian blur into broad and narrow forms, so that none counts twice. The
-broad forms are solved on a coarse grid with a wide margin: by the linear model or, under an
-inversion, by the shallow layer. The narrow forms are solved by the linear model, and their effect
-is local, so a small window gives the same answer as the whole map.
+broad forms are solved on a coarse grid with a wide margin or, under an inversion, are left to the
+regional flow. The effect of the narrow forms is local, so a small window gives the same answer as
+the whole map.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ import numpy as np
 from ...wind.climate.rose import SECTOR_DEG
 from ..arrays.lattice import Lattice
 from ..arrays.tiles import Window
-from .blocking import Blocking
+from .blocking import Inversion
 from .linear_flow import Spectrum, as_speedup, edge_tilt
 from .separation import trace_lee
 
@@ -28,14 +28,11 @@ _SECTOR_HALVES_DEG = np.array([-1, 1]) * SECTOR_DEG / 4
 
 @dataclass(frozen=True)
 class HillFlow:
-    """One sector's speed-up at each height and, at the first, two shares of the speed.
-
-    `loss` is taken by separation. `nonlinear` adds to that the size of the change by blocking.
-    """
+    """One sector's speed-up at each height, and the share of speed that separation takes at the
+    first."""
 
     speedups: list[np.ndarray]
     loss: np.ndarray
-    nonlinear: np.ndarray
 
 
 class Hills:
@@ -47,20 +44,21 @@ class Hills:
         cell_m: float,
         roughness_m: float,
         bearings_deg: np.ndarray,
-        blocking: Blocking | None,
+        inversion: Inversion | None,
         separates: bool,
     ) -> None:
         self._elevation_m, self._cell_m, self._roughness_m = elevation_m, cell_m, roughness_m
-        self._bearings_deg, self._blocking, self._separates = bearings_deg, blocking, separates
+        self._bearings_deg, self._separates = bearings_deg, separates
         self._broad = Lattice(elevation_m.shape, -(-max(elevation_m.shape) // _BROAD_NODES))
-        self._sigma_m = blocking.sigma_m if blocking else 2 * self._broad.step * cell_m
-        self._linear_share = 1 - blocking.share if blocking else 1.0
+        self._sigma_m, self._linear_share = 2.0 * self._broad.step * cell_m, 1.0
+        if inversion and inversion.share:
+            self._sigma_m, self._linear_share = inversion.sigma_m, 1 - inversion.share
         self._broad_by_height: dict[float, list[np.ndarray]] = {}
 
     def sectors(
         self, heights_m: Sequence[float], lattice: Lattice, nodes: Window
     ) -> Iterator[HillFlow]:
-        """Each bearing in turn, on a window of a lattice."""
+        """Yield the flow from each bearing in turn, on a window of a lattice."""
         spacing_m = lattice.step * self._cell_m
         around, core = lattice.widen(
             nodes, int(max(_LEE_REACH_M, 3 * self._sigma_m) / spacing_m) + 1
@@ -85,16 +83,11 @@ class Hills:
                     change += self._broad.mesh(self._broad_changes(height_m)[sector], rows, cols)
             losses = lee.loss[:, *core]
             speedups = [as_speedup(c) * (1 - loss) for c, loss in zip(changes, losses, strict=True)]
-            nonlinear = losses[0]
-            if self._blocking:
-                layer = self._blocking.speedups(sector, rows, cols, ground_m[core], heights_m)
-                speedups = [own * wide for own, wide in zip(speedups, layer, strict=True)]
-                nonlinear = nonlinear + np.abs(layer[0] - 1)
             speedups = [np.maximum(speedup, LEAST_SPEEDUP, out=speedup) for speedup in speedups]
-            yield HillFlow(speedups, losses[0], nonlinear)
+            yield HillFlow(speedups, losses[0])
 
     def _broad_changes(self, height_m: float) -> list[np.ndarray]:
-        """The linear model's part in the effect of the broad forms, for each bearing."""
+        """Return the linear model's part in the effect of the broad forms, for each bearing."""
         if height_m not in self._broad_by_height:
             ground_m = self._broad.reduce(self._elevation_m)
             spacing_m = self._broad.step * self._cell_m
@@ -109,7 +102,7 @@ class Hills:
 
 
 def _margin_m(ground_m: np.ndarray, sigma_m: float) -> float:
-    """How far off the join of opposite edges must lie to change the speed by under 0.1 %.
+    """Return the margin that keeps the join of opposite edges from changing speeds by 0.1 %.
 
     A step s in the narrow forms changes it by about s σ² / (π r³) at a distance r.
     """

@@ -1,4 +1,4 @@
-"""The wind behind changes of roughness (Review 6.3).
+"""The wind behind changes of roughness, by the internal boundary layer model that WAsP uses.
 
 The ground upwind of a place is cut into stretches, each longer than the last and about as wide as
 the sector, with the geometric mean of their roughness. The wind starts in balance with the
@@ -88,7 +88,7 @@ def _bilinear(logs: np.ndarray, start: int, rows: int, cols: int, row: float, co
 
 @njit(cache=True, inline="always")
 def _step(old: float, new: float, layer: float, height: float) -> float:
-    """The speed behind one change over that before it. All arguments are logs of lengths."""
+    """Return the speed behind one change over that before it. Arguments are logs of lengths."""
     low = max(layer + np.log(NEW_LAYER_TOP), new + 0.5)
     high = max(layer + np.log(OLD_LAYER_BASE), low + 0.1)
     if height >= high:

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 from support.islands import make_grid, make_ground, offsets_m
 from windward.screening.settings.terrain import TerrainSettings
 from windward.screening.topography.relief import read_relief
+from windward.terrain.arrays.roses import RoseField
 from windward.terrain.landforms.forms import Hazard, Landform
 from windward.wind.climate.climate import from_direction
 
@@ -66,8 +67,10 @@ class Scene:
         land = height_m > 0.5
         height_m += np.random.default_rng(1).normal(0, self.noise_m, grid.shape)
         self.ground = make_ground(height_m * land, self.cell_m, land)
-        self.climate = from_direction(self.bearing_deg + self.turn_deg)
-        self.relief = read_relief(self.ground, self.climate, TerrainSettings())
+        self.roses = RoseField.uniform(
+            from_direction(self.bearing_deg + self.turn_deg), self.ground.grid.shape
+        )
+        self.relief = read_relief(self.ground, self.roses, TerrainSettings())
 
     def cell(self, up_m, aside_m=0):
         distance = np.hypot(self.up - up_m, self.aside - aside_m)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windward.errors import collect_warnings
+from windward.screening.resource.regional_wind import model_region
 from windward.screening.resource.wind_input import WindInput, read_wind
 from windward.screening.resource.wind_map import Resource, map_wind
 from windward.screening.settings.energy import TurbineSettings
@@ -33,9 +34,10 @@ def map_of(ground, hub_m=50, land_roughness_m=0.03, obstacles=(), **keys):
         cover = read_cover(LandCoverSettings(roughness_m=land_roughness_m), ground)
         turbine = TurbineSettings(hub_m=hub_m, rotor_m=hub_m / 2)
         blocks = read_obstacles(obstacles, ground)
-        shelter = cast_wakes(blocks, ground, cover, wind.climate, turbine, TerrainSettings())
+        region = model_region(wind, ground, cover, hub_m)
+        shelter = cast_wakes(blocks, ground, cover, region.roses(hub_m), turbine, TerrainSettings())
         rix = rix_pct(ground.elevation_m, ground.land, ground.grid.cell_m)
-        resource = map_wind(wind, ground, cover, shelter, rix, hub_m)
+        resource = map_wind(wind, region, ground, cover, shelter, rix, hub_m)
     return Mapped(resource, wind, cover, "\n".join(warnings))
 
 

@@ -133,6 +133,11 @@ class LocalClimates(_Sectors):
             return peak
         return (peak - rose.peak_deg(self.observed.power_share) + self.observed.stated_deg) % 360
 
+    @property
+    def mean_direction_deg(self) -> float:
+        """The mean of the places' prevailing directions."""
+        return float(np.degrees(np.angle(np.exp(1j * np.radians(self.direction_deg)).sum())) % 360)
+
     def scaled(self, factor: ArrayLike) -> "LocalClimates":
         """Every speed multiplied: by one factor, or by one for each place."""
         return replace(self, weibull_a=self.weibull_a * np.reshape(factor, (-1, 1)))
@@ -189,10 +194,11 @@ def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
         raise InputError("The wind record has no step with both a speed and a direction.")
     bins = (speed / SERIES_BIN_MS).astype(int)
     size = bins.max() + 1
-    cells = rose.sector_of(direction[aimed]) * size + bins[aimed]
+    point, shares = rose.compass_shares(direction[aimed])
+    cells = point * size + bins[aimed]
 
     def binned(values: np.ndarray) -> np.ndarray:
-        return np.bincount(cells, values[aimed], SECTORS * size).reshape(SECTORS, size)
+        return shares.T @ np.bincount(cells, values[aimed], len(shares) * size).reshape(-1, size)
 
     seen = binned(np.ones_like(speed))
     # A step with no direction goes where steps of its speed go. The slowest bin holds the calms.
@@ -253,7 +259,7 @@ def to_our_sectors(
         return share, a, k
     weights = _overlaps(share.shape[-1], centres_deg)
     time, sums, cubes = (share * weibull.moment(a, k, order) @ weights for order in (0, 1, 3))
-    return time, *_fit_sectors(time, sums, cubes)
+    return time, *fit_sectors(time, sums, cubes)
 
 
 def from_direction(
@@ -279,7 +285,7 @@ def _overlaps(sectors: int, centres_deg: ArrayLike | None) -> np.ndarray:
     return rose.overlaps(centres, width_deg)
 
 
-def _fit_sectors(
+def fit_sectors(
     time: np.ndarray, sums: np.ndarray, cubes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """A and k from each sector's sums. A sector with no wind takes those of all together."""
@@ -294,6 +300,6 @@ def _fitted(
 ) -> Climate:
     time = counts.sum(1)
     filled = np.where(time[:, None] > 0, counts, counts.sum(0))
-    fit = _fit_sectors(time, sums, cubes)
+    fit = fit_sectors(time, sums, cubes)
     histogram = Histogram(edges_ms, filled / filled.sum(1, keepdims=True), *fit)
     return Climate(time / time.sum(), *fit, histogram=histogram)

@@ -43,6 +43,22 @@ def overlaps(centres_deg: ArrayLike, width_deg: ArrayLike) -> np.ndarray:
     return np.asarray(inside / width)
 
 
+def compass_shares(direction_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each direction's bin, and the share of each bin in each sector, as (bins, 12).
+
+    Directions that were logged as 8, 16 or 32 compass points stand for arcs, which are shared
+    among the sectors that they cover. Any other direction lies in one sector.
+    """
+    for points in (8, 16, 32):
+        arc_deg = 360 / points
+        point = np.round(direction_deg / arc_deg).astype(int)
+        on_point = np.abs(direction_deg - point * arc_deg) <= 0.51
+        seen = np.unique(point[on_point] % points)
+        if on_point.mean() > 0.98 and len(seen) > 1 and (seen * arc_deg % 90).any():
+            return point % points, overlaps(np.arange(points) * arc_deg, arc_deg)
+    return sector_of(direction_deg), np.eye(SECTORS)
+
+
 def peak_deg(share: np.ndarray) -> np.ndarray:
     """The direction of the main lobe of roses (..., 12): the top of the rose once smoothed.
 

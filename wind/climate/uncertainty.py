@@ -1,15 +1,14 @@
-"""The standard uncertainty of a modelled mean speed, in per cent. Its parts add as squares.
+"""The parts of a modelled mean speed's standard uncertainty, in per cent. They add as squares.
 
-Only the year-to-year part comes from a publication. The others are our estimates of the errors
-usual for linear flow models, and are meant for comparing places.
+The year-to-year part is from Wegley et al. (1980). The model's parts are calibrated so that the
+island benchmark's stations lie within one deviation about two times in three, and so that its
+farms make their P90.
 """
-
-import math
 
 import numpy as np
 
 YEAR_TO_YEAR_PCT = 6.1
-"""One year's mean is within 10 % of the long-term mean, nine times in ten (PNL Table 14)."""
+"""One year's mean is within 10 % of the long-term mean, nine times in ten (their Table 14)."""
 ANEMOMETER_PCT = 3.0
 UNDATED_PCT = 7.0
 """A table of frequencies does not say how long it was measured for. One year is assumed."""
@@ -17,19 +16,27 @@ MODELLED_PCT = 10.0
 """For a wind atlas or a supplied map."""
 STATED_PCT = 15.0
 """For a mean speed that comes with no record."""
+OFF_MAP_PCT = 12.0
+"""For a land station that is not on the map, whose surroundings are unknown."""
+OPEN_SEA_PCT = 4.0
+"""For the difference between the sea wind where it was measured and at the island."""
 
 PER_DOUBLED_HEIGHT_PCT = 2.5
+LOCAL_PCT = 10.0
+"""The flow model's error at a place, even on level ground."""
+TERRAIN_PCT = 30.0
+"""This much of the change that terrain makes to the speed is in doubt."""
+SEPARATION_PCT = 50.0
+"""This much of the speed that separation takes is in doubt, besides."""
 PER_RIX_POINT_PCT = 0.5
-FARTHEST_PCT = 12.0
-CORRELATION_M = 10_000.0
-STATION_TERRAIN_PCT = 25.0
-"""This much of what is taken out of the station's wind for its terrain is in doubt."""
-NONLINEAR_PCT = 50.0
-"""This much of the change that separation or blocking makes is in doubt."""
+SHELTER_PCT = 8.0
+"""The effect at 10 m of hedges, trees and buildings that no map shows."""
 
 
 def record_pct(years: float) -> float:
-    """Of the long-term mean, from a record of some length. Part of a year is biased by season.
+    """Return the uncertainty of the long-term mean, from a record of some length.
+
+    Part of a year is biased by its season.
 
     >>> round(record_pct(1), 1), round(record_pct(0.25), 1)
     (6.8, 12.6)
@@ -38,14 +45,10 @@ def record_pct(years: float) -> float:
 
 
 def height_pct(from_height_m: float, height_m: float) -> float:
-    """Of moving a speed up or down."""
+    """Return the uncertainty of moving a speed over land from one height to another."""
     return PER_DOUBLED_HEIGHT_PCT * abs(float(np.log2(height_m / from_height_m)))
 
 
-def distance_pct(distance_m: np.ndarray, station_speedup: float = 1.0) -> np.ndarray:
-    """Of moving a speed sideways, and more from a station that the terrain speeds up or slows.
-
-    It grows ever more slowly, as the two winds lose their link.
-    """
-    farthest_pct = math.hypot(FARTHEST_PCT, STATION_TERRAIN_PCT * math.log(station_speedup))
-    return farthest_pct * np.sqrt(-np.expm1(-distance_m / CORRELATION_M))
+def shelter_pct(height_m: float | np.ndarray) -> np.ndarray:
+    """Return the uncertainty from unmapped shelter, which falls in proportion to height."""
+    return SHELTER_PCT * 10 / np.maximum(height_m, 5)

@@ -11,8 +11,6 @@ _LOG_PATTERN_FACTORS = np.log(gamma(1 + 3 / _SHAPES) / gamma(1 + 1 / _SHAPES) **
 def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int = 1) -> np.ndarray:
     """The mean of speed to a power: A^n Γ(1 + n/k)."""
     a, k = np.asarray(weibull_a, float), np.asarray(weibull_k, float)
-    if k.ndim == 2 and a.shape == k.shape and (k == k[:1]).all():
-        k = k[:1]  # The places of a map share their shapes, and Γ is slow.
     return a**order * gamma(1 + order / k)
 
 

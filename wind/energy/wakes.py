@@ -193,7 +193,7 @@ class Fleet:
         cases = np.ascontiguousarray(np.ones((len(from_rad), len(xy), 1)) * np.asarray(free_ms))
         farm = self._sizes_m, neighbours, self._kinds, self._tables
         power_kw = np.zeros(cases.shape)
-        for n, order in enumerate(along.argsort()):
+        for n, order in enumerate(along.argsort(kind="stable")):
             flow = cases[n], wake.gaussian, float(wake.decay)
             _add_power(along[n], across[n], order, *farm, *flow, power_kw[n])
         return power_kw / from_rad.shape[1]

@@ -16,7 +16,7 @@ from windward.errors import InputError, collect_warnings
 from windward.screening.ranking.costs import joining_km, recovery_factor, shortest_tree
 from windward.screening.ranking.landform_words import FORMS, HAZARDS
 from windward.screening.ranking.merit import ranks_of
-from windward.screening.ranking.monte_carlo import CORRELATION_M, SHARED_VARIANCE, draw_samples
+from windward.screening.ranking.monte_carlo import draw_samples
 from windward.screening.ranking.networks import RouteKind
 from windward.screening.ranking.ranks import rank_sites, site_ranks
 from windward.screening.ranking.site_facts import SiteStudy
@@ -284,9 +284,9 @@ def test_equal_sites_share_the_top_three_and_a_far_better_one_keeps_its_rank():
 @pytest.mark.parametrize("apart_m", [1000, 30_000])
 def test_a_lead_survives_the_draws_as_often_as_the_normal_law_says(apart_m):
     facts = pd.DataFrame({"x": [0, apart_m], "y": 0, "wind_uncertainty_pct": 10})
-    wind = draw_samples(facts, RankingSettings(draws=20_000)).wind
-    unlike = 1 - np.exp(-((apart_m / CORRELATION_M) ** 2) / 2)
-    deviation = 0.1 * np.sqrt(2 * (1 - SHARED_VARIANCE) * unlike)
+    wind = draw_samples(facts, RankingSettings(draws=20_000), level_pct=6).wind
+    unlike = 1 - 0.4 * np.exp(-apart_m / 15_000) - 0.6 * np.exp(-apart_m / 3000)
+    deviation = np.sqrt(2 * (0.1**2 - 0.06**2) * unlike)
     leads = ranks_of(wind * [1.03, 1])[:, 0] == 1
     assert leads.mean() == pytest.approx(norm.cdf(np.log(1.03) / deviation), abs=0.025)
     assert wind.std(axis=0) == pytest.approx(0.1, rel=0.03)

@@ -10,6 +10,7 @@ from windward.screening.settings.terrain import LandCoverSettings, ObstacleSetti
 from windward.screening.topography.cover import read_cover
 from windward.screening.topography.obstacles import read_obstacles
 from windward.screening.topography.shelter import cast_wakes
+from windward.terrain.arrays.roses import RoseField
 from windward.terrain.obstacles import wake_field
 from windward.wind.climate.climate import from_weibulls
 
@@ -45,7 +46,8 @@ def shelter_of(
     obstacles = gpd.GeoDataFrame(columns, geometry=placed).astype({"kind": str})
     cover = cover or read_cover(LandCoverSettings(), ground)
     turbine = TurbineSettings(hub_m=hub_m, rotor_m=rotor_m)
-    return cast_wakes(obstacles, ground, cover, wind(*winds), turbine, TerrainSettings(**more))
+    roses = RoseField.uniform(wind(*winds), ground.grid.shape)
+    return cast_wakes(obstacles, ground, cover, roses, turbine, TerrainSettings(**more))
 
 
 def at(east_m, north_m=0):

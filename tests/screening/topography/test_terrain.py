@@ -26,7 +26,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::windward.errors.WindwardWarning
 def terrain_of(scene, obstacles=(), roughness_m=0.03):
     ground, turbine = scene.ground, TurbineSettings(hub_m=25, rotor_m=20)
     cover = read_cover(LandCoverSettings(roughness_m=roughness_m), ground)
-    settings = scene.climate, turbine, TerrainSettings()
+    settings = scene.roses, turbine, TerrainSettings()
     shelter = cast_wakes(read_obstacles(obstacles, ground), ground, cover, *settings)
     suitability = judge_suitability(ground, cover, scene.relief, shelter, *settings)
     return Terrain(
