@@ -150,9 +150,9 @@ def against_brightwind(data: Path) -> list[Row]:
         *mcp.regression_line(days),
         days.site.corr(days.reference) ** 2,
     ]
-    line = measured.summary["long_term"]
+    line, shear = measured.summary["long_term"] or {}, measured.summary["shear"] or {}
     on_our_series = [
-        measured.summary["shear"]["exponent"],
+        shear["exponent"],
         *(line["slope"], line["offset_ms"], line["correlation"] ** 2),
     ]
     return [
@@ -277,7 +277,7 @@ def askervein_stations(data: Path) -> list[Row]:
             f"Askervein, {len(points)} stations: RMS error when left out",
             f"{left_out_pct:.1f} %",
             f"under the model's own {alone_pct:.1f} %",
-            left_out_pct < alone_pct,
+            left_out_pct is not None and left_out_pct < (alone_pct or 0),
         )
     ]
 
