@@ -140,7 +140,7 @@ class Console:
 def print_screening(results: "Results") -> None:
     """Print the eligible area, the shortlist, and how far the estimates can be trusted."""
     summary = results.summary
-    _print_reading(summary["wind"].get("read", ()))
+    _print_reading(summary["wind"].get("read", ()), "wind.")
     print(
         f"{summary['name']}: {summary['eligible_km2']:,.1f} of {summary['land_km2']:,.1f} km² "
         "of land is eligible."
@@ -168,7 +168,7 @@ def print_sites(sites: Any) -> None:
 def print_rasters(results: "Results") -> None:
     """Print the file name and title of each raster."""
     summary = results.summary
-    _print_reading(summary["wind"].get("read", ()))
+    _print_reading(summary["wind"].get("read", ()), "wind.")
     for name, raster in summary["rasters"].items():
         print(f"rasters/{name}.tif: {raster['title']}")
     if confidence := summary.get("confidence"):
@@ -189,9 +189,9 @@ def print_measurement(summary: Mapping[str, Any]) -> None:
     _print_table(summary["sensors"], _SENSOR_COLUMNS, "report.html has the checks and the plots.")
 
 
-def _print_reading(rows: Sequence[Mapping[str, Any]]) -> None:
+def _print_reading(rows: Sequence[Mapping[str, Any]], table: str = "") -> None:
     if rows:
-        _print_table(rows, _READ_COLUMNS, "Correct a line with --set KEY=VALUE.")
+        _print_table(rows, _READ_COLUMNS, f"Correct a line with --set {table}KEY=VALUE.")
 
 
 def _site_note(site: Mapping[str, Any]) -> str | None:

@@ -18,6 +18,8 @@ from .state import Draft, Found, Guess
 
 Layers = Mapping[Found, gpd.GeoDataFrame]
 
+NEAR_M = 3000
+"""Features farther than this from the land to screen have no effect on it."""
 _BOUNDARY_SHARE = 0.2
 """A layer of a few polygons is a boundary, whatever its name, if it covers this much of the DEM."""
 _NAME_COLUMNS = ("name", "island", "name_en", "nom", "nombre", "label", "name_2", "name_1")
@@ -61,11 +63,14 @@ def joined(matches: Sequence[Match], grid: Grid) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(columns, geometry=shapes, crs=grid.crs, dtype=object)
 
 
-def draft_layers(draft: Draft, layers: Layers, grid: Grid) -> None:
+def draft_layers(draft: Draft, layers: Layers, grid: Grid, islands: gpd.GeoDataFrame) -> None:
     """Draft the tables that the layers fill. A table for one layer gets the largest match."""
+    near = shapely.union_all(islands.envelope.buffer(NEAR_M, join_style="mitre").to_numpy())
+    shapely.prepare(near)
     taken = {"land_cover"} if draft.has_key("land_cover", "path") else set()
     for role in ROLES:
         matches = find_role(role, layers) if role.uses else []
+        matches = [m for m in matches if shapely.intersects(near, m.features.geometry).any()]
         sources = [match.found for match in matches]
         if len(matches) > 1 and list(role.uses) == ["exclusions"] and _is_one_file(sources):
             # An OpenStreetMap extract spreads one subject over its points, lines and polygons.

@@ -25,7 +25,7 @@ from .area import draft_area, draft_dem, first_grid
 from .coverage import draft_bare_villages, draft_grid, warn_of_gaps
 from .files import CLIMATE_SUFFIXES, CURVE_SUFFIXES, FileKind, file_kind, gather, layers_in
 from .islands import UNNAMED, notable
-from .layers import Layers, draft_layers, find_role, joined
+from .layers import NEAR_M, Layers, draft_layers, find_role, joined
 from .rasters import RasterKind, guess_built_up, guess_cover, guess_wind_map, raster_kind
 from .roles import AIRPORTS, BUILDINGS, SETTLEMENTS
 from .state import Draft, Found, Guess, attempt
@@ -33,7 +33,6 @@ from .stations import Station, describe_station
 from .text import draft_text
 from .wind import draft_wind, guess_turbine
 
-_NEAR_M = 3000
 _USUAL_HUB_M = 80
 _UNKNOWN = "no use for it was recognised."
 
@@ -88,7 +87,7 @@ def _fill_in(draft: Draft, files: list[Found], origin: str, island: str | None) 
     _draft_measures(draft, raster_kinds, area.ground.grid)
     points = [found for found in tables if draft.unused.get(found) == _UNKNOWN]
     layers |= attempt(lambda found: _read_layer(found, grid), points)
-    draft_layers(draft, layers, grid)
+    draft_layers(draft, layers, grid, area.islands)
     has_homes = draft.has("exclusions", BUILDINGS.name, SETTLEMENTS.name)
     if not has_homes and (built_up := cover and guess_built_up(cover)):
         draft.add(built_up)
@@ -107,7 +106,7 @@ def _title(folder: Path) -> str:
 
 
 def _read_layer(found: Found, grid: Grid) -> gpd.GeoDataFrame:
-    features = read_vector(Layer(**found.keys), grid, _NEAR_M, columns=None)
+    features = read_vector(Layer(**found.keys), grid, NEAR_M, columns=None)
     if features.empty:
         raise InputError("it has nothing on or near the DEM.")
     return features

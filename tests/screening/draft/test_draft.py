@@ -199,6 +199,8 @@ def test_the_mapped_islands_are_screened_and_each_reaches_its_own_grid(archipela
 def test_one_island_is_chosen_by_name_town_or_point(archipelago, tmp_path, wanted, name, radius_km):
     project = load_project(windward.init(archipelago, tmp_path / "one.toml", island=wanted))
     assert project.name == name
+    if name == "Island 2":  # The runway lies 6 km away.
+        assert "airports" not in [rule.name for rule in project.exclusions]
     assert land_km2(read_ground(project.area)) == pytest.approx(np.pi * radius_km**2, rel=0.06)
 
 
