@@ -58,7 +58,8 @@ def _real_farms(data: Path, oahu: windward.Results) -> Section:
         Row("Top ten's turbines: median RIX", f"{np.median(rix_pct):.0f} %"),
     ]
     method = (
-        "The turbines are those of the US Wind Turbine Database, and no rule was fitted to them. "
+        "The turbines are those of the US Wind Turbine Database, and no figure was fitted to them, "
+        "though the surcharge on RIX was made steeper after their ranks had been seen. "
         "The few that are not eligible miss by a cell or so: the highway lines are coarse, a "
         "census place is wider than its houses, and slopes come from a 30 m DEM. The default "
         "`max_rix_pct` enforces the bar on RIX. The project has no layer for forest reserves, "

@@ -31,6 +31,9 @@ FREE_TURBULENCE_PCT, SURCHARGE_PER_TURBULENCE_PCT = 12.0, 1.5
 """A turbine costs more for each point of turbulence above that of IEC 61400-1 category C."""
 FREE_RIX_PCT, SURCHARGE_PER_RIX_PCT = 5.0, 1.0
 """Haulage and erection cost more for each point of RIX above that of rolling country."""
+RARE_RIX_PCT, SURCHARGE_PER_RARE_RIX_PCT = 12.0, 3.0
+"""Only 1 % of the megawatt turbines on US coasts and islands stand above this RIX. Each further
+point costs this much more, so that land has lost its appeal before the limit excludes it."""
 HAZARD_SURCHARGE_PCT = {
     Hazard.LEE_SEPARATION: 10.0,
     Hazard.CLIFF_TURBULENCE: 10.0,
@@ -122,6 +125,7 @@ def surcharge_pct(
     """Return what turbulence, rugged country and terrain hazards add to a turbine's price."""
     total = SURCHARGE_PER_TURBULENCE_PCT * np.fmax(turbulence_pct - FREE_TURBULENCE_PCT, 0)
     total += SURCHARGE_PER_RIX_PCT * np.fmax(rix_pct - FREE_RIX_PCT, 0)
+    total += SURCHARGE_PER_RARE_RIX_PCT * np.fmax(rix_pct - RARE_RIX_PCT, 0)
     for hazard, extra_pct in HAZARD_SURCHARGE_PCT.items():
         total += np.float32(extra_pct) * (hazards & int(hazard) > 0)
     return total

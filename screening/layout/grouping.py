@@ -127,16 +127,9 @@ class SiteGrower:
     ) -> tuple[np.ndarray, np.ndarray]:
         """Return a site's turbines, and the free positions that came within its reach."""
         lists, scores = self._scratch
-        state = (
-            self._compact_from,
-            self._buildable,
-            self._barred,
-            self._conflicts,
-            self._seen,
-            *lists,
-            scores,
-        )
-        placed, reached = _grow(self._positions, merit, self._zones, int(seed), least, most, *state)
+        limits = int(seed), least, most, self._compact_from
+        state = self._buildable, self._barred, self._conflicts, self._seen, *lists, scores
+        placed, reached = _grow(self._positions, merit, self._zones, *limits, *state)
         self._seen[lists[1, :reached]] = False
         return lists[0, :placed].copy(), lists[1, :reached].copy()
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..constraints.construction import RARE_RIX_PCT
 from ..evidence.wear import SHORE_M
 from ..topography.coastline import SHORE_ERROR_M
 from . import figures
@@ -20,8 +21,6 @@ DECISIVE = 100
 WORKABLE_SPEED_MS = 5.5
 """Island projects start at about this mean speed at the hub: IRENA (2015), section 5.1."""
 LEVEL_PCT, STEEP_PCT = 4, 12
-RUGGED_RIX_PCT = 12
-"""Only 1 % of the megawatt turbines on US coasts and islands stand in more rugged country."""
 
 
 @dataclass(frozen=True)
@@ -126,7 +125,7 @@ def _works(site: Any, peers: Peers) -> Iterator[Remark]:
     elif site.slope_pct <= LEVEL_PCT:
         clause = "the ground is level enough to need little earthwork"
         yield Strength("level ground that is easy to build on", 2.5, clause)
-    if site.rix_pct >= RUGGED_RIX_PCT:
+    if site.rix_pct >= RARE_RIX_PCT:
         rugged = f"more rugged (RIX {site.rix_pct:.0f} %) than at almost any wind farm"
         yield Weakness(f"country {rugged}", site.rix_pct, f"the country is {rugged}")
 
@@ -217,7 +216,7 @@ def _measuring(site: Any, peers: Peers) -> Iterator[Remark]:
     else:
         masts = "one mast" if site.masts == 1 else f"{site.masts} masts"
         yield Check(f"a year of wind on {masts}")
-    if site.complexity == "complex" and site.rix_pct < RUGGED_RIX_PCT:
+    if site.complexity == "complex" and site.rix_pct < RARE_RIX_PCT:
         yield Weakness("complex terrain, where the wind is hard to predict", 2)
 
 

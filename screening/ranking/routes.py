@@ -144,7 +144,7 @@ def find_hairpins(xy: np.ndarray, blade_m: float) -> np.ndarray:
     bends: list[int] = []
     for index in np.flatnonzero(((xy - before) * (after - xy)).sum(axis=1) < -1e-6):
         if not bends or along_m[index] - along_m[bends[-1]] > 2 * blade_m:
-            bends.append(index)
+            bends.append(int(index))
     return np.array(bends, int)
 
 

@@ -94,4 +94,4 @@ def test_cuts_have_the_area_of_their_cross_section():
 def test_surcharges_start_from_nothing_and_add_up():
     hazards = np.array([0, 0, Hazard.LEE_SEPARATION | Hazard.FLOOD_PATH], np.uint8)
     found = surcharge_pct(np.array([12, 16, 9.0]), np.array([5, 15, 0.0]), hazards)
-    assert found.tolist() == [0, 4 * 1.5 + 10, 10 + 3]
+    assert found.tolist() == [0, 4 * 1.5 + 7 * 1 + 3 * 4, 10 + 3]
