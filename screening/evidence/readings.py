@@ -46,7 +46,7 @@ class Source:
     places: gpd.GeoDataFrame
     """A point for each reading. A figure that its kind does not give is NaN."""
     gusts_ms: pd.Series | None = None
-    """A fast series, by the second from its start."""
+    """A fast series of speeds, indexed by the seconds from its start."""
     field_notes: FieldNotes | None = None
     from_wind: bool = False
     """Whether it is `[wind] record`, and not an `[[evidence]]` table."""
@@ -77,7 +77,8 @@ class Evidence:
         if station.cell is None:
             return self
         reading = station_reading(station)
-        name = station.name + " ([wind])" * any(s.name == station.name for s in self.sources)
+        name = station.name.partition(".")[0]
+        name += " ([wind])" * any(source.name == name for source in self.sources)
         own = _one_place(reading, name, "station", grid)
         first = Source(name, "station", own, from_wind=True, sets_level=wind.rests_on_station)
         return Evidence((first, *(s for s in self.sources if not _repeats(s, first))))

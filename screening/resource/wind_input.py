@@ -341,7 +341,7 @@ def _with_place(wind: WindInput, settings: WindSettings, grid: Grid, table: str)
             f"{table} location has latitude and longitude swapped. Write it as [{lon}, {lat}]."
         )
     wind = replace(wind, lonlat=lonlat, cell=cell)
-    if cell or wind.at_sea or settings.offshore or table != "[wind]":
+    if cell or (wind.at_sea and not lonlat) or settings.offshore or table != "[wind]":
         return wind
     level = f"level ground of roughness {settings.roughness_m} m"
     assumed = f"taken for the wind over {level if settings.roughness_m else 'level open land'}"

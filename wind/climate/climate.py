@@ -55,7 +55,7 @@ class _Sectors:
         return 0.5 * np.asarray(density_kgm3) * self._cubes.sum(-1)
 
     def overall_weibull(self) -> tuple[np.ndarray, np.ndarray]:
-        """A and k of all sectors together."""
+        """Return the Weibull A and k of all sectors together."""
         mean_ms = (self.frequency * self.sector_mean_ms).sum(-1)
         return weibull.fit_moments(mean_ms, self._cubes.sum(-1))
 
@@ -74,7 +74,7 @@ class Climate(_Sectors):
 
     @property
     def direction_deg(self) -> float:
-        """Where most energy comes from."""
+        """The true bearing from which most energy comes."""
         if self.stated_deg is not None:
             return self.stated_deg
         return float(rose.peak_deg(self.power_share))
@@ -85,11 +85,11 @@ class Climate(_Sectors):
         return bool(rose.axis_share(self.power_share) >= rose.PREVAILING_SHARE)
 
     def scaled(self, factor: ArrayLike) -> "Climate":
-        """Every speed multiplied: by one factor, or by one for each sector."""
+        """Return the climate with its speeds multiplied, by one factor or one for each sector."""
         return replace(self, weibull_a=self.weibull_a * np.asarray(factor))
 
     def turned(self, by_deg: float) -> "Climate":
-        """The climate with an angle added to every direction."""
+        """Return the climate with an angle added to every direction."""
         if not by_deg:
             return self
         centres_deg = CENTRES_DEG + by_deg
@@ -100,7 +100,7 @@ class Climate(_Sectors):
         return observed.scaled(self.mean_ms / observed.mean_ms)
 
     def repeated(self, count: int) -> "LocalClimates":
-        """This climate at each of several places."""
+        """Return this climate at each of several places."""
         sectors = (self.frequency, self.weibull_a, self.weibull_k)
         frequency, weibull_a, weibull_k = (np.tile(values, (count, 1)) for values in sectors)
         return LocalClimates(frequency, weibull_a, weibull_k, self)
@@ -116,7 +116,7 @@ class LocalClimates(_Sectors):
         return len(self.frequency)
 
     def __getitem__(self, index: Any) -> "LocalClimates":
-        """Some of the places. A single index also gives a set, of one."""
+        """Return some of the places. A single index gives a set of one place."""
         sectors = (self.frequency, self.weibull_a, self.weibull_k)
         frequency, weibull_a, weibull_k = (values[index].reshape(-1, SECTORS) for values in sectors)
         return LocalClimates(frequency, weibull_a, weibull_k, self.observed)
@@ -139,15 +139,15 @@ class LocalClimates(_Sectors):
         return float(np.degrees(np.angle(np.exp(1j * np.radians(self.direction_deg)).sum())) % 360)
 
     def scaled(self, factor: ArrayLike) -> "LocalClimates":
-        """Every speed multiplied: by one factor, or by one for each place."""
+        """Return the climates with their speeds multiplied, by one factor or one for each place."""
         return replace(self, weibull_a=self.weibull_a * np.reshape(factor, (-1, 1)))
 
     def with_mean(self, mean_ms: ArrayLike) -> "LocalClimates":
-        """Every speed scaled so that the means are those given."""
+        """Return the climates, scaled so that the means are those given."""
         return self.scaled(np.asarray(mean_ms) / self.mean_ms)
 
     def share_below(self, speed_ms: np.ndarray) -> np.ndarray:
-        """The share of each sector's time below speeds that broadcast to (n, 12, m).
+        """Return the share of each sector's time below speeds that broadcast to (n, 12, m).
 
         An observed histogram is stretched so that its fitted Weibull falls on the local one.
         """
@@ -164,15 +164,19 @@ class LocalClimates(_Sectors):
         return below
 
     def at(self, index: int) -> Climate:
-        """One place's climate."""
+        """Return one place's climate."""
         return self._like_observed(
             self.frequency[index], self.weibull_a[index], self.weibull_k[index]
         )
 
     def pooled(self) -> Climate:
-        """The climate of a typical place: the mean of each sector's frequency, A and k."""
-        sectors = (self.frequency, self.weibull_a, self.weibull_k)
-        return self._like_observed(*(values.mean(0) for values in sectors))
+        """Return the climate of a typical place, with the places' mean speed and mean rose."""
+        time = self.frequency + 1e-12
+        mean_ms, weibull_k = (
+            np.average(values, 0, time) for values in (self.sector_mean_ms, self.weibull_k)
+        )
+        weibull_a = weibull.scale_for_mean(mean_ms, weibull_k)
+        return self._like_observed(self.frequency.mean(0), weibull_a, weibull_k)
 
     def _like_observed(self, frequency: np.ndarray, a: np.ndarray, k: np.ndarray) -> Climate:
         if self.observed is None:
@@ -181,7 +185,7 @@ class LocalClimates(_Sectors):
 
 
 def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
-    """The climate of a record. Steps with no speed are dropped.
+    """Return the climate of a record. Steps with no speed are dropped.
 
     Calms, and steps with no direction, are shared among the sectors as the other steps are, so
     that they count in the mean and make no northerly.
@@ -212,7 +216,7 @@ def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
 
 
 def from_speeds(speed_ms: ArrayLike, direction_deg: float) -> Climate:
-    """The climate of a record with no vane, given where the wind prevails from."""
+    """Return the climate of a record with no vane, given where the wind prevails from."""
     speed = np.asarray(speed_ms, float)
     # The sectors with no wind take the speeds of all together, so any one sector will do.
     speeds, stated = from_series(speed, np.zeros_like(speed)), from_direction(direction_deg)
@@ -222,7 +226,7 @@ def from_speeds(speed_ms: ArrayLike, direction_deg: float) -> Climate:
 def from_histogram(
     edges_ms: ArrayLike, counts: ArrayLike, centres_deg: ArrayLike | None = None
 ) -> Climate:
-    """The climate of a table of time, in any unit, by sector (rows) and speed bin (columns).
+    """Return the climate of a table of hours or shares, by sector (rows) and speed bin (columns).
 
     There may be any number of equal sectors. By default the first is centred on north.
     """
@@ -240,7 +244,7 @@ def from_weibulls(
     weibull_k: ArrayLike,
     centres_deg: ArrayLike | None = None,
 ) -> Climate:
-    """The climate of any number of equal sectors with a Weibull distribution each."""
+    """Return the climate of any number of equal sectors with a Weibull distribution each."""
     return Climate(*to_our_sectors(frequency, weibull_a, weibull_k, centres_deg))
 
 
@@ -250,7 +254,7 @@ def to_our_sectors(
     weibull_k: ArrayLike,
     centres_deg: ArrayLike | None = None,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Frequency, A and k for (..., 12) sectors from (..., m), with mean and energy kept."""
+    """Return frequency, A and k for 12 sectors from m, keeping the mean speed and the energy."""
     share, a, k = (np.asarray(values, float) for values in (frequency, weibull_a, weibull_k))
     share = share / share.sum(-1, keepdims=True)
     if share.shape[-1] == SECTORS and (
@@ -265,7 +269,7 @@ def to_our_sectors(
 def from_direction(
     direction_deg: float, mean_ms: float | None = None, weibull_k: float = 2.0
 ) -> Climate:
-    """A wind that prevails from one direction, equally strong from every sector that it reaches."""
+    """Return a climate that prevails from one direction, and is equally strong in each sector."""
     off_deg = (CENTRES_DEG - direction_deg + 180) % 360 - 180
     low, high = (ndtr((off_deg + side * SECTOR_DEG / 2) / STATED_SPREAD_DEG) for side in (-1, 1))
     frequency = np.where(high - low < 1e-3, 0, high - low)
@@ -288,7 +292,7 @@ def _overlaps(sectors: int, centres_deg: ArrayLike | None) -> np.ndarray:
 def fit_sectors(
     time: np.ndarray, sums: np.ndarray, cubes: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """A and k from each sector's sums. A sector with no wind takes those of all together."""
+    """Return A and k from each sector's time, speeds and cubes. An empty sector takes the mean."""
     time, sums, cubes = (
         np.where(time > 0, values, values.sum(-1, keepdims=True)) for values in (time, sums, cubes)
     )

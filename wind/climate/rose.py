@@ -24,7 +24,7 @@ def sector_of(direction_deg: ArrayLike) -> np.ndarray:
 
 
 def apart_deg(one_deg: Any, other_deg: Any) -> Any:
-    """The angle between directions, from 0 to 180, for numbers, arrays or series.
+    """Return the angle between directions, from 0 to 180, for numbers, arrays or series.
 
     >>> apart_deg(350, 20)
     30
@@ -33,7 +33,7 @@ def apart_deg(one_deg: Any, other_deg: Any) -> Any:
 
 
 def overlaps(centres_deg: ArrayLike, width_deg: ArrayLike) -> np.ndarray:
-    """The share of each of m arcs, up to a full circle wide, in each of our sectors: (m, 12)."""
+    """Return the share of each of m arcs, up to a full circle wide, in each sector, as (m, 12)."""
     width = np.reshape(width_deg, (-1, 1))
     start = (np.reshape(centres_deg, (-1, 1)) - width / 2 - CENTRES_DEG + SECTOR_DEG / 2) % 360
     inside = sum(
@@ -60,7 +60,7 @@ def compass_shares(direction_deg: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def peak_deg(share: np.ndarray) -> np.ndarray:
-    """The direction of the main lobe of roses (..., 12): the top of the rose once smoothed.
+    """Return the direction of the main lobe of roses (..., 12), as the top of the smoothed rose.
 
     >>> peak_deg(np.array([0, 0.4, 0.4, 0, 0, 0, 0, 0, 0.2, 0, 0, 0])).round(1).item()
     45.0
@@ -75,7 +75,7 @@ def peak_deg(share: np.ndarray) -> np.ndarray:
 
 
 def axis_share(share: np.ndarray) -> np.ndarray:
-    """The largest share of roses (..., 12) within 30° of one axis, from either end of it.
+    """Return the largest share of roses (..., 12) within 30° of one axis, from either end of it.
 
     The running total is interpolated smoothly, since a peak is not level across its sector.
     """

@@ -9,18 +9,18 @@ _LOG_PATTERN_FACTORS = np.log(gamma(1 + 3 / _SHAPES) / gamma(1 + 1 / _SHAPES) **
 
 
 def moment(weibull_a: ArrayLike, weibull_k: ArrayLike, order: int = 1) -> np.ndarray:
-    """The mean of speed to a power: A^n Γ(1 + n/k)."""
+    """Return the mean of the speed to a power n: A^n Γ(1 + n/k)."""
     a, k = np.asarray(weibull_a, float), np.asarray(weibull_k, float)
     return a**order * gamma(1 + order / k)
 
 
 def scale_for_mean(mean_ms: ArrayLike, weibull_k: ArrayLike) -> np.ndarray:
-    """The A that gives a mean speed."""
+    """Return the Weibull A that gives a mean speed."""
     return np.asarray(mean_ms, float) / moment(1.0, weibull_k)
 
 
 def fit_moments(mean_ms: ArrayLike, mean_cube: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """The A and k that keep both the mean speed and the mean power density.
+    """Return the Weibull A and k that keep both the mean speed and the mean power density.
 
     k follows from the energy pattern factor, mean(u³) / mean(u)³ = Γ(1 + 3/k) / Γ(1 + 1/k)³.
     """

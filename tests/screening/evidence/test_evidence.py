@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import windward
-from support.islands import make_grid, write_project
+from support.islands import make_grid, make_ground, write_project
 from support.masts import weibull_wind, write_wind
 from windward.errors import InputError, collect_warnings
 from windward.layers.export.field import blank_form, create_field_file
@@ -42,7 +42,9 @@ def plain(folder, *evidence, **tables):
 
 def read(**table):
     with collect_warnings() as warnings:
-        evidence = read_evidence((EvidenceSettings(**table),), GRID)
+        evidence = read_evidence(
+            (EvidenceSettings(**table),), make_ground(np.full(SHAPE, 20.0), CELL_M)
+        )
     return evidence.places(), " ".join(warnings)
 
 
@@ -57,7 +59,10 @@ def test_a_mast_pulls_the_map_towards_it_less_with_distance_and_lowers_its_doubt
     after = windward.resource(plain(tmp_path, mast(tmp_path, WEST, 8.0)))
     speed_ms, doubt_pct = after.rasters["wind_speed"], after.rasters["wind_uncertainty"]
     assert before.rasters["wind_speed"][WEST] == pytest.approx(PLAIN_MS, rel=0.01)
-    assert 8.0 > speed_ms[WEST] > 7.5 > speed_ms[MIDDLE] > speed_ms[EAST] > PLAIN_MS
+    assert 8.0 > speed_ms[WEST] > speed_ms[MIDDLE] > speed_ms[EAST] > PLAIN_MS
+    # The stated speed's 15 % is shared by all places, so the mast corrects it everywhere.
+    shared = 15**2 / (15**2 + 10**2 + 6.4**2)
+    assert speed_ms[EAST] > PLAIN_MS * (8 / PLAIN_MS) ** shared
     assert doubt_pct[WEST] < doubt_pct[EAST] < before.rasters["wind_uncertainty"][EAST]
     station = after.layers["evidence"].iloc[0]
     assert station.model_error_pct == pytest.approx(100 * (PLAIN_MS / 8 - 1), abs=1)

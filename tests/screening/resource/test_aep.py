@@ -33,8 +33,15 @@ def test_one_turbine_loses_only_the_stated_shares(easterly):
     (row,) = yields(easterly, in_a_row(5), **losses).itertuples()
     assert (row.wake_loss_pct, row.net_mwh) == pytest.approx((0, 0.45 * row.gross_mwh))
     assert 1.5 < row.sensitivity < 2.5
-    doubt = np.hypot(row.sensitivity * 0.15, 0.06)
-    assert row.p90_mwh == pytest.approx(row.net_mwh * (1 - 1.2816 * doubt), rel=1e-3)
+
+
+def test_p90_is_the_energy_at_the_speed_that_nine_in_ten_would_reach(easterly):
+    (row,) = yields(easterly, in_a_row(5), uncertainty_pct=0).itertuples()
+    weaker = easterly.scaled(np.exp(-1.2816 * row.wind_uncertainty_pct / 100))
+    assert row.p90_mwh == pytest.approx(yields(weaker, in_a_row(5)).net_mwh[0], rel=1e-3)
+    (both,) = yields(easterly, in_a_row(5), uncertainty_pct=6).itertuples()
+    short = np.hypot(1 - row.p90_mwh / row.net_mwh, 1.2816 * 0.06)
+    assert both.p90_mwh == pytest.approx(row.net_mwh * (1 - short), rel=1e-3)
 
 
 @pytest.mark.parametrize("wake_model", ["park", "gaussian"])

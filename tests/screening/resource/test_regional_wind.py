@@ -23,12 +23,13 @@ def buoy(tmp_path_factory):
     speed_ms = rng.weibull(3.5, 8760)
     speed_ms *= 7.5 / speed_ms.mean()
     path = tmp_path_factory.mktemp("sea") / "buoy.csv"
-    return {"record": write_series(path, speed_ms, rng.normal(90, 25, 8760) % 360), "height_m": 10}
+    write_series(path, speed_ms, rng.normal(90, 25, 8760) % 360)
+    return {"record": path, "height_m": 10, "speed_unit": "m/s"}
 
 
 @pytest.fixture(scope="module")
 def mountain():
-    return make_ground(MOUNTAIN_M, 400)
+    return make_ground(MOUNTAIN_M, 400, MOUNTAIN_M > 0)
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +38,7 @@ def from_sea(mountain, buoy):
 
 
 def test_the_sea_keeps_its_own_wind_and_gains_less_with_height_than_neutral_air(buoy):
-    ground = make_ground(np.where(REACH < 0.05, 1.0, 0), 400)
+    ground = make_ground(1.0 * (REACH < 0.05), 400, REACH < 0.05)
     resource, wind, cover, warnings = map_of(ground, 100, offshore=buoy, temperature_c=25)
     low_ms, high_ms = speed_at(resource, wind, ground, cover, 3, 57, [10, 100])
     assert low_ms == pytest.approx(7.5, rel=0.005)

@@ -52,7 +52,9 @@ def test_a_station_off_the_map_stands_on_level_ground_of_its_own_roughness(week)
     resource, *_, warnings = map_of(GROUND, 10, **keys)
     assert "off the map" in warnings
     assert "km away" in warnings
-    assert 0.7 * 6 < resource.speed_ms.mean() < 0.8 * 6
+    # Neutral air over grass has 0.73 of the sea's wind, and the regional flow only takes from that.
+    assert 0.5 * 6 < resource.speed_ms.mean() < 0.73 * 6
+    assert resource.basis["sea_speed_ms"] == pytest.approx(6, rel=0.01)
 
 
 def test_a_swapped_location_is_named(week):

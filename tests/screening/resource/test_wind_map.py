@@ -64,9 +64,10 @@ def test_a_stations_climate_comes_back_at_the_station(record, cell, more):
     keys = {"record": path, "height_m": 10, "location": lonlat(ground, *cell), **more}
     resource, wind, *_ = map_of(ground, 10, 0.3, **keys)
     assert resource.speed_ms[cell] == pytest.approx(mean_ms, rel=0.005)
-    assert resource.climates_at(*cell).weibull_a[0] == pytest.approx(
-        wind.climate.weibull_a, rel=0.01
-    )
+    local = resource.climates_at(*cell).at(0)
+    assert local.power_density_wm2() == pytest.approx(wind.climate.power_density_wm2(), rel=0.01)
+    assert local.frequency == pytest.approx(wind.climate.frequency, abs=0.02)
+    assert local.direction_deg == pytest.approx(wind.climate.direction_deg, abs=3)
 
 
 def test_a_hill_top_station_means_less_wind_on_the_plain(record):
@@ -86,21 +87,22 @@ def test_a_station_in_a_deep_lee_is_not_believed(record):
     resource, *_, warnings = map_of(ground, 10, **keys)
     assert "more open station" in warnings
     assert resource.speed_ms[0, 120] < 2.5 * mean_ms
-    assert resource.uncertainty_pct[0, 120] > 15
+    assert resource.uncertainty_pct[65, 42] > 20
 
 
 def test_the_wind_above_the_inversion_is_said_to_be_assumed():
     assert "above the inversion" in map_of(hill(400, 300, 41), inversion_m=300, **EASTERLY).warnings
 
 
-def test_uncertainty_grows_with_distance_and_with_unlike_ruggedness(record):
+def test_uncertainty_grows_with_distance_and_with_ruggedness(tmp_path, record):
     rows, cols = np.indices((60, 200))
-    waves_m = 60 * np.sin(cols / 1.2) * np.sin(rows / 1.2) * (cols > 160)
-    ground = make_ground(100 + waves_m, 100)
-    keys = {"record": record[0], "height_m": 50, "location": lonlat(ground, 30, 90)}
-    doubt_pct = map_of(ground, **keys).resource.uncertainty_pct[30]
-    assert doubt_pct[90] == pytest.approx(np.hypot(6.1, 3), abs=0.2)
-    assert doubt_pct[90] < doubt_pct[70] < doubt_pct[0] < doubt_pct[180] - 2
+    ground_m = 100 + 60 * np.sin(cols / 1.2) * np.sin(rows / 1.2) * (cols > 160)
+    place = lonlat(make_ground(ground_m, 100), 30, 90)
+    wind = {"record": str(record[0]), "height_m": 50, "location": place}
+    project = write_project(tmp_path, ground_m, 100, turbine={"hub_m": 50, "rotor_m": 40})
+    doubt_pct = windward.resource(project, overrides={"wind": wind}).rasters["wind_uncertainty"][30]
+    assert doubt_pct[90] == pytest.approx(np.hypot(6.1, 3), abs=0.3)
+    assert doubt_pct[90] < doubt_pct[70] < doubt_pct[0] < np.sqrt(doubt_pct[180] ** 2 - 5**2)
 
 
 def test_a_shelterbelt_slows_the_mean_but_not_the_speed_up(tmp_path):

@@ -18,7 +18,7 @@ def model_of(elevation_m, cell_m=50.0, **more):
 
 def speedups(elevation_m, height_m=50, **more):
     flows = model_of(elevation_m, **more).sectors([height_m])
-    return np.array([flow.speedup for flow in flows])
+    return np.array([flow.speedups[0] for flow in flows])
 
 
 def mound(shape, row, col, top_m=80, down=8.0, across=8.0):
@@ -89,9 +89,9 @@ def test_a_few_cells_get_what_the_whole_map_has():
     rng = np.random.default_rng(3)
     ground_m = sum(mound((260, 260), *rng.uniform(20, 240, 2), 200) for _ in range(15))
     model, (rows, cols) = model_of(ground_m), np.array([[5, 130, 250], [200, 131, 7]])
-    whole = np.array([flow.speed[0] for flow in model.sectors([80])])
+    whole = np.array([flow.level_speeds[0] * flow.speedups[0] for flow in model.sectors([80])])
     expected = model.lattice(80).sample(whole, rows, cols).T
-    assert model.at(rows, cols, 80)[0] == pytest.approx(expected, rel=0.005)
+    assert np.multiply(*model.at(rows, cols, 80)) == pytest.approx(expected, rel=0.005)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 5), (40, 1)])
@@ -157,7 +157,7 @@ def test_far_from_a_change_the_wind_is_that_of_its_own_surface():
 def test_heights_count_from_the_displacement_height():
     level = np.ones((9, 9))
     (flow, *_) = FlowModel(level, 1.5 * level, 10 * level, 1.5, 50).sectors([50])
-    assert flow.speed[0] == pytest.approx(equilibrium_speed(40, 1.5), rel=1e-4)
+    assert flow.level_speeds[0] == pytest.approx(equilibrium_speed(40, 1.5), rel=1e-4)
     assert flow.turbulence == pytest.approx(1 / np.log(40 / 1.5), rel=1e-4)
 
 
