@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtWidgets import QRadioButton, QWidget
+from qgis.PyQt.QtWidgets import QFormLayout, QRadioButton, QWidget
 
+from ..engine.record_preview import READING_KEYS, preview_button
 from ..study.schema import project_keys, shown
 from ..ui.messages import tr
 from ..ui.widgets import SteadyCombo, form_in, heading, hint, row
 from .editors import Editors
 from .path_box import PathBox
 
-_OF_A_RECORD = ("record", "location", "roughness_m", "height_m")
+_ON_LAND, _AT_SEA = ("wind",), ("wind", "offshore")
+_OF_A_RECORD = ("record", "offshore", "location", "roughness_m", "height_m", *READING_KEYS)
 _OF_A_DIRECTION = ("direction_deg", "mean_speed_ms", "weibull_k", "height_m")
 
 
@@ -57,7 +59,11 @@ def _filter_note(editors: Editors, page: QWidget) -> QWidget:
 
 
 class WindPage(QWidget):
-    """The wind is a direction or a record. The keys of the one not chosen are set aside."""
+    """The page for the wind and the turbine. The wind is a stated direction, or records.
+
+    The keys of the choice that is not selected are set aside, and come back if the user returns to
+    it.
+    """
 
     def __init__(self, editors: Editors) -> None:
         super().__init__()
@@ -65,7 +71,7 @@ class WindPage(QWidget):
         self._set_aside: dict[bool, dict[str, Any]] = {True: {}, False: {}}
         stated = QRadioButton(tr("I know its direction"), objectName="wind_stated")
         recorded = QRadioButton(tr("I have a record"), objectName="wind_recorded")
-        has_record = editors.study.get(("wind", "record")) is not None
+        has_record = any(editors.study.get((*table, "record")) for table in (_ON_LAND, _AT_SEA))
         (recorded if has_record else stated).setChecked(True)
         recorded.toggled.connect(self._switch)
         self._form = form = form_in(self)
@@ -85,18 +91,41 @@ class WindPage(QWidget):
         form, make = form_in(part), self._editors.make
         form.setContentsMargins(0, 0, 0, 0)
         if has_record:
+            form.addRow(hint(tr("Either record is enough. Together they give the best map.")))
+            self._add_record(form, _AT_SEA, tr("Over the open sea"))
+            form.addRow(hint(tr("A buoy, or a reanalysis point such as ERA5, well off the coast.")))
+            self._add_record(form, _ON_LAND, tr("On land"))
             location = make("wind", "location")
             location.setPlaceholderText(tr("longitude, latitude"))
-            form.addRow(tr("Record"), make("wind", "record"))
             form.addRow(tr("Measured at"), location)
             advice = tr("Hourly readings from an airport will do, or a Global Wind Atlas file.")
         else:
             form.addRow(tr("Mostly blows from"), self._compass())
             form.addRow(tr("Mean speed (m/s)"), make("wind", "mean_speed_ms"))
+            form.addRow(tr("At a height of (m)"), make("wind", "height_m"))
             advice = tr("Without a speed, sites are ranked but get no energy or cost.")
-        form.addRow(tr("At a height of (m)"), make("wind", "height_m"))
         form.addRow(hint(advice))
         return part
+
+    def _add_record(self, form: QFormLayout, table: tuple[str, ...], title: str) -> None:
+        """Add the rows for one wind record: its file, its height and the preview button."""
+        editors = self._editors
+        record, height = editors.make(*table, "record"), editors.make(*table, "height_m")
+
+        def show_height() -> None:
+            height.setText(shown(editors.study.get((*table, "height_m"))))
+            editors.on_change()
+
+        def forget_if_cleared(value: Any) -> None:
+            if value is None and table == _AT_SEA:  # The table is not valid without its record.
+                editors.set(table, None)
+                show_height()
+
+        record.chosen.connect(forget_if_cleared)
+        form.addRow(f"<b>{title}</b>", record)
+        form.addRow(
+            tr("Height (m)"), row(height, preview_button(editors.study, table, show_height))
+        )
 
     def _compass(self) -> QWidget:
         """Return a box that takes a point of the compass, or a direction typed in degrees."""

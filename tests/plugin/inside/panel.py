@@ -312,6 +312,14 @@ def check_the_wind_can_switch_from_a_record_to_a_direction_and_back(given):
     assert saved("direction.toml") == {"direction_deg": 45, "inversion_m": 1500}
     click(widget("wind_recorded"), QPoint(8, 10))
     assert saved("back.toml") == recorded
+    buoy = Path(given.folder, "buoy.csv")
+    buoy.write_text("time,speed,direction\n2020-01-01 00:00,7,60\n")
+    load(buoy, "buoy")
+    choose(widget("wind.offshore.record"), "buoy")
+    type_in(widget("wind.offshore.height_m"), "4")
+    assert saved("sea.toml")["offshore"] == {"record": "buoy.csv", "height_m": 4}
+    choose(widget("wind.offshore.record"), "–")
+    assert saved("land.toml") == recorded
 
 
 def check_unloading_in_mid_run_leaves_nothing(given):
