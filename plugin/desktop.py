@@ -111,7 +111,8 @@ class Desktop(QObject):
     @pyqtSlot()
     def _follow_project(self) -> None:
         """Update relative paths and the default results folder when the project is renamed."""
-        if self.panel.document != Document():
+        # Newer QGIS also signals a new, empty name while it clears the project.
+        if QgsProject.instance().fileName() and self.panel.document != Document():
             self.panel.document.remember()
         self.panel.show_defaults()
 

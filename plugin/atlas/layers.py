@@ -78,8 +78,8 @@ def _looks() -> dict[str, Look]:
         "roads": Look("roads", tr("Road"), _line("#5a5048", 0.3)),
         "parcels": Look("parcels", tr("Parcel"), _outline("#8a8f94", 0.2)),
         "wakes": Look("wake_zones", tr("Obstacle wake zone"), _fill("#287b5ea7")),
-        "exclusions": Look("exclusions", tr("Excluded land"), _hatch("#9c91a8", "b_diagonal")),
-        "unmapped": Look("unmapped", tr("Unmapped land"), _unmapped()),
+        "exclusions": Look("exclusions", tr("Excluded land"), _fill("#4656626d")),
+        "unmapped": Look("unmapped", tr("Unmapped land"), _hatch(UNMAPPED)),
     }
 
 
@@ -203,21 +203,11 @@ def _fill(colour: str) -> QgsSymbol:
     return QgsFillSymbol.createSimple({"color": colour, "outline_style": "no"})
 
 
-def _unmapped() -> QgsSymbol:
-    """Return a hatch over an amber wash, since some PDF viewers draw every hatch in black."""
-    symbol = _fill(f"#30{UNMAPPED[1:]}")
-    hatch = _hatch(UNMAPPED, "f_diagonal")
-    symbol.appendSymbolLayer(hatch.symbolLayer(0).clone())
-    return symbol
-
-
-def _hatch(colour: str, brush: str) -> QgsSymbol:
-    """Return a hatch of the kind that keeps a PDF small in this version of QGIS."""
-    if Qgis.versionInt() < 32400:  # QGIS 3.22 writes a line pattern as an image, and 3.44 a brush.
-        return QgsFillSymbol.createSimple({"color": colour, "style": brush, "outline_style": "no"})
+def _hatch(colour: str) -> QgsSymbol:
+    """Return a hatch. Use it sparingly: QGIS 3.22 writes it into a PDF as a large image."""
     lines = QgsLinePatternFillSymbolLayer()
-    lines.setLineAngle(45 if brush == "b_diagonal" else 135)
+    lines.setLineAngle(135)
     lines.setDistance(2.0)
-    lines.setLineWidth(0.12)
+    lines.setLineWidth(0.15)
     lines.setColor(QColor(colour))
     return QgsFillSymbol([lines])

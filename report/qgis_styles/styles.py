@@ -70,13 +70,15 @@ def _last_shortlisted(sites: gpd.GeoDataFrame) -> int:
 
 def _sites(frame: gpd.GeoDataFrame) -> str:
     listed = f'"rank" <= {_last_shortlisted(frame)}'
-    rules = [("Shortlist", listed, fill("#f7a878d9", RED, 0.5))]
-    if "unmapped" in frame and frame["unmapped"].any():
-        rules = [
-            ("Shortlist", f'{listed} AND NOT "unmapped"', rules[0][2]),
-            ("On unmapped land", '"unmapped"', fill("#ffffff66", UNMAPPED, 0.4, dash="dash")),
-        ]
-    return by_rule([*rules, ("Other sites", "ELSE", fill("#faf4b433", GREY + "88", 0.1))])
+    flagged = "unmapped" in frame and frame["unmapped"].any()
+    mapped = ' AND NOT "unmapped"' if flagged else ""
+    rules = [
+        ("Shortlist", listed + mapped, fill("#f7a878d9", RED, 0.5)),
+        ("Other sites", f"NOT ({listed}){mapped}", fill("#faf4b433", GREY + "aa", 0.12)),
+    ]
+    if flagged:
+        rules.append(("On unmapped land", '"unmapped"', fill(CLEAR, UNMAPPED, 0.4, dash="dash")))
+    return by_rule(rules)
 
 
 def _ranks(frame: gpd.GeoDataFrame) -> str:
