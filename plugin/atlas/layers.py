@@ -210,4 +210,6 @@ def _hatch(colour: str) -> QgsSymbol:
     lines.setDistance(2.0)
     lines.setLineWidth(0.15)
     lines.setColor(QColor(colour))
-    return QgsFillSymbol([lines])
+    symbol = _fill(colour)
+    symbol.changeSymbolLayer(0, lines)  # Passing it to QgsFillSymbol() crashes QGIS 3.22.
+    return symbol
