@@ -113,7 +113,7 @@ class Island:
             sizes = {key: float(farm[key]) for key in _STATION_TURBINE}
             totals = windward.assess(self.project(case, turbine=sizes), points).summary["points"]
             full_mwh = totals["count"] * farm.rated_kw / 1000 * HOURS_PER_YEAR
-            p50_pct, p90_pct = (100 * totals[key] / full_mwh for key in ("net_mwh", "p90_mwh"))
+            p50_pct, p90_pct = 100 * np.array([totals["net_mwh"], totals["p90_mwh"]]) / full_mwh
             rows.append((name, farm.capacity_factor_pct, p50_pct, p90_pct))
         table = pd.DataFrame(rows, columns=["farm", "real_pct", "p50_pct", "p90_pct"])
         return table.assign(island=self.name, input=case.input, airfield=case.airfield)

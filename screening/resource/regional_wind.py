@@ -4,9 +4,11 @@ The undisturbed wind is the open sea's, if that is given. With only a station on
 sea wind that best explains the station's speeds and directions.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...errors import warn
 from ...terrain.arrays.roses import RoseField
@@ -80,7 +82,8 @@ def model_region(wind: WindInput, ground: Ground, cover: Cover, hub_m: float) ->
             wind, flow, typical_roughness_m(cover.roughness_m, ground.land), hub_m
         )
     model = flow_model(wind, ground, cover, flow.ground)
-    (level_speed,), (speedup,) = model.at(*np.transpose([wind.cell]), wind.height_m)
+    rows, cols = np.transpose([wind.cell])
+    (level_speed,), (speedup,) = model.at(rows, cols, wind.height_m)
     return from_station(wind, flow, level_speed, speedup)
 
 
@@ -123,11 +126,13 @@ def flow_model(wind: WindInput, ground: Ground, cover: Cover, region: RegionalGr
 
 
 def with_station_grounds(
-    cover: Cover, cell: tuple[int, int], roughness_m: float, cell_m: float
+    cover: Cover, cell: Sequence[ArrayLike], roughness_m: float, cell_m: float
 ) -> Cover:
     """Return the cover with one roughness on all the land within 1 km of a cell."""
     shape = cover.water.shape
-    rows, cols = (np.arange(length) - at for length, at in zip(shape, cell, strict=True))
+    rows, cols = (
+        np.arange(length) - np.asarray(at) for length, at in zip(shape, cell, strict=True)
+    )
     grounds = (cols**2 <= (STATION_GROUNDS_M / cell_m) ** 2 - rows[:, None] ** 2) & ~cover.water
     return replace(
         cover,

@@ -111,11 +111,11 @@ class SectorWind:
             mean_cube += cube * speed**3
             scales[sector] = scale * speed
         scales /= mean
-        frequency, shapes = (
+        time, weibull_k = (
             Bands(coarse, _on_nodes(values, coarse))
             for values in (regional.frequency, regional.weibull_k)
         )
-        return ClimateMaps(frequency, shapes, scales.astype(np.float16), mean_cube / mean**3)
+        return ClimateMaps(time, weibull_k, scales.astype(np.float16), mean_cube / mean**3)
 
     @property
     def _coarse(self) -> Lattice:
