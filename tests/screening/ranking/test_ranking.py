@@ -87,6 +87,7 @@ def stages(places, has_speed=True, networks=tuple(RouteKind), **tables):
         ),
         Parts(
             has_speed=has_speed,
+            level_pct=7.0,
             speed_ms=np.full(GROUND.grid.shape, 8.0),
             turbulence_pct=np.full(GROUND.grid.shape, 10.0),
         ),
