@@ -192,11 +192,13 @@ def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
     """
     speed, direction = np.asarray(speed_ms, float), np.asarray(direction_deg, float)
     known = np.isfinite(speed) & (speed >= 0)
-    speed, direction = speed[known], direction[known]
+    # Rounded readings often lie on a bin's edge. Each step is therefore counted as two halves,
+    # one just below its speed and one just above, so that neither bin is favoured.
+    speed, direction = speed[known].repeat(2), direction[known].repeat(2)
     aimed = (speed > 0) & np.isfinite(direction)
     if not aimed.any():
         raise InputError("The wind record has no step with both a speed and a direction.")
-    bins = (speed / SERIES_BIN_MS).astype(int)
+    bins = ((speed + np.resize([-1e-5, 1e-5], len(speed))) / SERIES_BIN_MS).astype(int)
     size = bins.max() + 1
     point, shares = rose.compass_shares(direction[aimed])
     cells = point * size + bins[aimed]
@@ -210,7 +212,7 @@ def from_series(speed_ms: ArrayLike, direction_deg: ArrayLike) -> Climate:
     like /= like.sum(0)
     counts, sums, cubes = (
         binned(values) + like * np.bincount(bins[~aimed], values[~aimed], size)
-        for values in (np.ones_like(speed), speed, speed**3)
+        for values in (np.full_like(speed, 0.5), speed / 2, speed**3 / 2)
     )
     return _fitted(np.arange(size + 1) * SERIES_BIN_MS, counts, sums.sum(1), cubes.sum(1))
 
