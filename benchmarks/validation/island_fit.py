@@ -109,7 +109,9 @@ class Trial:
             region = from_open_ground(wind, flow, OPEN_LAND_M, 10)
         for places in (own, *(farm[0] for farm in self._farms)):
             there = replace(region.flow, ground=places.flow.ground)
-            local = places.level_speed * with_hills(places.hill_speedup, there.sector_speedup)
+            local = places.level_speed * with_hills(
+                places.hill_speedup, there.sector_speedup(places.height_m)
+            )
             climates = there.climates(region.free, places.height_m)
             apart = np.hypot(*np.subtract(places.cells, np.transpose([wind.cell or (0, 0)])))
             pull = region.pull_factor(apart * self._island.ground.grid.cell_m)

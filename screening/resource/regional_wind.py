@@ -176,10 +176,11 @@ def from_station(
     climate = _without_rare_histograms(wind.climate)
     for _ in range(_ROUNDS):
         there = flow.at(*np.transpose([wind.cell]))
-        hills = with_hills(hill_speedup, there.sector_speedup[0])
+        (regional_speedup,) = there.sector_speedup(wind.height_m)
+        hills = with_hills(hill_speedup, regional_speedup)
         paths = sector_shares(there.turn_deg[:, 0])
         gain = there.gain(wind.height_m)[:, 0] * (paths @ (level_speed * hills))
-        speedup = paths @ (there.sector_speedup[0] * hills)
+        speedup = paths @ (regional_speedup * hills)
         paths += there.breeze_share * (1 / SECTORS - paths)
         seen = FineClimate.explaining(climate, paths, guess)
         usual_gain = seen.scaled(gain).mean_ms / seen.mean_ms

@@ -166,7 +166,7 @@ def solve_sectors(
     lattice, coarse = model.lattice(heights_m[0]), region.flow.ground.lattice
     climates = [region.flow.climates(region.free, height_m) for height_m in heights_m]
     weights = [_on_nodes(_weights(each), coarse) for each in climates]
-    regional_speedups = _on_nodes(region.flow.sector_speedup, coarse)
+    regional_speedups = _on_nodes(region.flow.sector_speedup(heights_m[0]), coarse)
     speed, speedup = (np.empty((SECTORS, *lattice.shape), np.float16) for _ in range(2))
     means = np.zeros((len(heights_m), *lattice.shape), np.float32)
     deviation, separation, change = np.zeros((3, *lattice.shape), np.float32)
@@ -192,7 +192,7 @@ def mean_speed_at(
     """Return the mean speed that the map for one height has at some cells, without obstacles."""
     level_speed, hill_speedup = model.at(rows, cols, height_m)
     flow = region.flow.at(rows, cols)
-    local = level_speed * with_hills(hill_speedup, flow.sector_speedup)
+    local = level_speed * with_hills(hill_speedup, flow.sector_speedup(height_m))
     return (_weights(flow.climates(region.free, height_m)) * local).sum(1)
 
 

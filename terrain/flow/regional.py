@@ -26,13 +26,13 @@ from .regional_ground import LIFTED_M, RegionalGround
 class Constants:
     """The constants that are fitted to the island benchmark. One set serves every island."""
 
-    buoyancy_per_s: float = 0.014
+    buoyancy_per_s: float = 0.013
     """The buoyancy frequency N of the air that high ground lifts."""
-    obukhov_m: float = 84.0
+    obukhov_m: float = 83.0
     """The size of the Obukhov length, which is negative, of the air over a tropical sea."""
-    land_drag: float = 0.22
+    land_drag: float = 0.21
     """The loss of ln(speed) far inland, under an inversion 1,500 m up."""
-    night_calm: float = 0.23
+    night_calm: float = 0.22
     """The loss of ln(speed) far inland at 10 m, to the stable air of nights."""
 
 
@@ -99,39 +99,40 @@ class RegionalFlow:
             left_deg += hemisphere * FRICTION_TURN_DEG * np.sqrt(ground.inland_land.clip(0))
         return -left_deg
 
-    @cached_property
-    def speedup(self) -> np.ndarray:
-        """The effect of the ground's shape alone: blocking, mountain waves and wakes."""
+    def speedup(self, height_m: float) -> np.ndarray:
+        """Return the effect of the ground's shape alone: blocking, mountain waves and wakes.
+
+        A wave's pressure acts most on the slow air near the ground, and less with height.
+        """
         ground = self.ground
         speedup = 1 + self._layer_share * (np.hypot(ground.layer_along, ground.layer_across) - 1)
-        speedup *= np.exp(-self._wave_per_m * ground.pressure_m)
+        speedup *= np.exp(-self._wave_per_m * _at_10_m(height_m) * ground.pressure_m)
         low, high = WAKE_ONSET
         wake = ((self._wave_per_m * ground.shadow_m - low) / (high - low)).clip(0, 1)
         speedup *= 1 - WAKE_LOSS * wake
         return speedup + self._time_aloft * (ALOFT_SPEED - speedup)
 
-    @cached_property
-    def sector_speedup(self) -> np.ndarray:
-        """`speedup` as (n, 12), by the sector from which the wind arrives at each place."""
-        speedup = _WANDER @ _at_least(self.speedup, BREEZE_FLOOR / 2)
+    def sector_speedup(self, height_m: float) -> np.ndarray:
+        """Return `speedup` as (n, 12), by the sector from which the wind arrives at each place."""
+        speedup = _WANDER @ _at_least(self.speedup(height_m), BREEZE_FLOOR / 2)
         total, count = (by_local_sector(self.turn_deg, part) for part in (speedup, np.ones((1, 1))))
         return (total + 1e-6 * speedup.mean(0)[:, None]) / (count + 1e-6)
 
     @property
     def breeze_share(self) -> np.ndarray:
         """The share of the time for which breezes, of any direction, replace the wind at 10 m."""
-        return _WANDER @ (BREEZE_FLOOR / _at_least(self.speedup, BREEZE_FLOOR)) ** 16
+        return _WANDER @ (BREEZE_FLOOR / _at_least(self.speedup(10), BREEZE_FLOOR)) ** 16
 
     def gain(self, height_m: float, power: int = 1) -> np.ndarray:
         """Return the mean of the factor on the undisturbed speed at a height, or of its cube."""
-        ground, constants, gain = self.ground, self.constants, self.speedup
+        ground, constants, gain = self.ground, self.constants, self.speedup(height_m)
         if self.from_sea:
             loss = constants.night_calm * float(np.exp(-max(height_m - 10, 0) / CALM_DEPTH_M))
             if ground.inversion:
                 depth_m = max(ground.inversion.depth_m, _DRAG_DEPTH_M / 2)
                 loss += constants.land_drag * _DRAG_DEPTH_M / depth_m
             gain = gain * np.exp(-loss * ground.inland_land)
-        gain = _at_least(gain, BREEZE_FLOOR * float(log_law(10, max(height_m, 10), OPEN_LAND_M)))
+        gain = _at_least(gain, BREEZE_FLOOR * _at_10_m(height_m))
         if self.from_sea:
             gain *= self.sea_excess(height_m) ** (1 - ground.shore_land)
         return _WANDER @ gain**power
@@ -168,6 +169,11 @@ def with_hills(hill_speedup: np.ndarray, regional_speedup: np.ndarray) -> np.nda
     """
     gain = (hill_speedup - 1).clip(0)
     return hill_speedup - gain * (1 - 1 / np.maximum(regional_speedup, 1))
+
+
+def _at_10_m(height_m: float) -> float:
+    """Return the speed at 10 m over that at a greater height, above open land."""
+    return float(log_law(10, max(height_m, 10), OPEN_LAND_M))
 
 
 def _at_least(gain: np.ndarray, floor: float) -> np.ndarray:

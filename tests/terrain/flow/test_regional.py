@@ -24,7 +24,7 @@ def test_a_low_ridge_slows_the_wind_before_it_and_speeds_it_after_as_queney_foun
     ridge_m = np.tile(100 / (1 + (x / 8000) ** 2), (9, 1))
     flow = flow_at(ridge_m, 1000, [4, 4, 4], [72, 80, 88], speed_ms=speed_ms)
     expected = 0.01 * 100 / 2 / speed_ms * np.array([-1, 0, 1])
-    assert np.log(flow.speedup[FROM_WEST]) == pytest.approx(expected, rel=0.08, abs=1e-3)
+    assert np.log(flow.speedup(10)[FROM_WEST]) == pytest.approx(expected, rel=0.08, abs=1e-3)
 
 
 def test_the_wind_parts_before_a_mountain_and_leaves_a_wake():
@@ -33,7 +33,7 @@ def test_the_wind_parts_before_a_mountain_and_leaves_a_wake():
     north_deg, south_deg, *_ = flow.turn_deg[FROM_WEST]
     assert north_deg < -15
     assert south_deg == pytest.approx(-north_deg, abs=1)
-    assert flow.speedup[FROM_WEST, 2] < 0.7 < 1.2 < flow.speedup[FROM_WEST, 3]
+    assert flow.speedup(10)[FROM_WEST, 2] < 0.7 < 1.2 < flow.speedup(10)[FROM_WEST, 3]
 
 
 @pytest.mark.parametrize(("latitude_deg", "sign"), [(50, -1), (0, 0), (-50, 1)])
