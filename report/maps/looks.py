@@ -42,7 +42,7 @@ LOOKS: dict[str, Key] = {
     ),
     "top_site": ("Shortlisted site", [{"fc": "#f08a5dcc", "ec": SITE, "lw": 0.9}]),
     "unmapped_site": ("Site, unmapped", [{"fc": "#ffffffaa", "ec": UNMAPPED, "lw": 0.9}]),
-    "minor_site": ("Other site", [{"fc": "none", "ec": ROAD + "48", "lw": 0.25}]),
+    "minor_site": ("Other site", [{"fc": "none", "ec": ROAD + "70", "lw": 0.3}]),
     "flow": ("Wind flow", [{"ec": WIND + "80", "lw": 0.4}]),
     "street": ("Road", [{"ec": ROAD + "60", "lw": 0.3}]),
     "neighbour": (
