@@ -21,6 +21,7 @@ _WAVE_M, _WAVE_SHARE = 1.0, 0.1
 _TANGENT_M = 0.001
 """Ground that meets 0 as gently as this is the tail of a synthetic hill, and not a shore."""
 _LAGOON_KM2 = 0.5
+_MOSTLY_SEA, _CUT_LAND_M = 0.75, 10_000.0
 _BEACH_M, _LOW_SHORE_M, _SHORE_M, _UPLAND_M = 5.0, 15.0, 30.0, 100.0
 
 
@@ -75,7 +76,7 @@ def find_sea(
     voids = ~wet_gaps & (gaps.rim_share(sea) <= 0.5) & (~open_gaps | (gaps.cells < lagoon_cells))
     beyond = ~covered | gaps.mask(open_gaps & ~wet_gaps & ~voids)
     sea |= gaps.mask(wet_gaps)
-    sea = _spread(sea, ~covered | gaps.mask(~wet_gaps & ~voids))
+    sea = _spread(sea, ~covered | gaps.mask(~wet_gaps & ~voids), _CUT_LAND_M / cell_m)
     holes = missing | (height_m < _LOWEST_LAND_M) | _shafts(height_m, sea)
     return Coast(sea, lagoon, ~sea & ~beyond & holes, beyond, tuple(codes))
 
@@ -165,12 +166,20 @@ def _are_lagoons(gaps: Patches, land_m: np.ndarray, lagoon_cells: float) -> np.n
     return low & (gaps.cells >= lagoon_cells)
 
 
-def _spread(sea: np.ndarray, unknown: np.ndarray) -> np.ndarray:
-    """Return the sea, continued into the unknown cells that lie nearer to it than to land."""
+def _spread(sea: np.ndarray, unknown: np.ndarray, cut_land_cells: float) -> np.ndarray:
+    """Return the sea, continued into the unknown cells that lie nearer to it than to land.
+
+    Where the data ends mostly at sea, the land that it cuts runs on for only `cut_land_cells`.
+    """
     rim = beside(unknown) & ~unknown
     if not sea[rim].any():
         return sea
     if sea[rim].all():
         return sea | unknown
     nearest = ndimage.distance_transform_edt(unknown, return_distances=False, return_indices=True)
-    return sea[nearest[0], nearest[1]]
+    spread = sea[nearest[0], nearest[1]]
+    if sea[rim].mean() > _MOSTLY_SEA:
+        rows, cols = np.nonzero(unknown & ~spread)
+        apart = np.hypot(rows - nearest[0, rows, cols], cols - nearest[1, rows, cols])
+        spread[rows, cols] = apart > cut_land_cells
+    return spread

@@ -6,6 +6,7 @@ import pytest
 from support.islands import make_grid, offsets_m, write_raster
 from support.saved_island import LAND_KM2, Place, ground_of, heights_m, land_km2, sea_as
 from windward.terrain.dem import voids
+from windward.terrain.dem.sea import find_sea
 
 GRID = make_grid((130, 130), 40)
 EAST_M, NORTH_M = offsets_m(GRID)
@@ -171,3 +172,12 @@ def test_a_grid_of_few_cells_still_has_its_sea(tmp_path):
     island = np.hypot(*offsets_m(grid)) < 3200
     ground, _ = ground_of(write_raster(tmp_path / "dem.tif", np.float32(20) * island, grid))
     assert (ground.land == island).all()
+
+
+def test_a_cape_that_a_missing_tile_cuts_does_not_run_across_the_whole_tile():
+    height_m, covered = np.zeros((100, 60), np.float32), np.ones((100, 60), bool)
+    height_m[10:30, 25:33] = 40
+    height_m[30:], covered[30:] = np.nan, False
+    sea = find_sea(height_m, covered, 1000).sea
+    assert not sea[10:40, 28].any()
+    assert sea[41:].all()
