@@ -89,7 +89,7 @@ def check_environment(quick: bool = False) -> Diagnosis:
 def _bug_report(checks: list[Check]) -> str:
     lines = [
         f"Windward {__version__} (source {source_fingerprint()})",
-        f"Python {platform.python_version()} on {platform.platform()}, {os.cpu_count() or '?'} cores",
+        f"Python {platform.python_version()} on {platform.platform()}",
         *(f"{'ok' if c['ok'] else 'FAILED':7}{c['name']}: {c['detail']}" for c in checks),
     ]
     return without_private_paths("\n".join(lines))
