@@ -9,6 +9,8 @@ from ..resource.wind_map import Resource
 
 FIRM_PCT, FAIR_PCT = 80.0, 50.0
 """The order is firm, or fairly firm, if the best site stays in the top three this often."""
+LOOSE_LEVEL_PCT = 14.0
+"""An island-wide uncertainty above this is about twice what an open-sea record would leave."""
 _CONTENDERS = 20
 
 
@@ -24,6 +26,8 @@ def state_confidence(resource: Resource, sites: gpd.GeoDataFrame | None = None) 
         sentence = (
             f"{level}; {_order(sites)}; and a year's wind measurement at {place} would help most."
         )
+    if resource.has_speed and resource.level_pct > LOOSE_LEVEL_PCT:
+        sentence = f"{sentence[:-1]}, after a long record from the open sea, which is often free."
     return Outputs(summary={"confidence": sentence})
 
 
