@@ -11,7 +11,6 @@ FIRM_PCT, FAIR_PCT = 80.0, 50.0
 """The order is firm, or fairly firm, if the best site stays in the top three this often."""
 LOOSE_LEVEL_PCT = 14.0
 """An island-wide uncertainty above this is about twice what an open-sea record would leave."""
-_CONTENDERS = 20
 
 
 def state_confidence(resource: Resource, sites: gpd.GeoDataFrame | None = None) -> Outputs:
@@ -22,7 +21,7 @@ def state_confidence(resource: Resource, sites: gpd.GeoDataFrame | None = None) 
     else:
         best = sites.iloc[0]
         level = _level(resource, best["wind_uncertainty_pct"], "at the best site")
-        place = sites["name"].iloc[_most_telling(sites.head(_CONTENDERS), resource.level_pct)]
+        place = sites["name"].iloc[_most_telling(sites[sites["shortlisted"]], resource.level_pct)]
         sentence = (
             f"{level}; {_order(sites)}; and a year's wind measurement at {place} would help most."
         )
