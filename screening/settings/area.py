@@ -25,5 +25,9 @@ class AreaSettings(Settings):
     """The DEM's CRS, where the file states none or a wrong one."""
     dem_unit: Literal["m", "ft", "us-ft"] | None = None
     """The unit of the DEM's heights. By default what the file states, or else metres."""
+    dem_is_surface: bool = False
+    """Whether the DEM's heights include trees and roofs, as Copernicus's do. The ground is then
+    lowered by the land cover's displacement height and by the mapped buildings, so that these are
+    not counted twice."""
     sea: Literal["zero", "nodata", "below-zero", "none"] | None = None
     """How the DEM shows the sea, or `none` if all of it is land. By default this is worked out."""
