@@ -66,6 +66,8 @@ def publish(results: Results, findings: Findings, destination: Destination, job:
             if results.layers:
                 write_geopackage(staged / "results.gpkg", results.layers, partial(_style, results))
             write_summary(results.summary, staged)
+            for name in {"receptors", "flicker_calendar"} & set(results.layers):
+                write_csv(_with_position(results.layers[name]), staged / f"{name}.csv")
         if findings.resource:
             from ..screening.resource.wind_export import export_wind
 
@@ -114,6 +116,15 @@ def _write_ranking(results: Results, folder: Path, job: Job, pool: Executor) -> 
     report = pool.submit(write_report, results, folder / "report.html")
     draw_map(results, folder / "map.png")
     report.result()
+
+
+def _with_position(layer: gpd.GeoDataFrame) -> pd.DataFrame:
+    """Return a layer's columns, and its latitude and longitude unless it has such columns."""
+    table = pd.DataFrame(layer.drop(columns=layer.geometry.name))
+    if {"latitude", "longitude"} & {str(name).lower() for name in table}:
+        return table
+    places = layer.centroid.to_crs(4326)
+    return table.assign(latitude=places.y.round(6), longitude=places.x.round(6))
 
 
 def _turbine_table(results: Results) -> pd.DataFrame:

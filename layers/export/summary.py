@@ -149,6 +149,50 @@ class PointsSummary(TypedDict, total=False):
     wake_loss_pct: float | None
 
 
+class LimitsCost(TypedDict):
+    """All the sites together, laid out with the limits on noise and flicker and without them."""
+
+    turbines: int
+    turbines_without: int
+    net_mwh: float | None
+    net_mwh_without: float | None
+    lost_pct: float
+
+
+class ViewSummary(TypedDict):
+    """The share of the land, and the number of receptors, that see a blade tip of one site."""
+
+    land_pct: float
+    receptors: int
+
+
+class ImpactsSummary(TypedDict, total=False):
+    """What the estimates at the receptors rest on. `assess` adds the figures of the worst."""
+
+    caveat: str
+    receptors: int
+    sound_power_db: float
+    sound_power_estimated: bool
+    existing_turbines: int
+    limit_db: float | None
+    limit_h: float | None
+    utc_offset_h: int
+    cost: LimitsCost
+    views: dict[str, ViewSummary]
+    noise_db: float
+    flicker_h: float
+
+
+class ClassSummary(TypedDict, total=False):
+    """The IEC class of the chosen turbine, and where the 50-year wind comes from."""
+
+    turbine: str | None
+    extreme_known: bool
+    extreme_basis: str
+    storms: int
+    highest_storm_ms: float
+
+
 class GridSummary(TypedDict):
     """The working grid. `west` and `north` are its outer corner, in its CRS."""
 
@@ -207,6 +251,8 @@ class Summary(TypedDict, total=False):
     evidence: EvidenceSummary
     field: dict[str, int]
     points: PointsSummary
+    impacts: ImpactsSummary
+    turbine_class: ClassSummary
     warnings: list[str]
     assumptions: list[str]
     grid: GridSummary

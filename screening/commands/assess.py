@@ -15,6 +15,9 @@ from ...layers.tables.columns import find_column, parse_number
 from ...layers.vector.points import read_points
 from ...wind.energy.turbine import Turbine
 from ..evidence.correction import correct_wind
+from ..impacts.exposure import describe_scene
+from ..impacts.maps import map_points
+from ..impacts.site_class import classify_sites
 from ..layout.spacing import Spacing, close_pairs, island_spacing, wind_axes_deg
 from ..pipeline.job import Job
 from ..resource.aep import estimate_aep
@@ -74,6 +77,10 @@ def assess_points(
         spacing_ok=[not pairs for pairs in crowding],
         reasons=[_sentences(chain(*parts)) for parts in reasons],
     )
+    classes = classify_sites(
+        points, inputs.existing_turbines, ground, resource, inputs.turbine, inputs.storms
+    )
+    verdicts = verdicts.join(classes.turbines.drop(columns="iec_short"))
     judged = _beside_own_columns(given, verdicts)
     ellipses = spacing.ellipses(x, y, wind_deg - grid.convergence_deg)
     layers = {
@@ -85,7 +92,12 @@ def assess_points(
         "spacing": spacing.summary(),
         "points": _totals(verdicts, len(given)),
     }
-    return Findings(ground, Outputs({}, layers, summary))
+    parts = [Outputs({}, layers, summary), classes.outputs()]
+    if scene := inputs.scene:
+        places = np.column_stack([x, y])
+        scene.receptors.warn_of_overhang(places, _names(points), inputs.turbine.rotor_m)
+        parts += [describe_scene(scene), job.cache.call(map_points, scene, points)]
+    return Findings(ground, merge(parts))
 
 
 def _check_reach(path: Path, inside: int, count: int) -> None:
@@ -132,19 +144,22 @@ def _sampled(mapped: Outputs, ground: Ground, cells: tuple[np.ndarray, np.ndarra
     return pd.DataFrame({name: column(raster) for name, raster in single.items()})
 
 
+def _names(points: gpd.GeoDataFrame) -> list[str]:
+    column = find_column(points, "name", "turbine_id", "id", "label", "turbine")
+    names = [
+        str(points.at[row, column]) if column and points.at[row, column] != "" else f"{row + 1}"
+        for row in points.index
+    ]
+    return [f"point {name}" for name in names]
+
+
 def _crowding(
     points: gpd.GeoDataFrame, inputs: Inputs, resource: Resource, spacing: Spacing
 ) -> tuple[list[list[str]], list[list[str]]]:
     """Return each point's sentences on neighbours that are too close, and on a turbine
     it replaces."""
     grid, count = inputs.ground.grid, len(points)
-    column = find_column(points, "name", "turbine_id", "id", "label", "turbine")
-    names = [
-        str(points.at[row, column]) if column and points.at[row, column] != "" else f"{row + 1}"
-        for row in points.index
-    ]
-    names = [f"point {name}" for name in names]
-    places = points.geometry
+    names, places = _names(points), points.geometry
     if inputs.existing_turbines is not None:
         places = pd.concat([places, inputs.existing_turbines.centroid])
         names += ["an existing turbine"] * len(inputs.existing_turbines)

@@ -5,16 +5,21 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
-from ...errors import InputError, raise_together
+from ...errors import InputError, raise_together, warn
 from ...layers.export.outputs import Outputs, merge
 from ...layers.export.summary import TurbineSummary
 from ...layers.vector.vectors import check_layer, read_vector
 from ...wind.energy.turbine import Turbine
+from ..constraints.airfields import read_runways
 from ..constraints.exclusions import Exclusion, read_exclusion
 from ..evidence.field_notes import FieldNotes
 from ..evidence.readings import Evidence, read_evidence
+from ..impacts.neighbourhood import Scene, set_scene
+from ..impacts.receptors import read_receptors
+from ..impacts.storms import Storms, read_storms
 from ..pipeline.cache import Cache
 from ..pipeline.job import Job, Step
 from ..ranking.site_names import read_places
@@ -55,6 +60,10 @@ class Inputs:
     existing_masts: gpd.GeoDataFrame | None = None
     refused: gpd.GeoDataFrame | None = None
     accepted: gpd.GeoDataFrame | None = None
+    runways: np.ndarray | None = None
+    storms: Storms = Storms(None)  # noqa: RUF009
+    scene: Scene | None = None
+    """The receptors, and all else that noise and flicker depend on."""
 
     def outputs(self) -> Outputs:
         """Return the ground, the turbine's sizes, and the input layers that the maps show."""
@@ -127,7 +136,17 @@ def read_inputs(project: Project, job: Job, for_siting: bool = True) -> Inputs:
     )
     if for_siting:
         inputs = _with_siting_layers(inputs, project, read)
+    receptors = None
+    if for_siting and project.receptors:
+        receptors = read(read_receptors, project.receptors, ground.grid)
     raise_together(read.problems)
+    if receptors:
+        lakes, existing = inputs.cover.water, inputs.existing_turbines
+        inputs = replace(
+            inputs, scene=set_scene(project, receptors, ground, lakes, turbine, existing)
+        )
+    elif for_siting and (project.noise.limit_db, project.flicker.limit_h) != (None, None):
+        warn("The limits on noise and flicker are not applied, since there are no `[receptors]`.")
     return _with_field_notes(inputs, notes) if notes else inputs
 
 
@@ -147,6 +166,8 @@ def _with_siting_layers(inputs: Inputs, project: Project, read: _Reader) -> Inpu
         places=read(read_places, project.places, grid) if project.places else None,
         parcels=layer(project.sites.parcels, 0, ()),
         existing_turbines=layer(project.layout.existing, _NEIGHBOUR_M, None),
+        runways=read(read_runways, project.airfields, inputs.ground) if project.airfields else None,
+        storms=read(read_storms, project.cyclones, grid),
         existing_masts=layer(project.masts.existing, _NEIGHBOUR_M, None),
     )
 

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ...errors import collect_warnings
 from ...layers.export.outputs import Outputs, merge
+from ...layers.export.summary import LimitsCost
 from ...terrain.arrays.threads import in_background
+from ..constraints.airfields import airfield_rule
 from ..constraints.construction import construction_limits
 from ..constraints.coverage import find_unmapped
 from ..constraints.exclusions import apply_exclusion, distance_limit, ground_limits, site_limits
@@ -18,6 +21,11 @@ from ..evidence.correction import correct_wind, model_evidence
 from ..evidence.rank_changes import trace_moves
 from ..evidence.readings import Evidence
 from ..evidence.wear import judge_wear
+from ..impacts.exposure import describe_scene, expose_sites, limits_cost
+from ..impacts.limits import limit_rules
+from ..impacts.maps import map_sites
+from ..impacts.neighbourhood import Scene
+from ..impacts.site_class import classify_sites
 from ..layout.sites import Layout, lay_out_sites
 from ..masts.plan import plan_masts
 from ..pipeline.job import Job, Step
@@ -25,7 +33,7 @@ from ..ranking.networks import Network, cost_distance
 from ..ranking.ranks import rank_sites, site_ranks
 from ..ranking.routes import link_sites
 from ..ranking.site_facts import SiteStudy
-from ..resource.aep import estimate_aep
+from ..resource.aep import FarmModel, estimate_aep, loss_factor
 from ..resource.local_roses import flow_arrows, site_roses
 from ..resource.regional_wind import RegionalWind, model_region
 from ..resource.wind_map import Resource, map_wind
@@ -80,12 +88,15 @@ def screen_island(project: Project, job: Job) -> Findings:
     modelled, evidence = model_wind(inputs, region, terrain, job)
     wind = correct_wind(modelled, evidence, terrain)
     resource = wind.resource
-    land = find_land(project, inputs, terrain, resource, job)
+    land = free_land = find_land(project, inputs, terrain, resource, job)
+    scene = inputs.scene
+    limited = scene if scene and scene.has_limits else None
+    if limited:
+        rules = job.cache.call(limit_rules, limited, land.eligible)
+        land = apply_constraints(inputs.ground, [*land.rules, *rules], land.unmapped)
 
-    job.begin(Step.LAYOUT)
-    with in_background() as pool:
-        searching = pool.submit(lambda: _find_networks(project, inputs, land, job))
-        layout = job.cache.call(
+    def lay_out(land: Land, limits: Scene | None) -> Layout:
+        return job.cache.call(
             lay_out_sites,
             land=land,
             terrain=terrain,
@@ -96,7 +107,16 @@ def screen_island(project: Project, job: Job) -> Findings:
             energy=project.energy,
             existing=inputs.existing_turbines,
             candidates=inputs.candidates,
+            limits=limits,
         )
+
+    job.begin(Step.LAYOUT)
+    with in_background() as pool:
+        searching = pool.submit(lambda: _find_networks(project, inputs, land, job))
+        layout, cost = lay_out(land, limited), None
+        if limited:
+            with collect_warnings():  # The layout without limits is only for comparison.
+                cost = _cost_of_limits(project, inputs, resource, layout, lay_out(free_land, None))
         networks = searching.result()
 
     job.begin(Step.MASTS)
@@ -119,6 +139,12 @@ def screen_island(project: Project, job: Job) -> Findings:
         layout, inputs.ground, land, networks, project.costs, inputs.turbine.rotor_m
     )
 
+    existing, ground = inputs.existing_turbines, inputs.ground
+    classes = job.cache.call(
+        classify_sites, layout.turbines, existing, ground, resource, inputs.turbine, inputs.storms
+    )
+    exposure = job.cache.call(expose_sites, scene, layout.turbines) if scene else None
+
     def study_with(known: Evidence, resource: Resource) -> SiteStudy:
         return SiteStudy(
             layout=layout,
@@ -131,6 +157,8 @@ def screen_island(project: Project, job: Job) -> Findings:
             project=project,
             rotor_m=inputs.turbine.rotor_m,
             places=inputs.places,
+            classes=classes,
+            exposure=exposure,
         )
 
     def ranks_with(known: Evidence) -> pd.Series:
@@ -141,12 +169,16 @@ def screen_island(project: Project, job: Job) -> Findings:
         inputs.outputs(),
         terrain.outputs(full=False),
         resource.outputs(full=False),
-        *(stage.outputs() for stage in (wind, land, layout, masts, routes, ranking)),
+        *(stage.outputs() for stage in (wind, land, layout, masts, routes, ranking, classes)),
         flow_arrows(resource, inputs.ground),
         site_roses(layout.turbines, resource, inputs.ground),
         state_confidence(resource, ranking.sites),
         trace_moves(evidence, ranks_with),
     ]
+    if scene:
+        shortlist = ranking.sites.site_id[: project.sites.shortlist].tolist()
+        parts.append(describe_scene(scene, cost))
+        parts.append(job.cache.call(map_sites, scene, layout.turbines, shortlist))
     return Findings(inputs.ground, merge(parts))
 
 
@@ -219,6 +251,9 @@ def find_land(
     job.begin(Step.LAND)
     ground = inputs.ground
     exclusions = [job.cache.call(apply_exclusion, each, ground) for each in inputs.exclusions]
+    if project.airfields and inputs.runways is not None:
+        runways, tip_m = inputs.runways, inputs.turbine.tip_m
+        exclusions.append(job.cache.call(airfield_rule, runways, project.airfields, ground, tip_m))
     speed_ms = resource.speed_ms if resource.has_speed else None
     reaches = (
         ("the grid", project.grid, inputs.grid_lines),
@@ -249,6 +284,15 @@ def _find_networks(project: Project, inputs: Inputs, land: Land, job: Job) -> tu
         roads=inputs.roads,
         settings=project.costs,
     )
+
+
+def _cost_of_limits(
+    project: Project, inputs: Inputs, resource: Resource, limited: Layout, free: Layout
+) -> LimitsCost:
+    grid, existing = inputs.ground.grid, inputs.existing_turbines
+    model = FarmModel(existing, grid, resource, inputs.turbine, project.energy)
+    to_net = loss_factor(project.energy) if resource.has_speed else None
+    return limits_cost(limited.turbines, free.turbines, model.waked_mwh, to_net)
 
 
 def _yields(project: Project, inputs: Inputs, layout: Layout, resource: Resource) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The AEP of an island's turbine positions, and the search for each site's layout among them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -10,6 +11,7 @@ from ...errors import warn
 from ...wind.climate.rose import SECTORS, sector_of
 from ...wind.energy.turbine import STANDARD_DENSITY_KGM3, Turbine
 from ..constraints.construction import surcharge_pct
+from ..impacts.limits import Budget
 from ..resource.aep import NOMINAL_SPEED_MS, FarmModel, wake_model
 from ..resource.turbine import built_turbines
 from ..resource.wind_map import Resource
@@ -30,6 +32,7 @@ from .positions import (
 )
 from .search import LayoutChoice, choose_layout
 from .spacing import Spacing, wind_axes_deg
+from .within_limits import LimitKeeper
 
 _MEANS_MS = np.arange(0.25, 30, 0.25)
 _EDGES_MS = np.arange(0, 40.1, 0.5)
@@ -115,31 +118,40 @@ class SiteSearch:
     def cells(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._rows[positions], self._cols[positions]
 
-    def improve(self, starts: list[np.ndarray], whole_zones: bool) -> list[LayoutChoice]:
-        """Return each site's best layout, searching the sites one after another.
+    def improve(
+        self, starts: list[np.ndarray], whole_zones: bool, budgets: Sequence[Budget] = ()
+    ) -> list[LayoutChoice]:
+        """Return each site's best layout within the budgets, searching one site after another.
 
         A site keeps to its zone if `whole_zones`, and otherwise to the land nearest its turbines.
         No turbine moves to a position less suitable than the worst of its site's greedy start.
         """
-        choices = []
+        choices, settings = [], self._settings
         for start, land in zip(starts, self._lands(starts, whole_zones), strict=True):
-            if len(start) > self._settings.max_improved_turbines:
+            if len(start) > settings.max_improved_turbines:
                 warn(
-                    f"Sites of more than {self._settings.max_improved_turbines:,} turbines keep "
+                    f"Sites of more than {settings.max_improved_turbines:,} turbines keep "
                     "their greedy layout. Raise `layout.max_improved_turbines`, or lower "
                     "`sites.max_mw`."
                 )
-            if len(start) > self._settings.max_improved_turbines or not self._settings.rounds:
-                choices.append(LayoutChoice(start, np.nan, np.nan, np.nan))
+            searches = len(start) <= settings.max_improved_turbines and settings.rounds
+            choice = LayoutChoice(start, np.nan, np.nan, np.nan)
+            if not searches and not budgets:
+                choices.append(choice)
                 continue
             land = land[self._suitability[land] >= self._suitability[start].min()]
             count_all_conflicts(self.positions, self.conflicts, start, -1)
             land = land[self.conflicts[land] == 0]
             self._owned[land] = True
             plot = Plot(land, self._owned, self._gross_aep, self._losses(*self.cells(start)))
-            choice = choose_layout(
-                self.positions, plot, self.conflicts, start, self._settings.rounds, self._waked_mwh
-            )
+            if searches:
+                choice = choose_layout(
+                    self.positions, plot, self.conflicts, start, settings.rounds, self._waked_mwh
+                )
+            if budgets:
+                keeper = LimitKeeper(self.positions, plot, self.conflicts, budgets, choice.turbines)
+                if (kept := keeper.keep()) is not choice.turbines:
+                    choice = LayoutChoice(kept, np.nan, np.nan, np.nan)
             count_all_conflicts(self.positions, self.conflicts, choice.turbines, 1)
             self._owned[land] = False
             choices.append(choice)

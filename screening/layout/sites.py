@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 
 import geopandas as gpd
 import numpy as np
@@ -15,6 +16,8 @@ from ...layers.export.summary import Summary
 from ...wind.energy.turbine import Turbine
 from ..constraints.exclusions import Rule
 from ..constraints.land import Land
+from ..impacts.limits import budgets_of
+from ..impacts.neighbourhood import Scene
 from ..resource.wind_map import Resource
 from ..settings.energy import EnergySettings
 from ..settings.land import SiteSettings
@@ -92,8 +95,12 @@ def lay_out_sites(
     energy: EnergySettings,
     existing: gpd.GeoDataFrame | None = None,
     candidates: gpd.GeoDataFrame | None = None,
+    limits: Scene | None = None,
 ) -> Layout:
-    """Grow sites greedily from the best land, then move each site's turbines to gain AEP."""
+    """Grow sites greedily from the best land, then move each site's turbines to gain AEP.
+
+    With `limits`, each site is then brought within them, and dropped if it becomes too small.
+    """
     grid, spacing = land.grid, island_spacing(resource, turbine, settings)
     gap_m = _gap_m(land, turbine, spacing, settings)
     least, most = _turbine_range(sites, turbine)
@@ -119,7 +126,12 @@ def lay_out_sites(
     else:
         starts, kept = _fill_candidates(grower, names, least, most)
     _warn_of_crowd(starts, turbine)
-    choices = search.improve(starts, whole_zones=names is not None)
+    choices = search.improve(starts, names is not None, budgets_of(limits) if limits else [])
+    large = [len(choice.turbines) >= least for choice in choices]
+    for index in compress(kept, np.logical_not(large)):
+        name = (names or [])[index]
+        warn(f"The candidate {name!r} is not ranked: too few turbines keep the limits there.")
+    choices, kept = list(compress(choices, large)), list(compress(kept, large))
     farms = [search.xy(choice.turbines) for choice in choices]
     if names is None or polygons is None:
         usable = terrain.ground.area & ~land.excluded & ~terrain.cover.water
@@ -140,6 +152,11 @@ def lay_out_sites(
     }
     energies = [(choice.chosen, choice.greedy, choice.grid) for choice in choices]
     reason = None if farms else _why_none(land, search, sites, turbine, grower.largest_refused)
+    if starts and not farms:
+        reason = (
+            f"No group of {least} turbines keeps the limits on noise and flicker. Lower "
+            "`sites.min_mw`, or choose a quieter or smaller turbine."
+        )
     return Layout(
         gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(bounds), crs=grid.crs),
         _turbine_table(choices, search, terrain),

@@ -100,9 +100,8 @@ def rank_sites(study: SiteStudy) -> Ranking:
     basis = choose_basis(project, resource.has_speed)
     facts = facts.join(_standing(facts, basis, project, resource.level_pct))
     given = layout.sites.set_index("site_id")
-    table = facts[["rank", "turbines", *_FIGURES, *_WORDS, *masts.sites, *study.wear]].round(
-        _FIGURES
-    )
+    table = facts[["rank", "turbines", *_FIGURES, *_WORDS, *masts.sites, *study.wear]]
+    table = table.round(_FIGURES).join(study.impacts)
     table.insert(1, "name", name_sites(given, terrain, study.places))
     table = table.join(explain_sites(facts, project)).sort_values("rank")
     outlines = given.geometry[table.index].to_numpy()
@@ -111,6 +110,8 @@ def rank_sites(study: SiteStudy) -> Ranking:
     turbines = layout.turbines.join(
         [yields.drop(columns="sensitivity").assign(**wind), masts.turbines]
     )
+    if study.classes:
+        turbines = turbines.join(study.classes.turbines.drop(columns="iec_short"))
     summary = _describe(facts, basis, study.routes, project)
     _warn_of_doubts(facts, summary["left_out"], project)
     return Ranking(sites, turbines, summary)

@@ -40,7 +40,8 @@ def explain_sites(facts: pd.DataFrame, project: Project) -> pd.DataFrame:
         .select_dtypes("number")
         .dropna(axis=1, how="all")
     )
-    peers = Peers(numbers.median(), facts.relative_wind.max(), bool(project.exclusions))
+    limits = project.noise.limit_db, project.flicker.limit_h
+    peers = Peers(numbers.median(), facts.relative_wind.max(), bool(project.exclusions), *limits)
     rows = []
     for site in facts.itertuples():
         remarks = remarks_on(site, peers)

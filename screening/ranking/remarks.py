@@ -13,6 +13,7 @@ import pandas as pd
 
 from ..constraints.construction import RARE_RIX_PCT
 from ..evidence.wear import SHORE_M
+from ..impacts.exposure import USUAL_LIMIT_DB, USUAL_LIMIT_H
 from ..topography.coastline import SHORE_ERROR_M
 from . import figures
 
@@ -48,12 +49,14 @@ class Peers:
     median: pd.Series
     most_wind: float
     has_exclusions: bool
+    limit_db: float | None = None
+    limit_h: float | None = None
 
 
 def remarks_on(site: Any, peers: Peers) -> list[Remark]:
     """Return every remark on a row of the site facts, the weightiest first."""
     topics = (_mapping, _wind, _wakes, _landforms, _works, _grid, _road, _size, _wear, _measuring)
-    remarks = [remark for topic in topics for remark in topic(site, peers)]
+    remarks = [remark for topic in (*topics, _impacts) for remark in topic(site, peers)]
     return sorted(remarks, key=lambda remark: -remark.weight)
 
 
@@ -206,6 +209,18 @@ def _wear(site: Any, peers: Peers) -> Iterator[Remark]:
         yield Weakness(
             flag, 8 if is_measured else 3, flag.replace("salt measured", "salt is measured")
         )
+
+
+def _impacts(site: Any, peers: Peers) -> Iterator[Remark]:
+    if peers.limit_db is None and site.noise_db > USUAL_LIMIT_DB:
+        loud = f"{site.noise_db:.1f} dB(A) at the worst receptor, above the usual limit"
+        yield Weakness(f"noise of {loud}", DECISIVE, f"noise is estimated at {loud}")
+    if peers.limit_h is None and site.flicker_h > USUAL_LIMIT_H:
+        long = f"up to {site.flicker_h:.0f} hours of shadow flicker a year"
+        yield Weakness(long, 6, f"a receptor may get {long}, so turbines may have to pause")
+    if pd.notna(site.iec_short) and site.iec_short:
+        need = f"a turbine of IEC class {site.iec_class}"
+        yield Weakness(f"needs {need}", 10, f"it needs {need}, which the chosen one is not")
 
 
 def _measuring(site: Any, peers: Peers) -> Iterator[Remark]:

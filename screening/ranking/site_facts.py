@@ -11,6 +11,7 @@ import shapely
 from ...terrain.landforms.forms import Hazard, Landform
 from ...wind.energy.aep import HOURS_PER_YEAR
 from ..constraints.construction import side_slope_pct, surcharge_pct
+from ..impacts.site_class import SiteClasses
 from ..layout.sites import Layout
 from ..masts.plan import MastPlan
 from ..resource.wind_map import Resource
@@ -49,6 +50,17 @@ class SiteStudy:
     project: Project
     rotor_m: float
     places: gpd.GeoDataFrame | None = None
+    classes: SiteClasses | None = None
+    exposure: pd.DataFrame | None = None
+
+    @property
+    def impacts(self) -> pd.DataFrame:
+        """The noise, flicker and IEC class by `site_id`. Those that were not judged are NaN."""
+        table = pd.DataFrame(index=pd.Index(self.layout.sites.site_id))
+        for part in (self.exposure, self.classes and self.classes.sites):
+            table = table if part is None else table.join(part)
+        always = ["noise_db", "flicker_h", "iec_class", "iec_note", "iec_short"]
+        return table.reindex(columns=list(dict.fromkeys([*always[:2], *table, *always])))
 
 
 def gather_facts(study: SiteStudy) -> pd.DataFrame:
@@ -61,7 +73,7 @@ def gather_facts(study: SiteStudy) -> pd.DataFrame:
     facts = pd.DataFrame(sites[["turbines", "capacity_mw", "area_km2"]]).assign(x=x, y=y)
     facts = facts.join([by_site[_MEANS].mean(), by_site[["net_mwh", "p90_mwh"]].sum(min_count=1)])
     facts = facts.join(study.masts.sites).join(study.wear).join(_links(study.routes, facts.index))
-    facts = facts.join(_ground_words(turbines, facts.index))
+    facts = facts.join(_ground_words(turbines, facts.index)).join(study.impacts)
     xy, ground = turbines[["x", "y"]].to_numpy(), terrain.ground
     slopes_pct = turbines.side_slope_pct.to_numpy()
     works = [

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...errors import InputError, warn
 from ...layers.tables.columns import find_column, parse_number
+from ...layers.wind_files.catalogue import find_model, read_curve
 from ...layers.wind_files.power_curves import CurveFile, read_power_curve
 from ...wind.energy.turbine import BETZ_LIMIT, Curve, Turbine, generic_turbine, wind_power_kw
 from ..settings.energy import TurbineSettings
@@ -28,13 +29,17 @@ _BUILT_RANGES = {"rotor_m": (0.5, 400), "hub_m": (1, 400), "rated_kw": (0.01, 50
 
 
 def read_turbine(settings: TurbineSettings) -> Turbine:
-    """Return the turbine of the settings. Missing dimensions come from its power curve file."""
-    if settings.power_curve is None:
+    """Return the turbine of the settings. Missing dimensions come from its model or curve file."""
+    if settings.model:
+        turbine = _from_catalogue(settings.model, settings)
+    elif settings.power_curve is None:
         turbine = generic_turbine(settings.rotor_m, settings.hub_m, settings.rated_kw)
     else:
         turbine = _from_file(settings.power_curve, settings)
     if settings.control:
         turbine = replace(turbine, stall=settings.control == "stall")
+    if settings.iec_class:
+        turbine = replace(turbine, iec_class=settings.iec_class)
     _check(turbine, settings)
     return turbine
 
@@ -80,6 +85,22 @@ def _stated_sizes(existing: pd.DataFrame, key: str) -> np.ndarray:
             "Give sizes in metres and ratings in kW."
         )
     return np.where(sizes > 0, sizes, np.nan)
+
+
+def _from_catalogue(name: str, settings: TurbineSettings) -> Turbine:
+    model, given = find_model(name), settings.model_fields_set
+    for key in sorted(given & {"rotor_m", "rated_kw"}):
+        stated, own = getattr(settings, key), getattr(model, key)
+        if abs(stated / own - 1) > _ROTOR_TOLERANCE:
+            warn(
+                f"[turbine] {key} is {stated:g}, but that of the model {model.name} is {own:g}, "
+                f"which was used. Remove {key}."
+            )
+    hub_m, curve = settings.hub_m if "hub_m" in given else model.hub_m, read_curve(model)
+    stall = model.control is None and _sags(curve)
+    return Turbine(
+        model.name, model.rotor_m, hub_m, model.rated_kw, (curve,), stall, model.iec_class
+    )
 
 
 def _from_file(path: Path, settings: TurbineSettings) -> Turbine:
@@ -136,6 +157,8 @@ def _check(turbine: Turbine, settings: TurbineSettings) -> None:
             f"A rotor of {turbine.rotor_m:g} m on a hub at {turbine.hub_m:g} m would strike the "
             "ground. In [turbine], rotor_m is the diameter and hub_m the height of its centre."
         )
+    if settings.model:
+        return
     w_per_m2 = 1000 * turbine.rated_kw / _disc_m2(turbine.rotor_m)
     if not _USUAL_W_PER_M2[0] <= w_per_m2 <= _USUAL_W_PER_M2[1]:
         warn(

@@ -8,6 +8,13 @@ from .area import AreaSettings
 from .base import Settings
 from .energy import EnergySettings, TurbineSettings
 from .evidence import EvidenceSettings
+from .impacts import (
+    AirfieldSettings,
+    CycloneSettings,
+    FlickerSettings,
+    NoiseSettings,
+    ReceptorSettings,
+)
 from .land import ExclusionSettings, GridSettings, PlaceSettings, RoadSettings, SiteSettings
 from .ranking import CostSettings, RankingSettings
 from .siting import LayoutSettings, MastSettings
@@ -43,6 +50,11 @@ class Project(Settings):
     grid: GridSettings | None = None
     roads: RoadSettings | None = None
     places: PlaceSettings | None = None
+    airfields: AirfieldSettings | None = None
+    receptors: ReceptorSettings | None = None
+    noise: NoiseSettings = Field(default_factory=NoiseSettings)
+    flicker: FlickerSettings = Field(default_factory=FlickerSettings)
+    cyclones: CycloneSettings | None = None
     sites: SiteSettings = Field(default_factory=SiteSettings)
     terrain: TerrainSettings = Field(default_factory=TerrainSettings)
     energy: EnergySettings = Field(default_factory=EnergySettings)

@@ -39,6 +39,7 @@ class Turbine:
     rated_kw: float
     curves: tuple[Curve, ...]
     stall: bool = False
+    iec_class: str | None = None
 
     @property
     def tip_m(self) -> float:
