@@ -29,6 +29,7 @@ from ..settings.base import Layer, Settings
 from ..settings.energy import TurbineSettings
 from ..settings.project import Project
 from ..settings.project_file import missing_files
+from ..topography.bare_ground import bare_ground
 from ..topography.cover import Cover, read_cover
 from ..topography.ground import Ground, read_ground
 from ..topography.obstacles import read_obstacles
@@ -140,6 +141,9 @@ def read_inputs(project: Project, job: Job, for_siting: bool = True) -> Inputs:
     if for_siting and project.receptors:
         receptors = read(read_receptors, project.receptors, ground.grid)
     raise_together(read.problems)
+    if project.area.dem_is_surface:
+        ground = job.cache.call(bare_ground, ground, inputs.cover, inputs.obstacles)
+        inputs = replace(inputs, ground=ground)
     if receptors:
         lakes, existing = inputs.cover.water, inputs.existing_turbines
         inputs = replace(

@@ -41,6 +41,9 @@ class Project(Settings):
     """The name on maps and reports. By default, that of the project file's folder."""
     credits: str | None = None
     """The makers of the data, as maps and reports should name them. By default, the files."""
+    missing_data: tuple[str, ...] = ()
+    """Sentences on data that the study lacks, which every run repeats as warnings. `download`
+    writes one for each source that failed."""
     area: AreaSettings
     land_cover: LandCoverSettings = Field(default_factory=LandCoverSettings)
     wind: WindSettings
