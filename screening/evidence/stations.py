@@ -27,8 +27,8 @@ def read_weather_station(settings: EvidenceSettings, ground: Ground) -> WindInpu
     names = (*RecordFormat.model_fields, "height_m", "location", "roughness_m")
     keys = {name: getattr(settings, name) for name in names}
     # Only the speed corrects the map, so any direction will do for a record with no vane.
-    own = WindSettings.model_construct(record=settings.path, direction_deg=0.0, **keys)
-    return read_station(own, ground, "[[evidence]]")
+    own = WindSettings.model_construct(direction_deg=0.0, **keys)
+    return read_station(settings.path, own, ground, "[[evidence]]")
 
 
 def station_reading(station: WindInput) -> dict[str, object]:

@@ -23,7 +23,7 @@ from ...wind.climate.profile import OPEN_LAND_M, OPEN_SEA_M, equilibrium_speed
 from ...wind.climate.rose import SECTORS, apart_deg
 from ..topography.cover import Cover
 from ..topography.ground import Ground
-from .wind_input import WindInput
+from .wind_input import STANDARD_HEIGHT_M, WindInput
 
 STATION_GROUNDS_M = 1000.0
 """How far round an anemometer its `roughness_m` holds: a hundred times its usual height."""
@@ -168,7 +168,7 @@ def from_station(
     The arrays give the station's speed over level ground and the speed-up of its own hills, by
     local sector. Mountain waves depend on the sea wind's speed, so the search takes a few rounds.
     """
-    assert wind.cell and wind.height_m
+    height_m = wind.height_m or STANDARD_HEIGHT_M
     inversion = flow.ground.inversion
     trades = inversion.share * flow.tropical if inversion else 0.0
     trades_deg = TRADE_WIND_DEG[flow.latitude_deg < 0]
@@ -176,10 +176,10 @@ def from_station(
     climate = _without_rare_histograms(wind.climate)
     for _ in range(_ROUNDS):
         there = flow.at(*np.transpose([wind.cell]))
-        (regional_speedup,) = there.sector_speedup(wind.height_m)
+        (regional_speedup,) = there.sector_speedup(height_m)
         hills = with_hills(hill_speedup, regional_speedup)
         paths = sector_shares(there.turn_deg[:, 0])
-        gain = there.gain(wind.height_m)[:, 0] * (paths @ (level_speed * hills))
+        gain = there.gain(height_m)[:, 0] * (paths @ (level_speed * hills))
         speedup = paths @ (regional_speedup * hills)
         paths += there.breeze_share * (1 / SECTORS - paths)
         seen = FineClimate.explaining(climate, paths, guess)

@@ -18,7 +18,7 @@ from ...layers.wind_files.wasp_grids import read_wrg
 from ...wind.climate import air, uncertainty, weibull
 from ...wind.climate.climate import Climate, from_direction, from_series, from_speeds
 from ...wind.climate.profile import OPEN_LAND_M, OPEN_SEA_M, log_law
-from ..settings.wind import WindSettings
+from ..settings.wind import OffshoreSettings, WindSettings
 from ..topography.ground import Ground
 from .atlas import SuppliedMap, locate_points, map_of_points, read_speed_map
 
@@ -111,9 +111,9 @@ class WindInput:
 def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
     """Read the open sea's wind, the record or the stated wind, and any map that sets the level."""
     if settings.record:
-        wind = read_station(settings, ground, "[wind]")
+        wind = read_station(settings.record, settings, ground, "[wind]")
     if settings.offshore:
-        sea = _read_offshore(settings, ground)
+        sea = _read_offshore(settings.offshore, settings, ground)
         wind = _joined(sea, wind) if settings.record else sea
     elif not settings.record:
         wind = _stated(settings)
@@ -135,20 +135,18 @@ def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
     return replace(wind, inversion_m=settings.inversion_m, separation=settings.separation)
 
 
-def read_station(settings: WindSettings, ground: Ground, table: str) -> WindInput:
-    """Read `settings.record` with its height and place. Messages name the keys as in `table`."""
-    assert settings.record
-    wind = _read_file(settings.record, settings, ground, table)
-    wind = replace(wind, name=settings.record.name, roughness_m=settings.roughness_m)
+def read_station(path: Path, settings: WindSettings, ground: Ground, table: str) -> WindInput:
+    """Read a wind file with its height and place. Messages name the keys as in `table`."""
+    wind = _read_file(path, settings, ground, table)
+    wind = replace(wind, name=path.name, roughness_m=settings.roughness_m)
     if wind.source in (Source.SERIES, Source.TABLE):
         wind = _with_place(_with_height(wind, settings, table), settings, ground.grid, table)
     return wind
 
 
-def _read_offshore(settings: WindSettings, ground: Ground) -> WindInput:
-    assert settings.offshore
-    path, table = settings.offshore.record, "[wind.offshore]"
-    keys = dict(settings.offshore) | settings.model_dump(include={"direction_deg", "weibull_k"})
+def _read_offshore(offshore: OffshoreSettings, settings: WindSettings, ground: Ground) -> WindInput:
+    path, table = offshore.record, "[wind.offshore]"
+    keys = dict(offshore) | settings.model_dump(include={"direction_deg", "weibull_k"})
     own = WindSettings.model_construct(**keys)
     sea = replace(_read_file(path, own, ground, table), name=path.name, roughness_m=OPEN_SEA_M)
     if sea.source not in (Source.SERIES, Source.TABLE):
@@ -171,8 +169,7 @@ def _joined(sea: WindInput, other: WindInput) -> WindInput:
     if other.cell:
         _check_mean(other.climate.mean_ms, other.name)
         return replace(sea, station=other)
-    if other.atlas:
-        assert sea.height_m
+    if other.atlas and sea.height_m:
         height_m = float(np.clip(sea.height_m, *other.atlas.height_m[[0, -1]]))
         atlas_ms = other.atlas.climate(OPEN_SEA_M, height_m).mean_ms
         ratio = atlas_ms * float(log_law(sea.height_m, height_m, OPEN_SEA_M)) / sea.climate.mean_ms

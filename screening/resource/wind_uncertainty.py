@@ -7,6 +7,7 @@ import numpy as np
 from ...errors import warn
 from ...wind.climate import uncertainty
 from ..topography.ground import Ground
+from .atlas import SuppliedMap
 from .sector_wind import MeanWind
 from .wind_input import Source, WindInput
 
@@ -34,7 +35,7 @@ def level_pct(wind: WindInput, hub_m: float) -> float:
     if not wind.has_speed or wind.rests_on_station:
         return 0.0
     if wind.supplied:
-        supplied_pct = _supplied_pct(wind, hub_m)
+        supplied_pct = _supplied_pct(wind.supplied, hub_m)
         return supplied_pct * math.sqrt(supplied_weight(wind, hub_m))
     if wind.at_sea:
         return math.hypot(wind.uncertainty_pct, uncertainty.OPEN_SEA_PCT)
@@ -47,17 +48,14 @@ def level_pct(wind: WindInput, hub_m: float) -> float:
 
 def supplied_weight(wind: WindInput, hub_m: float) -> float:
     """Return a supplied map's weight against our own map from the open sea, by their variances."""
-    if not wind.at_sea:
+    if not (wind.at_sea and wind.supplied):
         return 1.0
     ours_pct = math.hypot(wind.uncertainty_pct, uncertainty.OPEN_SEA_PCT, uncertainty.LOCAL_PCT)
-    return ours_pct**2 / (ours_pct**2 + _supplied_pct(wind, hub_m) ** 2)
+    return ours_pct**2 / (ours_pct**2 + _supplied_pct(wind.supplied, hub_m) ** 2)
 
 
-def _supplied_pct(wind: WindInput, hub_m: float) -> float:
-    assert wind.supplied
-    return math.hypot(
-        uncertainty.MODELLED_PCT, uncertainty.height_pct(wind.supplied.height_m, hub_m)
-    )
+def _supplied_pct(supplied: SuppliedMap, hub_m: float) -> float:
+    return math.hypot(uncertainty.MODELLED_PCT, uncertainty.height_pct(supplied.height_m, hub_m))
 
 
 def _warn_if_rugged(rix_pct: np.ndarray, ground: Ground) -> None:

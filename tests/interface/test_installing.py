@@ -35,12 +35,13 @@ def clone(tmp_path_factory):
     return folder
 
 
-def assert_demo_runs(requirement, folder, demo, *options):
+def assert_demo_runs(requirement, folder, demo, *first):
     """Install into a new environment, which gets only what the package declares."""
     uv = sys.executable, "-m", "uv"
     run(*uv, "venv", "--python", sys.executable, folder / "env")
     programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(*uv, "pip", "install", "--python", programs / "python", requirement, *options)
+    for wanted in filter(None, (first, [requirement])):
+        run(*uv, "pip", "install", "--python", programs / "python", *wanted)
     lend_compiled_kernels(next((folder / "env").rglob("site-packages")) / "windward")
     summary = json.loads(run(programs / "windward", "demo", "--json", cwd=folder))
     assert summary["synthetic"]
@@ -61,5 +62,5 @@ def test_a_wheel(clone, tmp_path, demo):
 
 def test_a_git_url_with_the_lowest_versions_that_are_declared(clone, tmp_path, demo):
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    lowest = "--resolution=lowest-direct", "--only-binary=:all:", "--no-binary=windward"
+    lowest = "--resolution=lowest-direct", "--only-binary=:all:"
     assert_demo_runs(f"git+{clone.as_uri()}", tmp_path, demo, *lowest, *needs)

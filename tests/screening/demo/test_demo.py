@@ -38,7 +38,7 @@ def test_with_no_readings_wear_is_flagged_and_no_factor_is_invented(demo):
         sites.upwind_shore_m < 1000
     )
     assert sites.upwind_shore_m.min() < 1000 < sites.upwind_shore_m.max()
-    assert "evidence" not in demo.summary
+    assert demo.summary["evidence"]["readings"] == {"station": 1}
 
 
 def test_a_windier_but_rough_and_salty_site_falls_below_a_calmer_one(demo_with_evidence):

@@ -6,6 +6,7 @@ from support.landforms import SECTIONS, Scene, hill, in_every_view, ramp, ridge,
 from windward.screening.settings.terrain import TerrainSettings
 from windward.screening.topography.relief import read_relief
 from windward.terrain.arrays import tiles
+from windward.terrain.arrays.roses import RoseField
 from windward.terrain.landforms.forms import Grade, Hazard, Landform
 from windward.wind.climate.climate import from_direction
 
@@ -195,7 +196,8 @@ def test_a_low_island_has_a_windward_shore_and_two_corners(bearing_deg):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_any_size_of_dem_is_read(shape, cell_m):
     heights_m = np.random.default_rng(0).uniform(1, 10 + cell_m, shape)
-    relief = read_relief(make_ground(heights_m, cell_m), from_direction(10), TerrainSettings())
+    roses = RoseField.uniform(from_direction(10), heights_m.shape)
+    relief = read_relief(make_ground(heights_m, cell_m), roses, TerrainSettings())
     assert relief.landform.shape == shape
     assert relief.landform.all()
     assert np.isfinite([relief.rix_pct, relief.exposure, relief.facing]).all()
