@@ -13,7 +13,7 @@ from typing import NamedTuple
 import windward
 
 from ..pages import command_line, table, verdict, write_figures
-from . import archipelago, landforms, long_record, setbacks
+from . import archipelago, impacts, landforms, long_record, setbacks
 from .timing import REPEATS, Timing, time_command, time_function
 
 
@@ -103,6 +103,34 @@ def time_yield(bench: Bench) -> Iterator[Row]:
     yield _race("Horns Rev's yield, 360 directions", ours, "PyWake", peer, 5, "GWh")
 
 
+def time_noise(bench: Bench) -> Iterator[Row]:
+    ours, peer = (timing.on_cpu for timing in bench.side_by_side("impacts", bench.folder))
+    yield _race("Noise of 20 turbines at 40,000 places, CPU time", ours, "PyWake", peer, 5, "dB(A)")
+
+
+def time_visibility(bench: Bench) -> Iterator[Row]:
+    impacts.write_view_case(bench.oahu, bench.folder)
+    ours = time_function(sys.executable, "impacts", "our_view", bench.folder).on_cpu
+    seconds = impacts.run_viewsheds(bench.folder)
+    ratio, work = seconds / ours.seconds, "Visibility of 20 turbines on Oahu, CPU time"
+    against = f"gdal_viewshed, less its start-up: {seconds:.3g} s"
+    yield Row(work, ours, against, f"{ratio:.1f} times as fast", "2 times", ratio >= 2)
+
+
+def time_limits(bench: Bench) -> Iterator[Row]:
+    malta = bench.data / "malta"
+    keys = f"receptors.path={malta / 'osm_layers.gpkg'}", "receptors.layer=buildings"
+    keys += ("noise.limit_db=40", "flicker.limit_h=30")
+    options = [part for key in keys for part in ("--set", key)]
+    plain = _best(lambda n: bench.screen(malta, f"plain{n}").on_cpu)
+    limited = _best(lambda n: bench.screen(malta, f"limited{n}", *options).on_cpu)
+    ratio, work = limited.seconds / plain.seconds, "Malta with noise and flicker limits, CPU time"
+    result = f"{ratio:.2f} times as long"
+    yield Row(
+        work, limited, f"without receptors: {plain}", result, "at most 1.5 times", ratio <= 1.5
+    )
+
+
 def time_screen(bench: Bench) -> Iterator[Row]:
     ours = bench.first_runs
     peer = landforms.time_geomorphon(bench.folder)
@@ -149,6 +177,9 @@ PARTS = {
     "setbacks": time_setbacks,
     "landforms": time_landforms,
     "yield": time_yield,
+    "noise": time_noise,
+    "visibility": time_visibility,
+    "limits": time_limits,
     "screen": time_screen,
     "rerun": time_rerun,
     "scale": time_scale,

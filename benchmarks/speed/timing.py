@@ -15,8 +15,8 @@ _LAUNCHER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True)
-seconds = time.perf_counter() - start
-print("", seconds, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+seconds, used = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+print("", seconds, used.ru_maxrss, used.ru_utime + used.ru_stime, file=sys.stderr)
 """
 """A small launcher. A child's peak memory starts from its parent's, which must be low."""
 
@@ -28,6 +28,12 @@ class Timing:
     seconds: float
     peak_gb: float
     answer: str
+    cpu_seconds: float = 0.0
+
+    @property
+    def on_cpu(self) -> "Timing":
+        """The same with the CPU time of all threads in place of the wall time."""
+        return replace(self, seconds=self.cpu_seconds)
 
     def __str__(self) -> str:
         return f"{self.seconds:.3g} s, {self.peak_gb:.2f} GB"
@@ -41,24 +47,24 @@ def time_command(*command: object, **environment: str) -> Timing:
     )
     if done.returncode:
         raise RuntimeError(f"{command} failed:\n{done.stderr}")
-    seconds, peak_kb = map(float, done.stderr.split()[-2:])
-    return Timing(seconds, peak_kb * 1024 / 1e9, done.stdout.strip().split("\n")[-1])
+    seconds, peak_kb, cpu_seconds = map(float, done.stderr.split()[-3:])
+    return Timing(seconds, peak_kb * 1024 / 1e9, done.stdout.strip().split("\n")[-1], cpu_seconds)
 
 
 def time_function(python: str, module: str, function: str, folder: Path) -> Timing:
     """Time the best of a few calls, so that neither side pays for imports or compiling."""
     whole = time_command(python, "-m", __name__, module, function, folder)
-    seconds, answer = json.loads(whole.answer)
-    return replace(whole, seconds=seconds, answer=str(answer))
+    seconds, cpu_seconds, answer = json.loads(whole.answer)
+    return replace(whole, seconds=seconds, answer=str(answer), cpu_seconds=cpu_seconds)
 
 
 def _call_repeatedly(module: str, function: str, folder: str) -> None:
     work, seconds = getattr(import_module(f"{__package__}.{module}"), function), []
     for _ in range(REPEATS):
-        start = time.perf_counter()
+        start, cpu_start = time.perf_counter(), time.process_time()
         answer = work(Path(folder))
-        seconds.append(time.perf_counter() - start)
-    print(json.dumps([min(seconds), answer]))
+        seconds.append((time.perf_counter() - start, time.process_time() - cpu_start))
+    print(json.dumps([*map(min, zip(*seconds, strict=True)), answer]))
 
 
 if __name__ == "__main__":

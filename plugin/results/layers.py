@@ -29,7 +29,15 @@ NAME, GROUP, ORDER, SHOWN = (f"windward/{key}" for key in ("name", "group", "ord
 """A layer's custom properties: its name in the results, and its place in the legend."""
 
 _SEA, _LOWLAND, _UPLAND = "#d5e6f0", "#faf8f0", "#dfd0b4"
-_FIRST_MAPS = ("wind_speed", "suitability", "landform", "ridge_grade", "elevation", "slope")
+_FIRST_MAPS = (
+    "noise",
+    "wind_speed",
+    "suitability",
+    "landform",
+    "ridge_grade",
+    "elevation",
+    "slope",
+)
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -102,7 +110,9 @@ def _rasters(folder: Path, summary: dict[str, Any]) -> list[QgsRasterLayer]:
     names = [name for name in dict.fromkeys([*_FIRST_MAPS, *entries]) if name in entries]
     maps = [_raster(folder, name, tr(entries[name]["title"])) for name in names]
     for layer in maps:
-        layer.setCustomProperty(GROUP, "Wind and terrain maps")
+        layer.setCustomProperty(
+            GROUP, "Neighbour maps" if "noise" in entries else "Wind and terrain maps"
+        )
         layer.setCustomProperty(SHOWN, int(layer is maps[0] and summary["command"] != "screen"))
     if "elevation" not in entries:
         return maps

@@ -20,11 +20,13 @@ from matplotlib.ft2font import FT2Font
 from ...errors import warn
 from ...screening.pipeline.job import Progress
 from ...screening.pipeline.results import Results
+from ..content import impacts
 from ..content.account import Record
 from ..content.surface import Surface
 from ..content.visit import Visit
 from ..maps.island_map import draw_overview
 from ..maps.mast_sheet import draw_mast_sheet, find_mast_setup
+from ..maps.neighbour_map import draw_neighbour_map
 from ..maps.section import cut_section, draw_section
 from ..maps.site_map import draw_site_map
 from . import dossier_words as words
@@ -108,8 +110,29 @@ def _site_pages(
         "key": key,
         "upwind": section.upwind_words(has_land_cover(results)),
         "masts": [words.mast(visit, setup) for setup in setups],
+        "turbine_class": impacts.class_words(visit.site.row),
+        "neighbours": _neighbours(results, surface, visit, folder / key, width),
         "checks": list_checks(results, surface, visit),
         "findings": _findings(visit.findings, folder),
+    }
+
+
+def _neighbours(
+    results: Results, surface: Surface, visit: Visit, stem: Path, width_mm: float
+) -> dict[str, Any] | None:
+    """Draw the figures of a site's page on noise and flicker, and return the page's text."""
+    near = impacts.neighbours_of(results, visit.site)
+    if near is None:
+        return None
+    draw_neighbour_map(results, surface, visit.site, near, Path(f"{stem}-neighbours.svg"), width_mm)
+    Path(f"{stem}-calendar.svg").write_text(near.calendar_svg, encoding="utf-8", errors="replace")
+    return {
+        "caveat": results.summary["impacts"]["caveat"],
+        "words": near.words,
+        "basis": impacts.basis_words(results),
+        "titles": impacts.RECEPTOR_TITLES,
+        "rows": near.rows,
+        "calendar": near.calendar_words,
     }
 
 

@@ -53,7 +53,7 @@ def island(results: Results, day: date, cautions: list[str]) -> Words:
         "no_sites": summary["no_sites_reason"],
         "basis": summary["ranking"]["basis"],
         "confidence": summary.get("confidence") or "",
-        "credits": data_credit(results),
+        "credits": ". ".join([data_credit(results), *summary["settings"].get("notices", ())]),
         "wind": _wind_basis(results),
         "land": [
             ["Land screened", area(summary["land_km2"]), ""],

@@ -12,6 +12,7 @@ from ...screening.pipeline.results import Results
 from ..content.account import Site, geometries, layer, main_part, shortlist_size
 from ..content.flow import flow_arrows
 from ..content.hillshade import Bounds, hillshade, tint
+from ..content.impacts import Neighbours
 from ..content.outlines import crop, points_of, round_step, single_parts, trace, trace_contours
 from ..content.palette import EXCLUDED, NO_ELEVATION, SEA
 from ..content.surface import fade_outside_boundary, grey_beyond_dem
@@ -32,6 +33,8 @@ _FEATURES = (
     ("passes", "passes", "Passes", False),
     ("roads", "roads", "Roads", True),
     ("grid", "grid", "Power grid", True),
+    ("noise_contours", "noise", "Noise contours", False),
+    ("flicker_contours", "flicker", "Flicker contours", False),
     ("existing_turbines", "existing_turbines", "Existing turbines", True),
     ("evidence", "evidence", "Stations and readings", True),
     ("field_notes", "notes", "Field notes", True),
@@ -139,6 +142,25 @@ def site_picture(
     drawings = [Drawing("contours", f"Contours every {interval_m:g} m", lines, "")]
     drawings += _drawings(results, bounds, pixel_m / 3, [site.row["site_id"]], False)
     return Picture(SvgCoordinates(grid).box(bounds), data_url(relief, "jpeg", quality=80), drawings)
+
+
+def neighbour_picture(results: Results, neighbours: Neighbours, elevation_m: np.ndarray) -> Picture:
+    """Return a site's map of noise and flicker contours, with the receptors nearby."""
+    bounds, noise, pen = neighbours.bounds, neighbours.noise, SvgCoordinates(results.grid)
+    relief = hillshade(elevation_m, results.grid, bounds, (CARD_PX, CARD_PX), depth=0.7)
+    grey_beyond_dem(relief, results, elevation_m, bounds)
+    layers = {
+        "noise": noise,
+        "noise limit": noise[noise.is_limit.astype(bool)],
+        "flicker": neighbours.flicker,
+        "receptors": neighbours.receptors,
+        "existing_turbines": layer(results, "existing_turbines"),
+    }
+    drawings = []
+    for name, frame in layers.items():
+        shapes = crop(frame.geometry, bounds, (bounds[2] - bounds[0]) / CARD_PX / 3)
+        drawings.append(Drawing(name, "", pen.lines(shapes), pen.dots(shapes)))
+    return Picture(pen.box(bounds), data_url(relief, "jpeg", quality=80), drawings)
 
 
 def bar_length_m(width_m: float) -> float:

@@ -7,12 +7,19 @@ import numpy as np
 from ...screening.pipeline.credits import file_name
 from ...screening.pipeline.results import Results
 from ...screening.ranking.reasons import WORKABLE_SPEED_MS
-from ..content import account, wording
+from ..content import account, impacts, wording
 from ..content.page import render_page
 from ..content.palette import POWER, WIND
 from ..content.rose import compass_point, rose_svg
 from .findings import commonest_landforms, longest_ridges, wind_bands
-from .maps import CARD_PX, SvgCoordinates, bar_length_m, island_picture, site_picture
+from .maps import (
+    CARD_PX,
+    SvgCoordinates,
+    bar_length_m,
+    island_picture,
+    neighbour_picture,
+    site_picture,
+)
 from .pictures import list_overlays
 from .sources import list_sources
 
@@ -20,6 +27,8 @@ _TEMPLATE_FUNCTIONS = (
     *(wording.area, wording.capacity, wording.energy, wording.money, wording.rounded),
     *(wording.position, wording.speed_range, wording.rose_words, wording.crs_words),
     *(wording.headline, wording.turbine_words, wording.brief, wording.site_account),
+    *(impacts.basis_words, impacts.cost_words, impacts.contour_words),
+    *(impacts.class_label, impacts.class_words),
     *(wording.data_credit, file_name, bar_length_m, compass_point, rose_svg),
 )
 
@@ -44,6 +53,12 @@ def write_report(results: Results, path: Path) -> None:
         island=island_picture(results, elevation_m),
         overlays=list_overlays(results),
         close_ups=[site_picture(results, site, elevation_m, excluded) for site in shortlist],
+        neighbours=[
+            (site, near, neighbour_picture(results, near, elevation_m))
+            for site in shortlist
+            if (near := impacts.neighbours_of(results, site))
+        ],
+        receptor_titles=impacts.RECEPTOR_TITLES,
         card_px=CARD_PX,
         time_rose=rose_svg(summary["wind"]["frequency"], "Share of time", WIND),
         power_rose=rose_svg(summary["wind"]["power_share"], "Share of energy", POWER),

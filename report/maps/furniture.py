@@ -144,10 +144,14 @@ def draw_legend(
 
 
 def draw_small_print(sheet: Sheet, box: Box, words: str, size: float = 5.5) -> None:
-    """Draw a paragraph of small grey text, cut short if it overflows the box."""
-    line_mm = size * 0.46
-    for n, line in enumerate(wrap(words, size, box.width, int(box.height / line_mm))):
-        sheet.text(box.left, box.top + (n + 0.5) * line_mm, line, size, color=MUTED)
+    """Draw a paragraph of small grey text. To fit the box it shrinks a little, and is then cut."""
+    for shrunk in (size, 0.9 * size, 0.8 * size):
+        line_mm = shrunk * 0.46
+        lines = wrap(words, shrunk, box.width, int(box.height / line_mm))
+        if not "".join(lines).endswith("…"):
+            break
+    for n, line in enumerate(lines):
+        sheet.text(box.left, box.top + (n + 0.5) * line_mm, line, shrunk, color=MUTED)
 
 
 def heading(bearing_deg: float) -> np.ndarray:

@@ -7,7 +7,7 @@ from itertools import cycle, pairwise
 import geopandas as gpd
 
 from ...layers.export.qml import document, element, options, ramp_colours
-from ..content.palette import UNMAPPED
+from ..content.palette import FLICKER, NOISE, RECEPTOR, UNMAPPED
 from .symbols import (
     CLEAR,
     Symbol,
@@ -143,6 +143,22 @@ def _spacing(frame: gpd.GeoDataFrame) -> str:
     return by_rule([("Clear", '"spacing_ok"', clear), ("Too close to another", "ELSE", crowded)])
 
 
+def _noise(frame: gpd.GeoDataFrame) -> str:
+    levels = frame.drop_duplicates("noise_db").sort_values("noise_db", ascending=False)
+    return by_rule(
+        [
+            (f"{level:g} dB(A)", f'"noise_db" = {level}', line(NOISE, 0.7 if is_limit else 0.25))
+            for level, is_limit in zip(levels["noise_db"], levels["is_limit"], strict=True)
+        ]
+    )
+
+
+def _flicker(frame: gpd.GeoDataFrame) -> str:
+    dashed = line(FLICKER, 0.5, "dash")
+    levels = frame["flicker_h"].unique()
+    return by_rule([(f"{level:g} h a year", f'"flicker_h" = {level}', dashed) for level in levels])
+
+
 def _routes(frame: gpd.GeoDataFrame) -> str:
     known = {
         "grid": ("Grid connection", line(WHITE, 0.9) + line(PINK, 0.6, "dash")),
@@ -204,6 +220,7 @@ def _values(frame: gpd.GeoDataFrame, column: str) -> list[str]:
     return [str(value) for value in frame[column].dropna().unique()] if column in frame else []
 
 
+_IMPACTS = "Neighbours (screening estimates, not a permit study)"
 _DETAILS, _FEATURES, _GIVEN = "Layout details", "Terrain features", "Inputs as used"
 
 # The layers are listed in the legend's order, from the top down.
@@ -229,6 +246,10 @@ STYLES: dict[str, Style] = {
     "flow": Style("Wind flow", _flow, True),
     "routes": Style("Routes", _routes),
     "spacing": Style("Spacing ellipses", _spacing),
+    "receptors": Style("Receptors", _any_shape(RECEPTOR, 0.2), True, group=_IMPACTS),
+    "noise_contours": Style("Noise", _noise, True, group=_IMPACTS),
+    "flicker_contours": Style("Shadow flicker, worst case", _flicker, True, group=_IMPACTS),
+    "flicker_calendar": Style("Flicker calendar", marker("diamond", FLICKER, 3), group=_IMPACTS),
     "mast_alternatives": Style(
         "Mast alternatives", marker("triangle", WHITE, 3, BLUE), group=_DETAILS
     ),

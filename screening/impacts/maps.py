@@ -21,8 +21,9 @@ from .neighbourhood import Neighbourhood, Scene
 
 NOISE_STEPS_DB = (-5, 0, 5)
 """Noise is contoured at the limit, and this far on either side of it."""
-LISTED = 10
-"""`screen` lists this many of each site's receptors for noise, and as many for flicker."""
+LEAST_LISTED = 10
+"""`screen` lists the receptors that get flicker or lie within a site's noise contours, and at
+least this many of the loudest."""
 _NOISE_NODES, _FLICKER_NODES = 56, 90
 _FINE_M, _COARSE_M = 3000.0, 200.0
 """Beyond the first distance from all turbines, the noise raster is interpolated at the second."""
@@ -48,9 +49,9 @@ def map_sites(scene: Scene, turbines: gpd.GeoDataFrame, site_ids: list[int]) -> 
         reach_m = max(around.flicker_reach_m, _audible_m(around, farm))
         near = np.union1d(around.near(farm, reach_m), around.nearest(farm))
         table = _receptor_figures(around, [farm], near, seen.tips)
-        worst = table.nlargest(LISTED, "noise_db").index.union(
-            table[table.flicker_h > 0].nlargest(LISTED, "flicker_h").index
-        )
+        affected = (table.flicker_h > 0) | (table.noise_db >= _limit_db(scene) + NOISE_STEPS_DB[0])
+        loudest = table.iloc[np.unique(receptors.owner[near])].nlargest(LEAST_LISTED, "noise_db")
+        worst = loudest.index.union(table.index[affected])
         listed = table.loc[worst].sort_values("noise_db", ascending=False)
         places = shapely.points(receptors.xy[listed.index])
         names = receptors.names[listed.index]

@@ -44,6 +44,8 @@ class Project(Settings):
     missing_data: tuple[str, ...] = ()
     """Sentences on data that the study lacks, which every run repeats as warnings. `download`
     writes one for each source that failed."""
+    notices: tuple[str, ...] = ()
+    """Each source's date, licence and notice in full, for the report and the dossier."""
     area: AreaSettings
     land_cover: LandCoverSettings = Field(default_factory=LandCoverSettings)
     wind: WindSettings

@@ -21,8 +21,10 @@ FARTHEST_M = 20_000.0
 _HOLLOW = 1.1
 """Over a valley, the ray's mean height is also at least this many times that over level ground.
 The guide's own test would find a valley on a plain wherever the hub is below 20 m."""
-_NEAR_M, _NEAR_SAMPLES, _FAR_SAMPLES = 5000.0, 48, 12
-"""The ground under a path is sampled once in each cell, but no more often than this."""
+SAMPLES = 16
+"""The cells under a path are sampled this often, which is every 30 m at a home 500 m away."""
+_STEP = 1 / SAMPLES
+_GROUND_TERMS = [(0, 0), (3, 0.12), (8.6, 0.09), (14, 0.46), (5, 0.9), *[(0, 0)] * 3, (5.7, 0.09)]
 _PER_DB = math.log(10) / 10
 
 
@@ -57,7 +59,8 @@ def sound_energy(
     reaches_m = np.array(np.broadcast_to(reach_m, len(places)), float)
     air = Propagation(np.array(propagation[0], float), *map(float, propagation[1:]))
     heard = np.zeros((len(places), len(sources) if each else 1))
-    arguments = surface, air, sources, power, places, reaches_m, heard
+    terms = _height_terms(np.append(sources[:, 2], air.height_m))
+    arguments = surface, air, sources, power, terms, places, reaches_m, heard
     for_each_point(_sum_paths, len(places), len(sources), *arguments)
     return heard if each else heard[:, 0]
 
@@ -72,14 +75,24 @@ def loudest_energy(
     return (10 ** ((octaves_db + gain_db[:, None] - absorbed_db) / 10)).sum(1)
 
 
-@njit(cache=True)
-def _height_terms(height_m: float, terms: np.ndarray) -> None:
-    """Fill in the factors of the standard's table 3 that depend on the height alone."""
-    terms[0] = 5.7 * math.exp(-0.09 * height_m * height_m)
-    terms[1] = 3 * math.exp(-0.12 * (height_m - 5) * (height_m - 5))
-    terms[2] = 8.6 * math.exp(-0.09 * height_m * height_m)
-    terms[3] = 14 * math.exp(-0.46 * height_m * height_m)
-    terms[4] = 5 * math.exp(-0.9 * height_m * height_m)
+def _height_terms(height_m: ArrayLike) -> np.ndarray:
+    """Return the factors of the standard's table 3 that depend on the height alone.
+
+    There is one for each octave, and a ninth for the term at 125 Hz that grows far from the source.
+    """
+    height_m = np.reshape(height_m, (-1, 1))
+    scale, rate = np.transpose(_GROUND_TERMS)
+    return as_rows(scale * np.exp(-rate * (height_m - 5 * (np.arange(9) == 1)) ** 2), 9)
+
+
+@njit(cache=True, inline="always")
+def _exp(x: float) -> float:
+    """Return exp(x) to 0.01 dB above -20, several times as fast. It levels out below -46."""
+    y = max(x, -46.0) / 64
+    y = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24))))
+    y = (y * y) * (y * y)
+    y = (y * y) * (y * y)
+    return (y * y) * (y * y)
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
@@ -90,69 +103,60 @@ def _sum_paths(
     air: Propagation,
     turbines: np.ndarray,
     power: np.ndarray,
+    terms: np.ndarray,
     points: np.ndarray,
     reach_m: np.ndarray,
     heard: np.ndarray,
 ) -> None:
-    heights, water, ear_m = surface.height_m, surface.water, air.height_m
-    last_row, last_col = heights.shape[0] - 1, heights.shape[1] - 1
-    terms = np.empty((len(turbines) + 1, 6))
-    ear = terms[len(turbines)]
-    _height_terms(ear_m, ear)
+    """Add each path's energy to `heard`. The last row of `terms` is the listener's."""
+    heights, water, ear_m, ear = surface.height_m, surface.water, air.height_m, len(turbines)
+    last_row, last_col = heights.shape[0] - 1.0, heights.shape[1] - 1.0
+    absorption, hubs = air.absorption_db_per_km, np.empty((len(turbines), 3))
     for n in range(len(turbines)):
-        _height_terms(turbines[n, 2], terms[n])
         row, col = place_on(surface, turbines[n, 0], turbines[n, 1])
-        terms[n, 5] = height_at(heights, row, col) + turbines[n, 2]
+        hubs[n, 0], hubs[n, 1] = min(max(row, 0), last_row), min(max(col, 0), last_col)
+        hubs[n, 2] = height_at(heights, row, col) + turbines[n, 2]
     for point in range(first, stop):
         row, col = place_on(surface, points[point, 0], points[point, 1])
+        row, col = min(max(row, 0), last_row), min(max(col, 0), last_col)
         ear_z = height_at(heights, row, col) + ear_m
         for n in range(len(turbines)):
             east_m, north_m = turbines[n, 0] - points[point, 0], turbines[n, 1] - points[point, 1]
             plan_m = math.sqrt(east_m * east_m + north_m * north_m) + 1e-9
             if plan_m > reach_m[point]:
                 continue
-            hub_m, rise_m = turbines[n, 2], terms[n, 5] - ear_z
-            most = _NEAR_SAMPLES if plan_m < _NEAR_M else _FAR_SAMPLES
-            samples = min(int(plan_m / surface.cell_m) + 1, most)
-            down, right, step = -north_m / surface.cell_m, east_m / surface.cell_m, 1 / samples
+            hub_m, rise_m = turbines[n, 2], hubs[n, 2] - ear_z
+            down, right, tip_m = hubs[n, 0] - row, hubs[n, 1] - col, rise_m + turbines[n, 3] / 2
             # The receiver's and the source's regions reach 30 times their heights along the path.
             ear_end, hub_end = min(30 * ear_m / plan_m, 1.0), min(30 * hub_m / plan_m, 1.0)
             middle = max(1 - ear_end - hub_end, 0.0)
-            clear_m, wet, wet_ear, wet_hub, hidden = 0.0, 0.0, 0.0, 0.0, False
-            for sample in range(samples):
-                share = (sample + 0.5) * step
+            ground_m, wet, wet_ear, wet_hub, hidden = 0.0, 0.0, 0.0, 0.0, False
+            for sample in range(SAMPLES):
+                share = (sample + 0.5) * _STEP
                 at_row, at_col = row + share * down, col + share * right
-                above_m = ear_z + share * rise_m - height_at(heights, at_row, at_col)
-                clear_m += above_m * step
-                hidden |= above_m + share * turbines[n, 3] / 2 < 0
-                if water[
-                    min(max(int(at_row + 0.5), 0), last_row),
-                    min(max(int(at_col + 0.5), 0), last_col),
-                ]:
-                    wet += step
-                    wet_ear += min(max(ear_end - sample * step, 0.0), step)
-                    wet_hub += min(max((sample + 1) * step - 1 + hub_end, 0.0), step)
-            g_ear, g_hub = (
-                air.ground * (1 - wet_ear / ear_end),
-                air.ground * (1 - wet_hub / hub_end),
-            )
-            hard_middle = middle - air.ground * max(middle - (wet - wet_ear - wet_hub), 0.0)
-            gain_db = 3.0 - 11.0 - (air.screening_db if hidden else 0.0)
+                cell = np.uint32(at_row + 0.5), np.uint32(at_col + 0.5)
+                ground_m += heights[cell]
+                if heights[cell] > ear_z + share * tip_m and not hidden:
+                    hidden = height_at(heights, at_row, at_col) > ear_z + share * tip_m
+                if water[cell]:
+                    wet += _STEP
+                    wet_ear += min(max(ear_end - sample * _STEP, 0.0), _STEP)
+                    wet_hub += min(max((sample + 1) * _STEP - 1 + hub_end, 0.0), _STEP)
+            g_ear, g_hub, g_middle = air.ground, air.ground, air.ground * middle
+            if wet:
+                g_ear, g_hub = g_ear * (1 - wet_ear / ear_end), g_hub * (1 - wet_hub / hub_end)
+                g_middle = air.ground * max(middle - max(wet - wet_ear - wet_hub, 0.0), 0.0)
+            hard_db = 3 + 3 * middle - 11 - (air.screening_db if hidden else 0.0)
+            clear_m = ear_z + rise_m / 2 - ground_m * _STEP
             if clear_m >= max(0.75 * abs(hub_m - ear_m), _HOLLOW * (hub_m + ear_m) / 2):
-                gain_db += HARD_VALLEY_DB if air.ground == 0 or wet > 0.5 else VALLEY_DB
+                hard_db += HARD_VALLEY_DB if air.ground == 0 or wet > 0.5 else VALLEY_DB
+            soft_db = hard_db - 3 * g_middle - 1.5 * (g_ear + g_hub)
             slant2 = max(plan_m * plan_m + rise_m * rise_m, 1.0)
-            slant_km, near = math.sqrt(slant2) / 1000, 1 - math.exp(-plan_m / 50)
+            slant_km, near = math.sqrt(slant2) / 1000, 1 - _exp(-plan_m / 50)
+            far_db = (1 - _exp(-2.8e-6 * plan_m**2)) * (g_ear * terms[ear, 8] + g_hub * terms[n, 8])
             total = 0.0
             for band in range(8):
-                ground_db = 3 * hard_middle - 1.5 * (g_ear + g_hub) if band else 3 * middle
-                if 1 <= band <= 4:
-                    ground_db -= near * (g_ear * ear[band] + g_hub * terms[n, band])
-                if band == 1:
-                    far = 1 - math.exp(-2.8e-6 * plan_m * plan_m)
-                    ground_db -= far * (g_ear * ear[0] + g_hub * terms[n, 0])
-                absorbed_db = air.absorption_db_per_km[band] * slant_km
-                if absorbed_db < 200:
-                    total += power[n, band] * math.exp(
-                        _PER_DB * (gain_db + ground_db - absorbed_db)
-                    )
+                gain_db = hard_db if band == 0 else soft_db - far_db if band == 1 else soft_db
+                gain_db -= near * (g_ear * terms[ear, band] + g_hub * terms[n, band])
+                total += power[n, band] * _exp(_PER_DB * (gain_db - absorption[band] * slant_km))
             heard[point, n if heard.shape[1] > 1 else 0] += total / slant2

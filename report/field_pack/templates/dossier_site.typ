@@ -66,6 +66,23 @@
   ])
 }
 
+#let neighbours-page(site) = {
+  let near = site.neighbours
+  page-title(site)[Noise, flicker and visibility]
+  callout(amber, near.caveat)
+  near.words
+  image(site.key + "-neighbours.svg", width: 100%)
+  listing((1fr, auto, auto, auto, auto, auto), near.titles, near.rows, align: (left, left, right, right, right, right))
+  if near.calendar == "" { small(near.basis) } else {
+    grid(
+      columns: (2fr, 1fr),
+      gutter: 4mm,
+      image(site.key + "-calendar.svg", width: 100%),
+      [#near.calendar #parbreak() #small(near.basis)],
+    )
+  }
+}
+
 #let mast-page(site, mast) = {
   page-title(site)[Mast sheet #mast.label]
   [*#mast.kind.* #mast.why]
@@ -100,6 +117,10 @@
   page-title(site)[On the visit]
   [=== What to verify here]
   grid(columns: (auto, 1fr), column-gutter: 2.5mm, row-gutter: 2.4mm, ..site.checks.map(check => (tick, check)).flatten())
+  if site.turbine_class != "" [
+    === Turbine class (screening estimate)
+    #site.turbine_class
+  ]
   [=== Suggested photo points]
   listing(
     (auto, auto, auto, 1fr, auto),
@@ -155,6 +176,7 @@
 #let site-pages(site, heading-height) = {
   map-page(site, heading-height)
   appraisal-page(site)
+  if site.neighbours != none { neighbours-page(site) }
   if site.findings.len() > 0 {
     page-title(site)[From the field]
     findings(site.findings)
