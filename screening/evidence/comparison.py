@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...layers.export.summary import EvidenceSummary
 from ...wind.climate.rose import apart_deg
+from ..resource.wind_input import DISAGREEING
 from .readings import CHECK_KINDS, SPEED_KINDS
 
 AGREED_DEG = 30.0
@@ -65,6 +66,8 @@ def _check(place: Any) -> str:
         faults.append("suggests more wind than the map")
     if speed_ms > place.high_ms:
         faults.append("suggests less wind than the map")
+    if abs(error := np.log(place.speed_ms / place.modelled_ms)) > DISAGREEING:
+        faults.append(f"reads {'more' if error > 0 else 'less'} wind than the model")
     if turn_deg > AGREED_DEG:
         faults.append(f"points {turn_deg:.0f}° from the map's wind")
     compared = np.isfinite([turn_deg, speed_ms - place.low_ms, speed_ms - place.high_ms]).any()

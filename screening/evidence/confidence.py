@@ -17,7 +17,9 @@ def state_confidence(resource: Resource, sites: gpd.GeoDataFrame | None = None) 
     """Return the summary's `confidence`, for a wind map and its ranked sites, if there are any."""
     if sites is None or sites.empty:
         level = _level(resource, resource.typical_uncertainty_pct, "at a typical place")
-        sentence = f"{level}, and a year's measurement near hub height would help most."
+        sentence = (
+            f"{level}, and a year's measurement near hub height at the chosen site would help most."
+        )
     else:
         best = sites.iloc[0]
         level = _level(resource, best["wind_uncertainty_pct"], "at the best site")

@@ -8,9 +8,11 @@ import pandas as pd
 
 from ...errors import warn
 from ...layers.export.outputs import Outputs, Ramp, Raster
+from ...layers.export.summary import WindSummary
 from ...wind.climate.kriging import Kriging, Places
+from ...wind.climate.rose import apart_deg
 from ..resource.regional_wind import with_station_grounds
-from ..resource.wind_input import WindInput
+from ..resource.wind_input import DISAGREEING, WindInput
 from ..resource.wind_map import Resource, speed_at
 from ..topography.terrain import Terrain
 from .comparison import account_for
@@ -26,8 +28,7 @@ SHEAR_UNCERTAINTY = 0.05
 UNKNOWN_LEVEL = 100.0
 """An uncertainty of ln(speed) so wide that the readings alone set the map's level."""
 SUSPECT_DEVIATIONS = 3.0
-SUSPECT_STATION = 0.25
-"""A weather station is reported when ln(measured / modelled) is larger than this, either way."""
+SUSPECT_TURN_DEG = 45.0
 _ROWS_AT_ONCE = 256
 
 
@@ -94,13 +95,15 @@ def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Co
 
     anchors = stations.source.isin([s.name for s in evidence.sources if s.sets_level]).to_numpy()
     kriging = _fit(stations, anchors, resource, terrain)
-    level = 0.0 if resource.has_speed else float(kriging.errors.mean())
+    level = 0.0 if resource.has_speed else kriging.shared_error()
     factor, uncertainty_pct = _spread(kriging, level, resource, terrain)
+    corrected = resource.scaled(factor, uncertainty_pct)
     corrected = replace(
-        resource.scaled(factor, uncertainty_pct), level_pct=100 * kriging.remaining_level()
-    )
-    corrected = replace(
-        corrected, has_speed=True, climate=replace(corrected.climate, has_speed=True)
+        corrected,
+        has_speed=True,
+        climate=replace(corrected.climate, has_speed=True),
+        level_pct=100 * kriging.remaining_level(),
+        basis=_corrected_basis(resource, kriging),
     )
 
     error, _ = kriging.predict(_describe(*_cells(places, terrain), resource, terrain))
@@ -111,9 +114,21 @@ def correct_wind(resource: Resource, evidence: Evidence, terrain: Terrain) -> Co
         left_out_ms=left_out_ms if len(stations) > 1 else np.nan,
         weight_pct=pd.Series(100 * kriging.own_weights(), stations.index),
     )
-    _warn_of_outliers(stations, kriging, level, resource)
+    _warn_of_outliers(stations, kriging, resource)
     change_pct = None if anchors.all() else 100 * (factor / np.float32(np.exp(level)) - 1)
     return Correction(corrected, places, change_pct)
+
+
+def _corrected_basis(resource: Resource, kriging: Kriging) -> WindSummary:
+    """Return what the summary says of the map's basis, once the readings have moved its level."""
+    basis = resource.basis.copy()
+    if "sea_speed_ms" in basis:
+        basis["sea_speed_ms"] = round(
+            basis["sea_speed_ms"] * float(np.exp(kriging.shared_error())), 2
+        )
+    if not resource.has_speed:
+        basis["basis"] = "A stated direction, with the speed set by the measured readings."
+    return basis
 
 
 def _in_ms(places: gpd.GeoDataFrame, resource: Resource) -> pd.Series:
@@ -169,16 +184,21 @@ def _describe(rows: np.ndarray, cols: np.ndarray, resource: Resource, terrain: T
     )
 
 
-def _warn_of_outliers(
-    stations: gpd.GeoDataFrame, kriging: Kriging, level: float, resource: Resource
-) -> None:
+def _warn_of_outliers(stations: gpd.GeoDataFrame, kriging: Kriging, resource: Resource) -> None:
+    """Name the readings that disagree with the map. If they set its level, that is taken out."""
+    level = kriging.shared_error() if kriging.level == UNKNOWN_LEVEL else 0.0
     errors, weights = kriging.errors - level, kriging.own_weights()
     expected = np.hypot(
         np.hypot(kriging.stations.deviation, resource.level_pct / 100), kriging.noise
     )
     for n, place in enumerate(stations.itertuples()):
+        if (turn_deg := apart_deg(place.direction_deg, place.modelled_deg)) > SUSPECT_TURN_DEG:
+            warn(
+                f"The wind at {place.name} prevails from {place.direction_deg:.0f}°, which is "
+                f"{turn_deg:.0f}° from the map's. Check its vane, and the direction in [wind]."
+            )
         reads = f"{place.name} reads {100 * np.expm1(errors[n]):+.0f} % against the model"
-        if place.kind == "station" and abs(errors[n]) > SUSPECT_STATION:
+        if place.kind == "station" and abs(errors[n]) > DISAGREEING:
             cause = "may be sheltered" if errors[n] < 0 else "may stand in a local jet"
             warn(
                 f"{reads}, so the two disagree. The station {cause}, and was given a weight of "

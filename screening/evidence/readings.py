@@ -93,11 +93,16 @@ class Evidence:
 
 def read_evidence(tables: tuple[EvidenceSettings, ...], ground: Ground) -> Evidence:
     """Read every table, and raise one `InputError` for all those that cannot be used."""
-    sources, problems = [], []
+    sources: list[Source] = []
+    problems = []
     for settings, name in zip(tables, _distinct_names(tables), strict=True):
         try:
             source = _read_source(settings, name, ground)
-            sources.append(_on_the_map(source, settings, ground.grid))
+            source = _on_the_map(source, settings, ground.grid)
+            if twin := next((other for other in sources if _repeats(source, other)), None):
+                warn(f"{name} repeats the station {twin.name}, so it was counted only once.")
+            else:
+                sources.append(source)
         except InputError as error:
             problems.append(str(error))
     raise_together(problems)
@@ -137,7 +142,7 @@ def _one_place(reading: dict[str, object], name: str, kind: str, grid: Grid) -> 
 
 def _repeats(source: Source, station: Source) -> bool:
     """Return whether a source is the same station: as fast, as high and within 100 m."""
-    if source.kind != "station" or source.places.empty:
+    if any(each.kind != "station" or each.places.empty for each in (source, station)):
         return False
     one, other = source.places.iloc[0], station.places.iloc[0]
     alike = abs(one.speed_ms / other.speed_ms - 1) < 1e-3 and one.height_m == other.height_m

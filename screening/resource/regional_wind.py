@@ -46,6 +46,7 @@ TRADE_PULL, MOST_TRADE_PULL = 0.5, 0.15
 this share of the way to `TRADE_WIND_MS`, but no further than the second figure."""
 
 _ROUNDS = 4
+_HIGH_EDGE_M = 500.0
 _SEA_AT_10_M = float(equilibrium_speed(10, OPEN_SEA_M))
 
 
@@ -101,7 +102,20 @@ def regional_flow(wind: WindInput, ground: Ground) -> RegionalFlow:
         ground.elevation_m, ground.land, grid.cell_m, wind.inversion_m, grid.convergence_deg
     )
     from_sea = wind.at_sea or wind.cell is not None
+    if from_sea or wind.inversion_m:
+        _warn_if_cut(ground)
     return RegionalFlow(surveyed, TRADE_WIND_MS, from_sea, grid.centre_lonlat[1], regional.FITTED)
+
+
+def _warn_if_cut(ground: Ground) -> None:
+    """Warn if the map's edge cuts through high ground, whose full shape the flow then lacks."""
+    edge_m = np.r_[ground.elevation_m[[0, -1]].ravel(), ground.elevation_m[:, [0, -1]].ravel()]
+    if edge_m.max() - edge_m.min() > _HIGH_EDGE_M:
+        warn(
+            f"The map's edge cuts through ground up to {edge_m.max():,.0f} m high. The wind is "
+            "steered by the whole of a mountain, so it may be 25 % out here. Use a DEM, and a "
+            "boundary, that hold the whole island."
+        )
 
 
 def flow_model(wind: WindInput, ground: Ground, cover: Cover, region: RegionalGround) -> FlowModel:

@@ -23,7 +23,9 @@ from ..topography.ground import Ground
 from .atlas import SuppliedMap, locate_points, map_of_points, read_speed_map
 
 STANDARD_HEIGHT_M = 10.0
-FAR_STATION_M = 100_000
+FAR_STATION_M, FAR_SEA_M = 100_000, 1_000_000
+DISAGREEING = 0.25
+"""Two sources disagree when the logarithm of their speeds' ratio is larger than this."""
 _USUAL_MEAN_MS = (1.5, 16.0)
 _LEAST_YEARS = 0.9
 _AVERAGED_DAYS = 0.9
@@ -122,6 +124,7 @@ def read_wind(settings: WindSettings, ground: Ground) -> WindInput:
     if settings.map and settings.map_height_m:
         supplied = read_speed_map(settings.map, settings.map_height_m, settings.crs, ground)
         wind = replace(wind, supplied=supplied)
+        _check_mean(float(np.nanmedian(supplied.speed_ms[ground.area])), settings.map.name)
     elif wind.climate.has_speed:
         _check_mean(wind.climate.mean_ms, wind.name or "[wind] mean_speed_ms")
     if settings.temperature_c is not None:
@@ -159,6 +162,8 @@ def _read_offshore(offshore: OffshoreSettings, settings: WindSettings, ground: G
             f"{path.name} says that it was measured on the island, but {table} takes it for the "
             "open sea's wind. If it is a land station, give it as [wind] record."
         )
+    if sea.lonlat:
+        _check_distance(sea.lonlat, ground.grid, path.name, FAR_SEA_M)
     return _with_height(sea, own, table)
 
 
@@ -173,6 +178,7 @@ def _joined(sea: WindInput, other: WindInput) -> WindInput:
         height_m = float(np.clip(sea.height_m, *other.atlas.height_m[[0, -1]]))
         atlas_ms = other.atlas.climate(OPEN_SEA_M, height_m).mean_ms
         ratio = atlas_ms * float(log_law(sea.height_m, height_m, OPEN_SEA_M)) / sea.climate.mean_ms
+        check_agreement(ratio, other.name)
         weight = sea.uncertainty_pct**2 / (sea.uncertainty_pct**2 + other.uncertainty_pct**2)
         return replace(sea, climate=sea.climate.scaled(ratio**weight), atlas=other.atlas)
     if not other.supplied:
@@ -342,6 +348,7 @@ def _with_place(wind: WindInput, settings: WindSettings, grid: Grid, table: str)
         return wind
     level = f"level ground of roughness {settings.roughness_m} m"
     assumed = f"taken for the wind over {level if settings.roughness_m else 'level open land'}"
+    assumed += " far from the sea. If it stands at a coast, the map may be up to 40 % too fast"
     if lonlat is None:
         warn(f"{wind.name} has no place, so it was {assumed}. Set [wind] location if you know it.")
     else:
@@ -363,12 +370,23 @@ def _cell(lonlat: tuple[float, ...], grid: Grid) -> tuple[int, int] | None:
     return int(row), int(col)
 
 
-def _check_distance(lonlat: tuple[float, float], grid: Grid, name: str) -> None:
+def _check_distance(
+    lonlat: tuple[float, float], grid: Grid, name: str, far_m: float = FAR_STATION_M
+) -> None:
     distance_m = Geod(ellps="WGS84").inv(*lonlat, *grid.centre_lonlat)[2]
-    if distance_m > FAR_STATION_M + max(grid.shape) * grid.cell_m / 2:
+    if distance_m > far_m + max(grid.shape) * grid.cell_m / 2:
         warn(
             f"{name} is for a place {distance_m / 1000:,.0f} km away (longitude {lonlat[0]:g}, "
             f"latitude {lonlat[1]:g}), whose wind may be nothing like the island's."
+        )
+
+
+def check_agreement(ratio: float, name: str) -> None:
+    """Warn if an atlas or a map gives `ratio` times the wind that the open sea's record does."""
+    if abs(np.log(ratio)) > DISAGREEING:
+        warn(
+            f"{name} gives {ratio:.2f} times the wind that [wind.offshore] does. The two were "
+            "weighed together, but one is probably wrong: check their units and heights."
         )
 
 

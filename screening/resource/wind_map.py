@@ -17,7 +17,7 @@ from ..topography.ground import Ground
 from ..topography.shelter import Shelter
 from .regional_wind import RegionalWind, flow_model
 from .sector_wind import SectorWind, Sheltered, mean_speed_at, solve_sectors
-from .wind_input import WindInput
+from .wind_input import WindInput, check_agreement
 from .wind_uncertainty import level_pct, local_pct, supplied_weight
 
 SHEAR_SPAN = 1.5
@@ -163,7 +163,10 @@ def map_wind(
             region.pull_factor(ground.grid.cell_m * np.hypot(rows[:, None], cols))
         )
     if supplied:
-        speed_ms *= supplied.level(lattice.expand(means.speed[2])) ** supplied_weight(wind, hub_m)
+        level = supplied.level(lattice.expand(means.speed[2]))
+        if wind.at_sea:
+            check_agreement(float(np.median(level[ground.area])), "The supplied wind map")
+        speed_ms *= level ** supplied_weight(wind, hub_m)
     sample = _spread_over(ground.area)
     climate = sectors.at(*sample).with_mean(speed_ms[sample]).pooled()
     shared_pct = level_pct(wind, hub_m)

@@ -28,11 +28,11 @@ class Constants:
 
     buoyancy_per_s: float = 0.013
     """The buoyancy frequency N of the air that high ground lifts."""
-    obukhov_m: float = 83.0
+    obukhov_m: float = 82.0
     """The size of the Obukhov length, which is negative, of the air over a tropical sea."""
     land_drag: float = 0.21
     """The loss of ln(speed) far inland, under an inversion 1,500 m up."""
-    night_calm: float = 0.22
+    night_calm: float = 0.21
     """The loss of ln(speed) far inland at 10 m, to the stable air of nights."""
 
 
@@ -46,6 +46,9 @@ STRONGEST_WAVE = 1.35
 WAKE_ONSET = (1.1, 1.9)
 """The values of N h / U at which a mountain's wake begins, as its waves break, and is complete."""
 WAKE_LOSS = 0.6
+THIN_LAYER = (0.45, 0.75)
+"""Where a mountain fills this much of the layer under an inversion, the thin air left over it is
+slowed as in a wake, even on the crest."""
 ALOFT_SPEED = 0.7
 """The speed that is assumed above the inversion, as a share of that of the trades."""
 WANDER_DEG = 15.0
@@ -106,10 +109,18 @@ class RegionalFlow:
         """
         ground = self.ground
         speedup = 1 + self._layer_share * (np.hypot(ground.layer_along, ground.layer_across) - 1)
-        speedup *= np.exp(-self._wave_per_m * _at_10_m(height_m) * ground.pressure_m)
         low, high = WAKE_ONSET
         wake = ((self._wave_per_m * ground.shadow_m - low) / (high - low)).clip(0, 1)
-        speedup *= 1 - WAKE_LOSS * wake
+        sheltered = ground.below_crest
+        if inversion := ground.inversion:
+            filled = (ground.height_m - inversion.base_m) / inversion.depth_m
+            sheltered = np.maximum(
+                sheltered, np.interp(filled, THIN_LAYER, (0, 1)).astype(np.float32)
+            )
+        wake *= sheltered
+        wave = -self._wave_per_m * _at_10_m(height_m) * ground.pressure_m
+        # Air that could not cross a mountain does not run down its lee.
+        speedup *= np.exp(wave - wake * wave.clip(0)) * (1 - WAKE_LOSS * wake)
         return speedup + self._time_aloft * (ALOFT_SPEED - speedup)
 
     def sector_speedup(self, height_m: float) -> np.ndarray:

@@ -27,6 +27,8 @@ SHORE_FETCH_M, INLAND_FETCH_M = 1500.0, 40_000.0
 
 _NODES, _LEAST_SPACING_M = 160, 300.0
 _STRETCH_EDGES_M = np.append(0, np.geomspace(500, 150_000, 18))
+_WAKE_DESCENT = 0.3
+"""A wake is fully formed this share of a mountain's height below its crest."""
 _FAN = 0.13
 """The half-width of the ground that one direction crosses, as a share of the distance upwind."""
 
@@ -49,6 +51,8 @@ class RegionalGround:
     """Times N / U, these are the slowing and the leftward push of hydrostatic mountain waves."""
     shadow_m: np.ndarray
     """The height of the highest ground upwind, faded with its distance."""
+    below_crest: np.ndarray
+    """From 0 to 1: how far a place lies below that ground. A summit is not in its own wake."""
     shore_land: np.ndarray
     inland_land: np.ndarray
     """The share of land in the near and in the far fetch."""
@@ -97,7 +101,7 @@ def survey_ground(
     wave_m = np.array([spectrum.field(1j * lifted * part) for part in toward])
 
     shadow_m = np.zeros((len(angles), *lattice.shape), np.float32)
-    mountains_m = ndimage.gaussian_filter(relief_m, WAVE_SIGMA_M / spacing_m, mode="nearest")
+    mountains_m = ndimage.gaussian_filter(relief_m, WAVE_SIGMA_M / 2 / spacing_m, mode="nearest")
     for distance_m, upwind_m in _upwind(mountains_m, spacing_m, along):
         np.maximum(
             shadow_m, upwind_m * np.float32(np.exp(-distance_m / WAKE_LENGTH_M)), out=shadow_m
@@ -117,6 +121,7 @@ def survey_ground(
         "pressure_m": np.tensordot(along, wave_m, 1),
         "deflection_m": -np.tensordot(left, wave_m, 1),
         "shadow_m": shadow_m,
+        "below_crest": ((1 - mountains_m / np.maximum(shadow_m, 1)) / _WAKE_DESCENT).clip(0, 1),
         "shore_land": shore,
         "inland_land": inland,
     }

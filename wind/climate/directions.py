@@ -19,6 +19,8 @@ DIRECTIONS_DEG = (np.arange(2 * SECTORS) - 0.5) * STEP_DEG
 
 _REFINEMENTS = 3
 """Rounds of Richardson-Lucy deconvolution. More rounds would sharpen the noise of the rose."""
+_RARE_SHARE = 0.005
+"""A rarer sector has too few readings to show how its speeds spread."""
 _STRAY_SHARE, _STRAY_DEG = 1e-4, 30.0
 """A trace of each direction strays this far, so that every sector can be reached."""
 
@@ -130,4 +132,9 @@ def spread(from_deg: np.ndarray, to_deg: np.ndarray, deviation_deg: float) -> np
 
 def _pattern_factor(climate: Climate) -> np.ndarray:
     """Return each sector's mean cubed speed, divided by the cube of its mean speed."""
-    return weibull.moment(1.0, climate.weibull_k, 3) / weibull.moment(1.0, climate.weibull_k) ** 3
+    weibull_k = np.where(
+        climate.frequency < _RARE_SHARE,
+        np.minimum(climate.weibull_k, climate.overall_weibull()[1]),
+        climate.weibull_k,
+    )
+    return weibull.moment(1.0, weibull_k, 3) / weibull.moment(1.0, weibull_k) ** 3

@@ -80,6 +80,10 @@ class Kriging:
         """Return the share of each station's error that the map takes on at that station."""
         return 1 - self.noise**2 * np.diag(self._precision)
 
+    def shared_error(self) -> float:
+        """Return the likely error that all places share."""
+        return float(self.level**2 * (self._precision @ self.errors).sum())
+
     def remaining_level(self) -> float:
         """Return the standard deviation of the shared error, once the stations are known."""
         return float(np.sqrt(max(self.level**2 - self.level**4 * self._precision.sum(), 0)))

@@ -16,7 +16,7 @@ MODELLED_PCT = 10.0
 """For a wind atlas or a supplied map."""
 STATED_PCT = 15.0
 """For a mean speed that comes with no record."""
-OFF_MAP_PCT = 12.0
+OFF_MAP_PCT = 20.0
 """For a land station that is not on the map, whose surroundings are unknown."""
 OPEN_SEA_PCT = 4.0
 """For the difference between the sea wind where it was measured and at the island."""

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import windward
-from support.islands import make_grid, make_ground, offsets_m, write_project
+from support.islands import make_grid, make_ground, offsets_m, write_project, write_raster
 from support.winds import lonlat, map_of, write_series
 from windward.errors import InputError
 from windward.layers.wind_files.wasp import write_tab
@@ -112,9 +112,31 @@ def test_a_station_corrects_its_own_place_most_and_the_island_a_little(with_stat
 def test_a_sheltered_station_is_named_and_does_not_sink_the_island(with_stations):
     results, change = with_stations((NORTH_EAST, 1), (SOUTH_EAST, 0.5))
     assert np.nanmean(change) > 0.96
+    assert "less wind" in results.layers["evidence"].check[1]
     open_pct, sheltered_pct = results.layers["evidence"].weight_pct
     assert sheltered_pct < open_pct / 3
     assert any("1.csv reads -50 %" in warning for warning in results.summary["warnings"])
+
+
+def test_a_station_that_is_listed_twice_counts_once(with_stations):
+    results, _ = with_stations((NORTH_EAST, 1.1), (NORTH_EAST, 1.1))
+    assert len(results.layers["evidence"]) == 1
+
+
+@pytest.mark.parametrize(("ratio", "warns"), [(1.1, False), (3.6, True)])
+def test_a_supplied_map_joins_the_open_sea(tmp_path, mountain, buoy, from_sea, ratio, warns):
+    speed_ms = from_sea.resource.speed_ms
+    keys = {"map": write_raster(tmp_path / "map.tif", ratio * speed_ms, GRID), "map_height_m": 10}
+    joined = map_of(mountain, 10, offshore=buoy, inversion_m=1500, **keys)
+    change = joined.resource.speed_ms / speed_ms
+    assert ratio**0.4 < change.min() <= change.max() < ratio**0.8
+    assert joined.resource.level_pct < 10
+    assert ("probably wrong" in joined.warnings) == warns
+
+
+def test_a_mountain_that_the_map_cuts_is_reported(buoy):
+    half = make_ground(MOUNTAIN_M[:, 30:], 400, MOUNTAIN_M[:, 30:] > 0)
+    assert "edge cuts through" in map_of(half, offshore=buoy).warnings
 
 
 def test_a_station_in_the_sea_is_reported(with_stations):

@@ -36,6 +36,15 @@ def test_the_wind_parts_before_a_mountain_and_leaves_a_wake():
     assert flow.speedup(10)[FROM_WEST, 2] < 0.7 < 1.2 < flow.speedup(10)[FROM_WEST, 3]
 
 
+def test_a_summit_is_not_in_its_own_wake():
+    dome_m = 1200 * np.exp(-((np.hypot(*(np.indices((81, 81)) - 40)) / 20) ** 2))
+    windward, summit, lee = flow_at(dome_m, 500, [40] * 3, [10, 40, 70], speed_ms=5).speedup(80)[
+        FROM_WEST
+    ]
+    assert summit == pytest.approx(1, abs=0.02)
+    assert max(windward, lee) < 0.9
+
+
 @pytest.mark.parametrize(("latitude_deg", "sign"), [(50, -1), (0, 0), (-50, 1)])
 def test_land_turns_the_wind_toward_low_pressure(latitude_deg, sign):
     flow = flow_at(np.ones((9, 9)), 500, [4], [4], latitude_deg=latitude_deg)
