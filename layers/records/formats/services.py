@@ -13,7 +13,7 @@ from ..sheet import Sheet, Station, placed
 
 ISD_ERRONEOUS = ("3", "7")
 """The quality codes of a reading that NOAA found to be wrong."""
-_GHCN_BAD = ("2", "3", "6", "7")
+GHCN_BAD = ("2", "3", "6", "7")
 _UTC = Station(utc_offset_h=0.0)
 _SPEED, _GUST, _VANE = "wind speed (m/s)", "wind gust (m/s)", "wind direction (degrees)"
 _AIR, _PRESSURE, _REDUCED = "temperature (C)", "pressure (hPa)", "sea level pressure (hPa)"
@@ -83,7 +83,7 @@ def _ghcn(sheet: Sheet) -> Sheet:
     table = sheet.table
     for name in sheet.specified or ():
         if code := find_column(table, f"{name}_quality_code"):
-            table = table.assign(**{name: table[name].mask(table[code].isin(_GHCN_BAD), "")})
+            table = table.assign(**{name: table[name].mask(table[code].isin(GHCN_BAD), "")})
     return replace(sheet, table=table)
 
 
