@@ -22,11 +22,13 @@ if TYPE_CHECKING:
         classify_terrain,
         demo,
         doctor,
+        download,
         init,
         measure,
         resource,
         screen,
         survey,
+        turbines,
     )
     from .layers.export.summary import Summary
     from .screening.pipeline.results import Results, open_results
@@ -44,6 +46,7 @@ __all__ = [
     "classify_terrain",
     "demo",
     "doctor",
+    "download",
     "init",
     "load_project",
     "measure",
@@ -52,6 +55,7 @@ __all__ = [
     "screen",
     "survey",
     "terrain",
+    "turbines",
 ]
 
 _OUTSIDE_API = {

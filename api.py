@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Literal
 from .errors import InputError, collect_warnings, warn
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from .screening.commands.batch import Batch
     from .screening.commands.measure import Measurement
     from .screening.commands.stages import Findings
@@ -265,6 +267,52 @@ def init(
     return draft_project(Path(folder).absolute(), path, layers, island)
 
 
+def download(
+    place: str = "",
+    out: str | Path = "windward-download",
+    *,
+    bbox: str | Sequence[float] | None = None,
+    mirror: str | None = None,
+    progress: Progress | None = None,
+) -> Path:
+    """Fetch an island's open data, and draft a project file that runs as it stands.
+
+    This is the only function that uses the network. It has not been run against the live services.
+
+    Parameters
+    ----------
+    place
+        The island's name, or a point on it as `"longitude,latitude"`.
+    out
+        The folder for the data and the project file.
+    bbox
+        The west, south, east and north of the area, in degrees. `place` is then only its title.
+    mirror
+        A server to ask in place of the services: `https://HOST/PATH` becomes `MIRROR/HOST/PATH`.
+    progress
+        A function that is called with each step and the fraction done. It is also told, in whole
+        sentences, which place was chosen and how much there is to download.
+
+    Returns
+    -------
+    Path
+        The project file. Each source that could not be fetched gives a warning.
+
+    Raises
+    ------
+    InputError
+        If no place or several fit the name, or if elevation or all wind cannot be fetched.
+
+    Examples
+    --------
+    >>> project = windward.download("São Tomé", "sao-tome")  # doctest: +SKIP
+    >>> windward.screen(project, "results").sites  # doctest: +SKIP
+    """
+    from .screening.commands.download import download_place
+
+    return download_place(place or "", Path(out).absolute(), bbox, mirror, progress)
+
+
 def survey(
     results: str | Path | Results,
     top: int = 5,
@@ -429,6 +477,25 @@ def batch(
     )
 
 
+def turbines() -> pd.DataFrame:
+    """List the turbines that `turbine.model` can name. The curves are NREL's `turbine-models`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each `model`, the smallest first, with its `rated_kw`, `rotor_m`, usual
+        `hub_m`, `iec_class` and `origin`.
+
+    Examples
+    --------
+    >>> float(windward.turbines().set_index("model").rotor_m["VestasV27_225kW_27"])
+    27.0
+    """
+    from .layers.wind_files.catalogue import catalogue_table
+
+    return catalogue_table()
+
+
 def doctor(*, quick: bool = False) -> Diagnosis:
     """Check that this installation works. A failed check is reported, and raises no error.
 
@@ -471,6 +538,8 @@ def _run(
     try:
         with collect_warnings() as warnings:
             project = load_project(source, overrides)
+            for sentence in project.missing_data:
+                warn(sentence)
             inputs = [*files_read(project), *also_reads]
             destination = None if out is None else claim_folder(Path(out), command, inputs)
             findings = work(project, job)

@@ -72,6 +72,53 @@ def demo(
         console.finish(results.summary, results.folder, lambda: print_screening(results))
 
 
+# A point west of Greenwich, such as -61.3,15.4, starts as an option does.
+@app.command(context_settings={"ignore_unknown_options": True})
+def download(
+    place: Annotated[
+        str | None, typer.Argument(help="An island's name, or a point on it as LON,LAT.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder to save into.")
+    ] = None,
+    bbox: Annotated[
+        str | None,
+        typer.Option(metavar="W,S,E,N", help="The area in degrees. PLACE is then only its title."),
+    ] = None,
+    mirror: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="Ask URL/HOST/PATH in place of each https://HOST/PATH."),
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Only check that each service answers.")
+    ] = False,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """Fetch an island's open data, and draft DIR/project.toml."""
+    if place and place.startswith("-") and not place[1:2].isdecimal():
+        raise typer.BadParameter(f"No such option: {place}")
+    if check:
+        _check_services(mirror, Console(as_json, progress))
+    if out is None:
+        raise typer.BadParameter("Give the folder to save into.", param_hint="--out")
+    with Console(as_json, progress).running() as console:
+        path = api.download(place or "", out, bbox=bbox, mirror=mirror, progress=console.progress)
+        advice = f'Check each guess in the draft, then: windward screen "{path}" --out results'
+        console.finish({"project": str(path)}, path, lambda: print(advice))
+
+
+def _check_services(mirror: str | None, console: Console) -> None:
+    with console.running():
+        from .layers.open_data.service_check import check_services
+
+        checks = check_services(mirror, console.progress)
+        is_ok = all(check["ok"] for check in checks)
+        lines = [f"{'ok' if c['ok'] else 'FAILED':7}{c['name']}: {c['detail']}" for c in checks]
+        console.finish({"ok": is_ok, "checks": checks}, None, lambda: print(*lines, sep="\n"))
+    raise typer.Exit(0 if is_ok else 1)
+
+
 @app.command()
 def init(
     folder: Annotated[Path, typer.Argument(help="The folder that holds your downloads.")],
@@ -253,6 +300,23 @@ def batch(
         # A score and a place on the shortlist have meaning only within one project.
         sites = ranking.sites.drop(columns=["score", "shortlisted"], errors="ignore")
         console.finish(ranking.summary, ranking.folder, lambda: print_sites(sites))
+
+
+@app.command()
+def turbines(
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder to save catalogue.csv into.")
+    ] = None,
+    as_json: Json = False,
+    progress: Progress = ProgressStyle.AUTO,
+) -> None:
+    """List the turbines that `turbine.model` can name."""
+    from .layers.wind_files.catalogue import catalogue_text, save_catalogue
+
+    with Console(as_json, progress).running() as console:
+        table = api.turbines()
+        listed = {"turbines": table.astype(object).where(table.notna(), None).to_dict("records")}
+        console.finish(listed, out and save_catalogue(out), lambda: print(catalogue_text()))
 
 
 @app.command()

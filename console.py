@@ -80,7 +80,8 @@ class Console:
                     for message in warnings:
                         self._tell("warning", message)
         except InputError as error:
-            self._tell("error", str(error))
+            choices = getattr(error, "choices", None)
+            self._tell("error", str(error), **({"choices": choices} if choices else {}))
             sys.exit(2)
         except KeyboardInterrupt:
             self._tell("error", "Cancelled. Earlier results are unchanged.")
@@ -103,13 +104,18 @@ class Console:
             _emit(event="done", **self._done)
 
     def progress(self, stage: str, fraction: float) -> None:
-        """Show the current step as a JSON event, a line of text or a progress bar."""
+        """Show the current step as a JSON event, a line of text or a progress bar.
+
+        A whole sentence, such as the size of a download, stays on the screen above the bar.
+        """
         if self.style is ProgressStyle.JSON:
             _emit(event="progress", stage=stage, fraction=round(fraction, 3))
         elif self.style is ProgressStyle.AUTO and not sys.stderr.isatty():
             print(f"[{fraction:4.0%}] {stage}", file=sys.stderr, flush=True)
         elif self.style is ProgressStyle.AUTO:
             self._bar = self._bar or _start_bar()
+            if stage.endswith("."):
+                self._bar.console.print(stage, markup=False, highlight=False)
             self._bar.update(self._bar.task_ids[0], description=stage, completed=fraction)
 
     def finish(
@@ -126,9 +132,9 @@ class Console:
             if out:
                 print(f"Saved in {out}")
 
-    def _tell(self, event: str, message: str) -> None:
+    def _tell(self, event: str, message: str, **more: Any) -> None:
         if self.style is ProgressStyle.JSON:
-            _emit(event=event, message=message)
+            _emit(event=event, message=message, **more)
         if self.style is not ProgressStyle.JSON or event == "error":
             print(f"{event.capitalize()}: {message}", file=sys.stderr)
 

@@ -1,6 +1,7 @@
 """Draft `[area]`: the DEM, the land to screen, its coast and the cell size."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +20,7 @@ from ..settings.base import Layer
 from ..topography.ground import Ground, read_ground
 from .islands import find_islands, list_islands, notable, pick_island
 from .layers import Layers, choose_boundary, find_role, is_named_as_boundary
-from .rasters import choose_dem
+from .rasters import choose_dem, name_words
 from .roles import COAST
 from .state import Draft, Found, Guess
 
@@ -28,6 +29,7 @@ _TRIAL_CELLS = 1_000_000
 _ON_ISLANDS_SHARE = 0.8
 """The mapped islands are the land to screen if this share of all the features lies on them."""
 _SAMPLE = 2000
+_SURFACE_WORDS = r"copernicus|\bdsm\b|\b(cop|glo) [39]0\b"
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,9 @@ def draft_dem(draft: Draft, dems: list[Found]) -> tuple[Path, ...]:
     else:
         guess = Guess("area", {"dem": paths}, "these are the tiles of one elevation model.")
     draft.add(guess, *chosen)
+    if re.search(_SURFACE_WORDS, name_words(paths[0].name)):
+        reason = "this is a surface model, whose heights include trees and roofs."
+        draft.add(Guess("area", {"dem_is_surface": True}, reason))
     return paths
 
 

@@ -1,5 +1,6 @@
 """Sort a planner's downloads into rasters, vector layers and tables."""
 
+import codecs
 import os
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
@@ -69,6 +70,11 @@ def file_kind(path: Path) -> FileKind:
     if is_record(path):
         return FileKind.TABLE
     raise InputError("Windward does not read this kind of file.")
+
+
+def holds_cyclone_tracks(found: Found) -> bool:
+    """Tell whether a table starts as the files of IBTrACS do."""
+    return Member(found.path).head().removeprefix(codecs.BOM_UTF8).startswith(b"SID,SEASON")
 
 
 def layers_in(found: Found) -> list[Found]:

@@ -20,6 +20,7 @@ Layers = Mapping[Found, gpd.GeoDataFrame]
 
 NEAR_M = 3000
 """Features farther than this from the land to screen have no effect on it."""
+_NOISE_LIMIT_DB = 40
 _BOUNDARY_SHARE = 0.2
 """A layer of a few polygons is a boundary, whatever its name, if it covers this much of the DEM."""
 _NAME_COLUMNS = ("name", "island", "name_en", "nom", "nombre", "label", "name_2", "name_1")
@@ -86,6 +87,12 @@ def draft_layers(draft: Draft, layers: Layers, grid: Grid, islands: gpd.GeoDataF
                 title = match.found.layer or match.found.path.stem
                 name = role.name if len(matches) == 1 else f"{role.name} ({title})"
                 draft.add(_guess(match, match.keys, use, name), match.found)
+    if draft.has("receptors"):
+        reason = (
+            "no building gets more than this usual night limit. Use your own, and add [flicker] "
+            "limit_h = 30 if shadow flicker is limited too."
+        )
+        draft.add(Guess("noise", {"limit_db": _NOISE_LIMIT_DB}, reason))
     for match in [*find_role(PLACES, layers), *find_role(SETTLEMENTS, layers)]:
         if (named := int((match.names != "").sum())) > len(match.features) / 2:
             reason = f"{match.found} holds {named:,} named places, after which sites are named."

@@ -23,7 +23,15 @@ from ..topography.ground import Ground
 from ..topography.legends import read_legend
 from .area import draft_area, draft_dem, first_grid
 from .coverage import draft_bare_villages, draft_grid, warn_of_gaps
-from .files import CLIMATE_SUFFIXES, CURVE_SUFFIXES, FileKind, file_kind, gather, layers_in
+from .files import (
+    CLIMATE_SUFFIXES,
+    CURVE_SUFFIXES,
+    FileKind,
+    file_kind,
+    gather,
+    holds_cyclone_tracks,
+    layers_in,
+)
 from .islands import UNNAMED, notable
 from .layers import NEAR_M, Layers, draft_layers, find_role, joined
 from .rasters import RasterKind, guess_built_up, guess_cover, guess_wind_map, raster_kind
@@ -50,17 +58,32 @@ def draft_project(
     files = gather(folder, layers)
     if out.exists():
         raise InputError(f"{out} exists, and is never replaced. Name another file with `--out`.")
-    draft = Draft(out)
+    write_draft(Draft(out), files, "the layers" if layers else str(folder), "", folder, island)
+    return out
+
+
+def write_draft(
+    draft: Draft,
+    files: list[Found],
+    origin: str,
+    name: str,
+    folder: Path,
+    island: str | None = None,
+) -> None:
+    """Fill in a draft from some files, which messages call `origin`, and save it.
+
+    Without a `name`, the project takes that of its only island, or else that of the folder.
+    """
     try:
-        name = _fill_in(draft, files, "the layers" if layers else str(folder), island)
-        _save(draft_text(name or _title(folder), draft), out)
+        found = _fill_in(draft, files, origin, island)
+        _save(draft_text(name or found or _title(folder), draft), draft.out)
     except BaseException:
         if draft.assembled:
             draft.assembled.unlink(missing_ok=True)
         raise
     if draft.unused:
-        warn(f"Files or layers not used: {len(draft.unused)}. The end of {out.name} says why.")
-    return out
+        count = len(draft.unused)
+        warn(f"Files or layers not used: {count}. The end of {draft.out.name} says why.")
 
 
 def _fill_in(draft: Draft, files: list[Found], origin: str, island: str | None) -> str | None:
@@ -82,6 +105,7 @@ def _fill_in(draft: Draft, files: list[Found], origin: str, island: str | None) 
     draft.set_aside(vectors, _UNKNOWN)
     layers = draft.attempt(lambda found: _read_layer(found, grid), vectors)
     area = draft_area(draft, paths, layers, grid, island)
+    tables = _draft_cyclones(draft, tables)
     legends = _draft_tables(draft, tables, layers, area.ground)
     cover = _draft_cover(draft, raster_kinds, legends, area.ground.grid)
     _draft_measures(draft, raster_kinds, area.ground.grid)
@@ -110,6 +134,15 @@ def _read_layer(found: Found, grid: Grid) -> gpd.GeoDataFrame:
     if features.empty:
         raise InputError("it has nothing on or near the DEM.")
     return features
+
+
+def _draft_cyclones(draft: Draft, tables: list[Found]) -> list[Found]:
+    """Draft the cyclone tracks, and return the other tables."""
+    tracks = [found for found, holds in attempt(holds_cyclone_tracks, tables).items() if holds]
+    if paths := tuple(found.path for found in tracks):
+        reason = "these are the tracks of tropical cyclones, which give the extreme wind."
+        draft.add(Guess("cyclones", {"path": paths if paths[1:] else paths[0]}, reason), *tracks)
+    return [found for found in tables if found not in tracks]
 
 
 def _draft_tables(draft: Draft, tables: list[Found], layers: Layers, ground: Ground) -> list[Found]:
@@ -156,7 +189,7 @@ def _draft_cover(
 
 def _draft_credits(draft: Draft) -> None:
     files = sorted({str(found.path) for found in draft.used})
-    if any(map(producer_of, files)):
+    if any(map(producer_of, files)) and not draft.has_key("", "credits"):
         credits = data_credits({"inputs": dict.fromkeys(files, ""), "settings": {}})
         reason = "these are the makers of the data, as the files reveal them. Add any others."
         draft.add(Guess("", {"credits": credits}, reason))

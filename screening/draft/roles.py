@@ -107,7 +107,11 @@ BUILDINGS = Role(
     r"building|\b(house|home|dwelling)s?\b",
     (POINTS, POLYGONS),
     {"building": ANY, "fclass": ("building",)},
-    {"exclusions": {"setback_m": HOMES_SETBACK_M}, "obstacles": {"kind": "building"}},
+    {
+        "exclusions": {"setback_m": HOMES_SETBACK_M},
+        "obstacles": {"kind": "building"},
+        "receptors": {},
+    },
 )
 SETTLEMENTS = Role(
     "settlements",
@@ -145,6 +149,7 @@ ROLES = (
         {"exclusions": {}},
     ),
     AIRPORTS,
+    Role("runways", _NO_NAME, (LINES, POLYGONS), {"aeroway": ("runway",)}, {"airfields": {}}),
     Role(
         "cemeteries, landfills and golf courses",
         r"cemeter|landfill|\bgolf\b",

@@ -64,6 +64,9 @@ class Draft:
     """The draft for the project file `out`. `unused` gives the reason for each file left out."""
 
     out: Path
+    command: str = "init"
+    has_stations_as_evidence: bool = False
+    """Whether all land stations go under `[[evidence]]` where the open sea's wind is known."""
     guesses: list[Guess] = field(default_factory=list)
     unused: dict[Found, str] = field(default_factory=dict)
     used: set[Found] = field(default_factory=set)

@@ -14,8 +14,8 @@ _ORDER = ("", "area", "land_cover", "wind", "wind.offshore", "evidence", "turbin
 """The tables that come first. The empty name is the top level."""
 _REPEATED = ("evidence", "exclusions", "obstacles")
 _INTRODUCTION = """\
-# Drafted by `windward init`. Check each line marked GUESS, above all the setbacks, which local law
-# sets. Paths start from this file's folder, and units are in the names. Then run:
+# Drafted by `windward {command}`. Check each line marked GUESS, above all the setbacks, which local
+# law sets. Paths start from this file's folder, and units are in the names. Then run:
 #
 #     windward screen {file} --out results
 """
@@ -24,7 +24,7 @@ _INTRODUCTION = """\
 def draft_text(name: str, draft: Draft) -> str:
     """Write the draft as TOML: what is missing, each guess, and then the files left out."""
     folder = draft.out.parent
-    lines = [_INTRODUCTION.format(file=_printable(draft.out.name))]
+    lines = [_INTRODUCTION.format(command=draft.command, file=_printable(draft.out.name))]
     if draft.doubts:
         lines += ["# Missing or doubtful:"]
         lines += [*(line for doubt in draft.doubts for line in _comment(f"- {doubt}")), ""]

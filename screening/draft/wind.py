@@ -35,6 +35,8 @@ def draft_wind(draft: Draft, stations: Sequence[Station], ground: Ground) -> Non
     sea = next((station for station in ranked if station.at_sea), None)
     # A wind atlas or a resource grid already has the undisturbed wind in it.
     sea = sea if main is None or _is_measured(main) else None
+    if sea and draft.has_stations_as_evidence:
+        main = None
     if main:
         _draft_record(draft, main, ground)
     if sea:
@@ -118,8 +120,11 @@ def _draft_further(draft: Draft, station: Station) -> None:
         advice = 'If it is on the map, add it as [[evidence]] with kind = "station" and a location.'
         draft.set_aside([found], f"it is a wind record, but {fault}. {advice}")
     else:
-        values = {"kind": "station", "name": station.name, "path": found.path}
-        reason = f"{found} is a further station, which corrects the wind map near it."
+        values: dict[str, Any] = {"kind": "station", "name": station.name, "path": found.path}
+        reason = f"{found} is a weather station, which corrects the wind map near it."
+        if station.on_airfield:
+            values["roughness_m"] = OPEN_LAND_M
+            reason += " It stands on an airfield, so the roughness is that of mown grass."
         draft.add(Guess("evidence", values | _place_keys(draft, station), reason), found)
 
 

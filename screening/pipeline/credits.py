@@ -4,6 +4,7 @@ import re
 from pathlib import Path, PureWindowsPath
 
 from ...layers.export.summary import Summary
+from ...layers.wind_files.catalogue import CREDIT as CATALOGUE_CREDIT
 
 OPENSTREETMAP = "© OpenStreetMap contributors (ODbL)"
 
@@ -35,8 +36,14 @@ def data_credits(summary: Summary) -> str:
 
     It is the project's `credits` if set, and otherwise the producers that the input files' names
     reveal, followed by the names of the other files. OpenStreetMap's licence demands a credit, so
-    that one is added whenever an input comes from it.
+    that one is added whenever an input comes from it. A catalogue turbine's curve is credited too.
     """
+    credit = _input_credits(summary)
+    has_model = summary["settings"].get("turbine", {}).get("model")
+    return f"{credit}; {CATALOGUE_CREDIT}" if has_model else credit
+
+
+def _input_credits(summary: Summary) -> str:
     producers = {path: producer_of(path) for path in summary["inputs"]}
     if own := (summary["settings"].get("credits") or "").strip().rstrip("."):
         lacks_osm = OPENSTREETMAP in producers.values() and "openstreetmap" not in own.lower()
