@@ -30,9 +30,9 @@ from .ui.icons import ICON_FILE
 from .ui.message_bar import MessageBar
 from .ui.messages import PluginError, tr
 
-_OF_THE_STUDY = ("run", "demo", "draft", "open", "save", "all_settings")
+_OF_THE_STUDY = ("run", "demo", "download", "draft", "open", "save", "all_settings")
 _OF_THE_RESULTS = ("load_results", "explain", "report", "field_pack", "atlas")
-_IN_MENU = ("demo", "load_results", "explain", "atlas", "set_up")
+_IN_MENU = ("download", "demo", "load_results", "explain", "atlas", "set_up")
 
 
 class Desktop(QObject):
@@ -46,7 +46,7 @@ class Desktop(QObject):
         watch = EngineWatch(self.panel.engine_notice, iface.mainWindow())
         groups = ResultGroups(self)
         self._jobs = Jobs(self.panel.bar, watch, groups, MessageBar(iface.messageBar()))
-        self._study = StudyControls(self.panel, self._jobs)
+        self._study = StudyControls(self.panel, self._jobs, iface.mapCanvas())
         self._results = ResultControls(iface, self.panel, self._jobs)
         self._toggle = QAction(QIcon(ICON_FILE), tr("Windward panel"), self)
         self._toggle.setObjectName("windward_panel")
@@ -57,6 +57,7 @@ class Desktop(QObject):
 
     def remove(self) -> None:
         self.panel.bar.stop()
+        self._study.close_dialog()
         self._jobs.watch.stop()
         self._jobs.messages.clear()
         self._results.remove()

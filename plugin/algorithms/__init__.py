@@ -1,7 +1,8 @@
 """The Processing algorithms. Their ids and those of their parameters are public."""
 
 from .atlas import Atlas
-from .commands import Batch, Demo, Init, Measure, RunProject, Survey
+from .commands import Batch, Demo, Init, Measure, RunProject, Survey, Turbines
+from .download import Download
 from .engine_care import Doctor, SetUpEngine
 from .studies import Assess, Resource, Screen, Terrain
 
@@ -11,6 +12,7 @@ ALGORITHMS = (
     Batch,
     Demo,
     Doctor,
+    Download,
     Init,
     Measure,
     Resource,
@@ -19,4 +21,5 @@ ALGORITHMS = (
     SetUpEngine,
     Survey,
     Terrain,
+    Turbines,
 )

@@ -67,8 +67,9 @@ class Algorithm(QgsProcessingAlgorithm):
             part for option in self.options() for part in option.arguments(self, values, context)
         ]
 
-    def add_output_folder(self) -> None:
-        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", tr("Results folder")))
+    def add_output_folder(self, label: str = "") -> None:
+        label = label or tr("Results folder")
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", label))
 
     def destination(self, values: Values, context: QgsProcessingContext) -> Path:
         return absolute(self.parameterAsFileOutput(values, "OUTPUT", context))

@@ -136,6 +136,29 @@ class Survey(Algorithm):
         return self.outputs_in(run_engine([self.ID, *self.arguments(values, context)], feedback))
 
 
+class Turbines(Algorithm):
+    ID = "turbines"
+    GROUP = "start"
+    OWN_OPTIONS = ("out",)
+    OUTPUTS = (outputs.file("CATALOGUE", tr("Turbine catalogue"), "catalogue.csv"),)
+
+    def displayName(self) -> str:
+        return tr("List the turbine catalogue")
+
+    def explanation(self) -> list[str]:
+        return [tr("Saves a table of the turbines that can be chosen as the model.")]
+
+    def add_parameters(self) -> None:
+        self.add_output_folder()
+
+    def work(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        out = self.destination(values, context)
+        run_into(out, [self.ID], feedback)
+        return {"OUTPUT": str(out), **self.outputs_in(out)}
+
+
 class Init(Algorithm):
     ID = "init"
     GROUP = "start"

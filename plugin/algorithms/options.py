@@ -26,7 +26,7 @@ Values = dict[str, Any]
 
 _FOR_THE_SHELL = ("as_json", "progress", "quick")
 _FOLDERS = ("folder", "results")
-_ADVANCED = ("overrides", "scheduler", "crs")
+_ADVANCED = ("overrides", "scheduler", "crs", "bbox", "mirror")
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,8 @@ class Option:
 
     def _plain_parameter(self) -> QgsProcessingParameterDefinition:
         label = {
+            "bbox": tr("Box, as west,south,east,north"),
+            "place": tr("Island's name, or longitude,latitude"),
             "island": tr("Only this island"),
             "overrides": tr("Other settings, one KEY=VALUE a line"),
             "project": tr("Project file"),

@@ -137,6 +137,7 @@ class Assess(StudyAlgorithm):
     OUTPUTS = (
         outputs.vector("points", tr("Judged points"), output_id="JUDGED"),
         outputs.file("TABLE", tr("Table of the points"), "points.csv"),
+        outputs.file("RECEPTORS_TABLE", tr("Table of the receptors"), "receptors.csv"),
     )
 
     def displayName(self) -> str:

@@ -15,6 +15,7 @@ def make_actions(owner: QObject) -> dict[str, QAction]:
     described = {
         "run": ("mActionStart", tr("Run"), tr("Find and rank the sites")),
         "demo": (None, tr("Try the demo island"), tr("Try the demo island")),
+        "download": ("mActionAddWmsLayer", tr("Download an island…"), tr("Download an island…")),
         "draft": (
             "mActionAddAllToOverview",
             tr("Use my layers"),

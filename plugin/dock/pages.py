@@ -37,12 +37,19 @@ def island_page(editors: Editors) -> QWidget:
     smallest, largest = make("sites", "min_mw"), make("sites", "max_mw")
     smallest.setPlaceholderText(tr("1 turbine"))
     form.addRow(tr("Size, from and to (MW)"), row(smallest, largest))
+    form.addRow(heading(tr("Neighbours and hazards")))
+    form.addRow(tr("Homes (receptors)"), make("receptors", "path"))
+    form.addRow(tr("Noise limit (dB(A))"), make("noise", "limit_db"))
+    form.addRow(tr("Flicker limit (h a year)"), make("flicker", "limit_h"))
+    form.addRow(tr("Runways"), make("airfields", "path"))
+    form.addRow(tr("Cyclone tracks"), make("cyclones", "path"))
     return page
 
 
 def _filter_note(editors: Editors, page: QWidget) -> QWidget:
     """Return a note that names the layers with a `where` filter, which this page does not show."""
     tables = [("area", "boundary"), ("land_cover",), ("obstacles", 0), ("grid",), ("roads",)]
+    tables += [("receptors",), ("airfields",)]
     note = hint("")
 
     def update() -> None:
@@ -80,6 +87,7 @@ class WindPage(QWidget):
         self._wind = self._wind_part(has_record)
         form.addRow(self._wind)
         form.addRow(heading(tr("Turbine")))
+        form.addRow(tr("Model"), editors.make("turbine", "model"))
         form.addRow(tr("Rated power (kW)"), editors.make("turbine", "rated_kw"))
         form.addRow(tr("Rotor diameter (m)"), editors.make("turbine", "rotor_m"))
         form.addRow(tr("Hub height (m)"), editors.make("turbine", "hub_m"))

@@ -111,7 +111,10 @@ class Panel(QgsDockWidget):
 
     def _island_tab(self) -> QWidget:
         tab = QWidget()
-        starts = row(self._button("draft"), self._button("demo"))
+        starts = QVBoxLayout()
+        starts.setSpacing(4)
+        starts.addWidget(self._button("download"))
+        starts.addLayout(row(self._button("draft"), self._button("demo")))
         starts.setContentsMargins(8, 8, 8, 0)
         column = QVBoxLayout(tab)
         column.setContentsMargins(0, 0, 0, 0)

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsProcessingFeedback, QgsProject
+from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ..engine.drafting import draft_study, take_candidates, with_draft
@@ -16,6 +17,7 @@ from ..study.study import EXPORTS, Study, open_study, write_text
 from ..ui.messages import PluginError, tr
 from .all_settings import AllSettings
 from .document import Document, home_folder
+from .download_dialog import DownloadDialog
 from .jobs import Jobs
 from .panel import ISLAND, WIND, Panel
 from .path_box import open_inputs
@@ -24,8 +26,9 @@ from .path_box import open_inputs
 class StudyControls:
     """Each public method performs the action of the same name, and may raise `PluginError`."""
 
-    def __init__(self, panel: Panel, jobs: Jobs) -> None:
-        self._panel, self._jobs = panel, jobs
+    def __init__(self, panel: Panel, jobs: Jobs, canvas: QgsMapCanvas) -> None:
+        self._panel, self._jobs, self._canvas = panel, jobs, canvas
+        self._dialog: DownloadDialog | None = None
 
     def run(self) -> None:
         document = self._panel.document
@@ -46,6 +49,30 @@ class StudyControls:
                 self._show(Document(open_study(out / "project.toml"), out / "project.toml", out))
 
         self._jobs.screen(partial(run_into, out, ["demo"]), out, adopt)
+
+    def download(self) -> None:
+        def adopt(file: str, should_screen: bool, told: list[str]) -> None:
+            def act() -> None:
+                self._show(Document(open_study(Path(file)), Path(file)))
+                self._panel.tabs.setCurrentIndex(ISLAND)
+                if should_screen and not self._panel.bar.is_busy():
+                    self.run()
+                advice = tr("Check each tab, especially the setbacks.")
+                self._jobs.messages.info(" ".join([*told, advice]))
+
+            self._jobs.messages.attempt(act)
+
+        if self._jobs.watch.is_ready():
+            if self._dialog is None:
+                self._dialog = DownloadDialog(self._canvas, self._panel)
+                self._dialog.downloaded.connect(adopt)
+            self._dialog.show()
+            self._dialog.raise_()
+
+    def close_dialog(self) -> None:
+        """Stop any download, and take its places off the map."""
+        if self._dialog is not None:
+            self._dialog.reject()
 
     def draft(self) -> None:
         def fill_in(draft: Study) -> None:

@@ -6,7 +6,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
@@ -15,7 +15,7 @@ from typing import Any
 from qgis.core import Qgis, QgsApplication, QgsProcessingFeedback, QgsSettings
 
 from ...fingerprint import __version__, source_fingerprint
-from ..ui.messages import EngineNotReadyError, PluginError, tr
+from ..ui.messages import EngineNotReadyError, PluginError, SeveralPlacesError, tr
 from .process import Ended, run_program
 
 PYTHON_VARIABLE = "WINDWARD_PYTHON"
@@ -114,34 +114,43 @@ def examine(
     )
 
 
-def run_engine(arguments: Sequence[str | Path], feedback: QgsProcessingFeedback) -> Path:
+def run_engine(
+    arguments: Sequence[str | Path],
+    feedback: QgsProcessingFeedback,
+    variables: Mapping[str, str] | None = None,
+) -> Path:
     """Run a command to its end, pass on its progress and warnings, and return what it saved."""
     state = glance()
     if state.health is not Health.READY:
         raise EngineNotReadyError(state.message)
     errors: list[str] = []
     saved: list[Path] = []
+    choices: list[dict[str, str]] = []
 
     def follow(line: str) -> None:
         event = _json(line)
         if event.get("event") == "progress":
-            feedback.setProgressText(tr(event["stage"]))
+            is_sentence = event["stage"].endswith(".")
+            (feedback.pushInfo if is_sentence else feedback.setProgressText)(tr(event["stage"]))
             feedback.setProgress(100 * event["fraction"])
         elif event.get("event") == "warning":
             feedback.pushWarning(event["message"])
         elif event.get("event") == "error":
             errors.append(event["message"])
+            choices.extend(event.get("choices", ()))
         elif event.get("event") == "done":
             saved.append(Path(event["out"]))
 
     command = [named_python() or private_python(), *LAUNCH, *arguments, "--progress", "json"]
     try:
-        ended = run_program(command, feedback.isCanceled, follow)
+        ended = run_program(command, feedback.isCanceled, follow, variables)
     except OSError as error:
         raise EngineNotReadyError(_broken(str(error), "").message) from error
     if ended.status == 0 and saved:
         return saved[0]
     message = "\n".join(errors) or _sudden_end(ended)
+    if choices:
+        raise SeveralPlacesError(message, choices)
     if ended.status != BAD_INPUT or not errors:
         state = diagnose(feedback)
         if state.health is not Health.READY:

@@ -21,9 +21,9 @@ _WHOLE, _PARTIAL, _BEYOND_THE_END = 200, 206, 416
 
 
 def proxy_variables() -> dict[str, str]:
-    """Return the environment variables that send pip through the proxy that is set in QGIS.
+    """Return the environment variables that send pip or a download through QGIS's proxy.
 
-    There are none if QGIS has no proxy or uses the system's, which pip finds by itself.
+    There are none if QGIS has no proxy or uses the system's, which both find by themselves.
     """
     manager = _manager()
     proxy, kinds = manager.fallbackProxy(), QNetworkProxy.ProxyType
@@ -32,8 +32,8 @@ def proxy_variables() -> dict[str, str]:
     if proxy.type() == kinds.Socks5Proxy:
         raise PluginError(
             tr(
-                "QGIS is set to use a SOCKS proxy, through which the engine's packages cannot be "
-                "downloaded. Set an HTTP proxy in the network options, or use an offline bundle."
+                "QGIS is set to use a SOCKS proxy, through which Windward cannot download. Set an "
+                "HTTP proxy in the network options or, to set up the engine, use an offline bundle."
             )
         )
     login = f"{quote(proxy.user(), '')}:{quote(proxy.password(), '')}@" if proxy.user() else ""

@@ -25,6 +25,8 @@ UNITS = {
     "pct": "%",
     "deg": "°",
     "c": "°C",
+    "db": "dB(A)",
+    "h": "h",
     "kgm3": "kg/m³",
 }
 CAPITALS = {"crs": "CRS", "dem": "DEM", "rix": "RIX", "weibull": "Weibull", "iec": "IEC"}

@@ -1,5 +1,7 @@
 """Translate the plugin's text, log its errors, and define its exceptions."""
 
+from __future__ import annotations
+
 from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication
 
@@ -14,6 +16,14 @@ class PluginError(Exception):
 
 class EngineNotReadyError(PluginError):
     """The engine is missing, outdated or broken, and must be set up."""
+
+
+class SeveralPlacesError(PluginError):
+    """A name fits several places. Each choice has a `label`, `place`, `bbox` and `outline`."""
+
+    def __init__(self, message: str, choices: list[dict[str, str]]) -> None:
+        super().__init__(message)
+        self.choices = choices
 
 
 class CancelledError(Exception):

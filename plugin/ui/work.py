@@ -25,6 +25,7 @@ class Outcome:
 
 class _Feedback(QgsProcessingFeedback):
     stageChanged = pyqtSignal(str)
+    noted = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__(False)
@@ -32,6 +33,9 @@ class _Feedback(QgsProcessingFeedback):
 
     def setProgressText(self, text: str) -> None:
         self.stageChanged.emit(text)
+
+    def pushInfo(self, info: str) -> None:
+        self.noted.emit(info)
 
     def pushWarning(self, warning: str) -> None:
         self.warnings.append(warning)
@@ -82,6 +86,7 @@ class WorkBar(QWidget):
     """A progress bar with a Cancel button, which is visible only while a job runs."""
 
     busyChanged = pyqtSignal(bool)
+    noted = pyqtSignal(str)
 
     def __init__(self) -> None:
         super().__init__()
@@ -114,6 +119,7 @@ class WorkBar(QWidget):
 
         self._work = Work(job, end)
         self._work.feedback.stageChanged.connect(self._stage.setText)
+        self._work.feedback.noted.connect(self.noted)
         self._work.feedback.progressChanged.connect(self._advance)
         self._stage.setText(tr("Starting the engine"))
         self._bar.setRange(0, 0)
