@@ -53,5 +53,5 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(number=number, plural=plural, with_code=with_code)
-    environment.tests.update(known=known)
+    environment.tests.update(ends_with=str.endswith, known=known)
     return environment

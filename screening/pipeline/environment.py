@@ -17,7 +17,7 @@ from ...fingerprint import __version__, source_fingerprint
 _PACKAGES = (
     "sqlite3 numpy scipy pandas shapely pyproj rasterio pyogrio geopandas numba richdem matplotlib "
     "contourpy pydantic jinja2 typst pygeomag rainflow openpyxl defusedxml tomlkit filelock xxhash "
-    "h5py yaml"
+    "h5py yaml requests osmium iso3166"
 )
 _DECISIVE = "numpy scipy numba shapely pyproj rasterio pyogrio geopandas contourpy richdem2"
 _TRIAL_PROJECT = """
