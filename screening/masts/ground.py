@@ -22,6 +22,8 @@ INLAND_M = 3000.0
 """
 ON_RIDGE_M = 200.0
 """A spot this near a crest line is on that ridge."""
+ROADSIDE_M = 10.0
+"""No mast stands this near the centre line of a road."""
 _COARSE_M = 120
 """Distances from the shore and from roads are found once for each square of about this size."""
 _LINE_STEP_M = 50
@@ -77,6 +79,7 @@ class MastGround:
         self._firm = ground.area & ~land.excluded & ~terrain.cover.water
         self._firm &= ground.slope_pct <= settings.max_slope_pct
         self._allowed = self._firm & ~terrain.shelter.mast_disturbed
+        self._allowed &= ~cells_near(roads, ROADSIDE_M, grid)
         for radius_m, points in keep_off.groupby("radius_m"):
             self._allowed &= ~cells_near(points.geometry.to_numpy(), radius_m, grid)
         self._accepted = np.zeros(grid.shape, bool)
