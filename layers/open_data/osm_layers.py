@@ -11,6 +11,7 @@ import geopandas as gpd
 import osmium
 import pyogrio
 import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..access.paths import plain_path
 from .region import Region, wrapped
@@ -44,10 +45,12 @@ def clip_extract(extract: Path, region: Region, wanted: Wanted, target: Path) ->
         features = gpd.GeoDataFrame(rows, geometry=shapes, crs=4326)
         if len(features := features[shapely.intersects(frame, placed)]):
             frames[name] = features
-    if frames:
+    try:
         with plain_path(target, write=True) as plain:
             for name, features in frames.items():
                 pyogrio.write_dataframe(features, plain, name, "GPKG", VERSION="1.2")
+    except (DataSourceError, DataLayerError) as error:  # A full disk is not a damaged extract.
+        raise OSError(str(error)) from error
     with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
         stamp = reader.header().get("osmosis_replication_timestamp")[:10]
     return str(stamp) if stamp.replace("-", "").isdecimal() else ""

@@ -161,10 +161,7 @@ def _read_hits(path: Path, wanted: str) -> list[_Hit]:
     reply = json.loads(path.read_bytes())
     if not isinstance(reply, list):
         raise ValueError("not a list of places")
-    try:
-        return [_hit(entry, plain_name(wanted.partition(",")[0])) for entry in reply]
-    except shapely.errors.ShapelyError as error:
-        raise ValueError("an invalid outline") from error
+    return [_hit(entry, plain_name(wanted.partition(",")[0])) for entry in reply]
 
 
 def _hit(entry: dict[str, Any], wanted: str) -> _Hit:

@@ -109,7 +109,9 @@ def plan_stations(stations: list[Station], is_only_wind: bool, store: Store) -> 
                 kept[station] = _save(station, hours, folder)
                 spanned += found
         if tried and not kept:
-            absent = f"none of the {len(tried)} nearby stations has wind since {years[-1]}"
+            absent = (
+                f"no nearby station has a record of wind since {years[-1]} ({len(tried)} tried)"
+            )
             raise ServiceError(faults[0].partition(": ")[2].rstrip(".") if faults else absent)
         edition = years_text(spanned) if kept else "no station lies on the map"
         return Fetched(list(kept.values()), edition, faults + gaps)
@@ -156,6 +158,8 @@ def _read_list(path: Path) -> pd.DataFrame:
         encoding_errors="replace",
     )  # fmt: skip
     lat, lon, elevation_m = (pd.to_numeric(cells[n], errors="coerce") for n in (1, 2, 3))
+    if lat.isna().all():
+        raise ValueError("not a list of stations")
     columns = {"code": cells[0], "lon": lon, "lat": lat}
     columns |= {"elevation_m": elevation_m.where(elevation_m > -999), "name": cells[5]}
     return pd.DataFrame(columns).assign(country=cells.get(10, "")).dropna(subset=["lon", "lat"])

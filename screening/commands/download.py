@@ -143,7 +143,8 @@ def download_place(
         raise InputError("Give an island's name, a point on it as longitude,latitude, or a box.")
     point = point_in(place)
     box = None if bbox is None else region_of_box(bbox, "" if point else place)
-    asked = [place, box.box_text if box else None, mirror]
+    # The record may be passed on with the folder, so it must not hold a mirror's password.
+    asked = [place, box.box_text if box else None, mirror and mirror.rpartition("@")[2]]
     destination = Destination(out, "download")
     destination.check([PROJECT])
     if _is_done(out, asked):

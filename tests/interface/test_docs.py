@@ -77,7 +77,7 @@ def test_every_public_name_documents_its_parameters_and_has_an_example(name):
     text = inspect.getdoc(public)
     assert ">>>" in text
     if inspect.isfunction(public):
-        section = text.partition("Parameters\n")[2].partition("Returns\n")
+        section = text.split("Parameters\n")[-1].partition("Returns\n")
         described = {word for line in section[0].splitlines() for word in line.split(", ")}
         assert set(inspect.signature(public).parameters) <= described
         assert section[2]

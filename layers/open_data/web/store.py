@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 
 import requests
 from filelock import FileLock
+from shapely.errors import ShapelyError
 
 from ...access.limits import size_text
 from .client import AbsentError, Client, ServiceError, TemporaryError, host_of
@@ -31,7 +32,7 @@ PIECE_BYTES = 1 << 15
 KEPT_DAYS = 90
 _PLAIN = {"Accept-Encoding": "identity"}
 _WEB_PAGE = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|html|head|body|meta|script|!--)", re.I)
-_UNREADABLE = (ValueError, KeyError, TypeError, IndexError, AttributeError, RuntimeError)
+_UNREADABLE = (ValueError, LookupError, TypeError, AttributeError, RuntimeError, ShapelyError)
 
 
 @dataclass

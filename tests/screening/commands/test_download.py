@@ -27,12 +27,16 @@ def test_an_island_across_180_goes_from_its_name_to_sites_and_asks_only_once(ser
     assert [evidence.kind for evidence in project.evidence] == ["station"]
     assert project.cyclones and project.receptors and project.noise.limit_db == 40
     assert not project.missing_data and "Not used" not in path.read_text("utf-8")
-    results = windward.screen(path)
+    overrides = {"missing_data": ["No atlas was found."], "sites.max_mw": 4, "sites.min_mw": 4}
+    overrides |= {"area.cell_m": 200, "sites.shore_setback_m": 1500}
+    results = windward.screen(path, tmp_path / "results", overrides=overrides)
+    report = (results.folder / "report.html").read_text("utf-8")
+    assert "No atlas was found." in report
     assert results.summary["land_km2"] == pytest.approx(33.3, rel=0.02)
     assert results.sites["name"].str.contains("Westby").any()
     assert "© DLR e.V." in results.summary["credits"] and len(results.summary["credits"]) < 400
     for notice in ("no liability", "OpenStreetMap 2026-03-04", "Langley", "Menne", "Knapp", "DTU"):
-        assert notice in str(project.notices)
+        assert notice in report
 
     server.log.clear()
     path.write_text(path.read_text("utf-8") + "# Checked.\n", "utf-8")
@@ -45,7 +49,7 @@ def test_an_island_across_180_goes_from_its_name_to_sites_and_asks_only_once(ser
     assert server.log == []
 
 
-def test_sources_that_fail_are_told_everywhere_and_a_later_run_adds_them(server, tmp_path):
+def test_sources_that_fail_are_told_and_a_later_run_adds_them(server, tmp_path):
     faults = {
         "worldcover": 404,
         "geofabrik": "page",
@@ -58,13 +62,10 @@ def test_sources_that_fail_are_told_everywhere_and_a_later_run_adds_them(server,
     arguments = ("download", "--bbox=179.96,-16.84,-179.96,-16.76", "--out", tmp_path / "a")
     ended = invoke(*arguments, "--mirror", server.url)
     assert ended.exit_code == 0, ended.output
-    windward.screen(tmp_path / "a", tmp_path / "results", overrides={"area.cell_m": 250})
-    pages = (tmp_path / "a/project.toml", tmp_path / "results/report.html")
-    for text in (ended.stderr, *(page.read_text("utf-8") for page in pages)):
-        for name in ("WorldCover", "OpenStreetMap", "Global Wind Atlas 4", "GHCNh", "v04r01"):
-            assert f"{name} (" in text
-        assert text.count("could not be downloaded") >= len(faults)
-    assert "bear no liability" in pages[1].read_text("utf-8")
+    missing = windward.load_project(tmp_path / "a").missing_data
+    names = {"ESA WorldCover", "OpenStreetMap", "Global Wind Atlas 4", "GHCNh", "IBTrACS v04r01"}
+    assert {sentence.partition(" (")[0] for sentence in missing} == names
+    assert all(f"Warning: {sentence}" in ended.stderr for sentence in missing)
 
     server.faults.clear()
     server.log.clear()
@@ -141,6 +142,6 @@ def test_sao_tome_goes_from_its_name_to_ranked_sites(data, pauses, tmp_path):
         path = windward.download("São Tomé", tmp_path / "st", mirror=server.url)
     cover = made.COVER.format("N00E006")
     assert sum(r.sent_bytes for r in server.asked(cover)) < len(server.files[cover]) / 3
-    results = windward.screen(path, overrides={"area.cell_m": 300})
+    results = windward.screen(path, overrides={"area.cell_m": 300, "sites.max_slope_pct": 3})
     assert results.summary["land_km2"] == pytest.approx(850, rel=0.02)
     assert results.sites["rank"].tolist()[:2] == [1, 2]
