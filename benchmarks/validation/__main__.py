@@ -17,6 +17,7 @@ TOPICS = (
     "wind",
     "energy",
     "siting",
+    "impacts",
     "ranking",
     "measurements",
     "field_pack",

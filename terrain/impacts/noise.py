@@ -24,7 +24,10 @@ The guide's own test would find a valley on a plain wherever the hub is below 20
 SAMPLES = 16
 """The cells under a path are sampled this often, which is every 30 m at a home 500 m away."""
 _STEP = 1 / SAMPLES
+_BITS = 32
+"""A path steps through the grid in whole numbers with this many binary places, which is quicker."""
 _GROUND_TERMS = [(0, 0), (3, 0.12), (8.6, 0.09), (14, 0.46), (5, 0.9), *[(0, 0)] * 3, (5.7, 0.09)]
+_ABOVE_63_HZ, _AT_125_HZ = 1 - np.eye(8)[0], np.eye(8)[1].copy()
 _PER_DB = math.log(10) / 10
 
 
@@ -128,35 +131,48 @@ def _sum_paths(
             hub_m, rise_m = turbines[n, 2], hubs[n, 2] - ear_z
             down, right, tip_m = hubs[n, 0] - row, hubs[n, 1] - col, rise_m + turbines[n, 3] / 2
             # The receiver's and the source's regions reach 30 times their heights along the path.
-            ear_end, hub_end = min(30 * ear_m / plan_m, 1.0), min(30 * hub_m / plan_m, 1.0)
+            per_height = 30 / plan_m
+            ear_end, hub_end = min(ear_m * per_height, 1.0), min(hub_m * per_height, 1.0)
             middle = max(1 - ear_end - hub_end, 0.0)
-            ground_m, wet, wet_ear, wet_hub, hidden = 0.0, 0.0, 0.0, 0.0, False
+            ground_m, highest_m, wet_cells = 0.0, -1e9, 0
+            row_step, col_step = int(down * _STEP * 2**_BITS), int(right * _STEP * 2**_BITS)
+            fixed_row = int((row + 0.5) * 2**_BITS) + row_step // 2
+            fixed_col = int((col + 0.5) * 2**_BITS) + col_step // 2
             for sample in range(SAMPLES):
                 share = (sample + 0.5) * _STEP
-                at_row, at_col = row + share * down, col + share * right
-                cell = np.uint32(at_row + 0.5), np.uint32(at_col + 0.5)
+                cell = np.uint64(fixed_row >> _BITS), np.uint64(fixed_col >> _BITS)
+                fixed_row, fixed_col = fixed_row + row_step, fixed_col + col_step
                 ground_m += heights[cell]
-                if heights[cell] > ear_z + share * tip_m and not hidden:
-                    hidden = height_at(heights, at_row, at_col) > ear_z + share * tip_m
-                if water[cell]:
-                    wet += _STEP
-                    wet_ear += min(max(ear_end - sample * _STEP, 0.0), _STEP)
-                    wet_hub += min(max((sample + 1) * _STEP - 1 + hub_end, 0.0), _STEP)
+                highest_m = max(highest_m, heights[cell] - share * tip_m)
+                wet_cells += water[cell]
+            # Most paths are dry and clear. The others are followed again, more closely.
+            hidden, wet = False, wet_cells * _STEP
             g_ear, g_hub, g_middle = air.ground, air.ground, air.ground * middle
-            if wet:
+            if highest_m > ear_z and air.screening_db:
+                for sample in range(SAMPLES):
+                    share = (sample + 0.5) * _STEP
+                    there_m = height_at(heights, row + share * down, col + share * right)
+                    hidden |= there_m > ear_z + share * tip_m
+            if wet_cells:
+                wet_ear, wet_hub = 0.0, 0.0
+                for sample in range(SAMPLES):
+                    share = (sample + 0.5) * _STEP
+                    if water[int(row + 0.5 + share * down), int(col + 0.5 + share * right)]:
+                        wet_ear += min(max(ear_end - sample * _STEP, 0.0), _STEP)
+                        wet_hub += min(max((sample + 1) * _STEP - 1 + hub_end, 0.0), _STEP)
                 g_ear, g_hub = g_ear * (1 - wet_ear / ear_end), g_hub * (1 - wet_hub / hub_end)
                 g_middle = air.ground * max(middle - max(wet - wet_ear - wet_hub, 0.0), 0.0)
             hard_db = 3 + 3 * middle - 11 - (air.screening_db if hidden else 0.0)
             clear_m = ear_z + rise_m / 2 - ground_m * _STEP
             if clear_m >= max(0.75 * abs(hub_m - ear_m), _HOLLOW * (hub_m + ear_m) / 2):
                 hard_db += HARD_VALLEY_DB if air.ground == 0 or wet > 0.5 else VALLEY_DB
-            soft_db = hard_db - 3 * g_middle - 1.5 * (g_ear + g_hub)
+            soft_db = 3 * g_middle + 1.5 * (g_ear + g_hub)
             slant2 = max(plan_m * plan_m + rise_m * rise_m, 1.0)
             slant_km, near = math.sqrt(slant2) / 1000, 1 - _exp(-plan_m / 50)
             far_db = (1 - _exp(-2.8e-6 * plan_m**2)) * (g_ear * terms[ear, 8] + g_hub * terms[n, 8])
             total = 0.0
-            for band in range(8):
-                gain_db = hard_db if band == 0 else soft_db - far_db if band == 1 else soft_db
+            for band in range(len(absorption)):
+                gain_db = hard_db - soft_db * _ABOVE_63_HZ[band] - far_db * _AT_125_HZ[band]
                 gain_db -= near * (g_ear * terms[ear, band] + g_hub * terms[n, band])
                 total += power[n, band] * _exp(_PER_DB * (gain_db - absorption[band] * slant_km))
             heard[point, n if heard.shape[1] > 1 else 0] += total / slant2

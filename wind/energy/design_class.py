@@ -64,12 +64,9 @@ def ordinary_extreme_ms(climates: LocalClimates, years: float) -> np.ndarray:
 
     The distribution is fitted to all sectors together, since a rare sector's shape is uncertain.
     """
-    squares = (climates.frequency * weibull.moment(climates.weibull_a, climates.weibull_k, 2)).sum(
-        1
-    )
-    mean_ms = np.maximum(climates.mean_ms, 1e-6)
-    shape = (np.sqrt(np.maximum(squares / mean_ms**2 - 1, 1e-4)) ** -1.086).clip(1, 10)
-    return weibull.scale_for_mean(mean_ms, shape) * np.log(EVENTS_A_YEAR * years) ** (1 / shape)
+    cubes = climates.frequency * weibull.moment(climates.weibull_a, climates.weibull_k, 3)
+    scale_ms, shape = weibull.fit_moments(climates.mean_ms, cubes.sum(1))
+    return scale_ms * np.log(EVENTS_A_YEAR * years) ** (1 / shape)
 
 
 def characteristic_sigma_ms(intensity: np.ndarray, speed_ms: np.ndarray) -> np.ndarray:
