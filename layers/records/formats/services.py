@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from ....errors import InputError
-from ...tables.columns import column_key, find_column, numbers, parse_number
+from ...tables.columns import column_key, find_column, numbers, parse_number, require_column
 from ...tables.tables import split_line
 from ..sheet import Sheet, Station, placed
 
@@ -143,6 +143,15 @@ def _gsod(sheet: Sheet) -> Sheet:
     return replace(sheet, table=sheet.table.assign(**{name: hpa}))
 
 
+def _ghcn_daily(sheet: Sheet) -> Sheet:
+    """Tell the archive's whole tenths of m/s from an order's decimals, which may be mph or m/s."""
+    speeds = pd.Series(numbers(sheet.table, require_column(sheet.table, "awnd"), strict=False))
+    if (speeds.dropna() % 1 == 0).all():
+        return sheet
+    meanings = {name: text.partition(" (0.1")[0] for name, text in (sheet.specified or {}).items()}
+    return replace(sheet, specified=meanings, unit_in_doubt=("mph", "m/s"))
+
+
 def _knmi(sheet: Sheet) -> Sheet:
     return sheet.stating("the KNMI format", stamps_end=find_column(sheet.table, "hh") is not None)
 
@@ -169,6 +178,9 @@ SERVICES = (
     Service("NOAA GSOD", "wdsp mxspd", {
         "wdsp": "wind speed (knots)", "gust": "wind gust (knots)", "temp": "temperature (F)",
         "stp": _PRESSURE, "slp": _REDUCED}, _UTC, _gsod),
+    Service("NOAA GHCN daily", "date awnd", {
+        "awnd": "wind speed (0.1 m/s)", "wsf5": "wind gust (0.1 m/s)", "awdr": _VANE},
+        prepare=_ghcn_daily),
     Service("NOAA NDBC", "yy|yyyy mm dd hh wspd|spd wdir|wd|dir gst|gdr|wvht|atmp", {
         "wspd": _SPEED, "spd": _SPEED, "gst": _GUST, "wdir": _VANE, "wd": _VANE, "dir": _VANE,
         "atmp": _AIR, "pres": _REDUCED, "bar": _REDUCED}, _UTC),
