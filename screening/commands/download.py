@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import shapely
@@ -70,6 +70,10 @@ class _Run:
             self.faults[source] = str(error)
             self._require()
             return None
+
+    def of_elevation(self, work: Callable[[], T]) -> T:
+        """Return the outcome of some work on the elevation, whose failure ends the download."""
+        return cast(T, self.attempt(sources.ELEVATION, work))
 
     def plan(self, source: Source, planner: Callable[[], Plan]) -> None:
         if source not in self.faults:
@@ -192,11 +196,9 @@ def _locate(
         region = find_place(place, run.store)
     if not region.outline.area:
         run.progress("Tracing the island in the elevation model", 0)
-        spot = region
-        region = run.attempt(sources.ELEVATION, lambda: heights.island_at(spot)) or spot
+        region = run.of_elevation(partial(heights.island_at, region))
     run.progress(f"Chose {region.describe()}.", 0)
-    land = run.attempt(sources.ELEVATION, lambda: heights.land_points(region))
-    assert land is not None
+    land = run.of_elevation(partial(heights.land_points, region))
     if not shapely.intersects_xy(region.outline.buffer(0.003, 1), *land.T).any():
         raise InputError(
             f"{sources.ELEVATION.name} shows no land in {region.describe()}. Check the position. "
