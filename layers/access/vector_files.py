@@ -1,6 +1,7 @@
 """Find the layers in a vector file, and read their features as they are stored."""
 
 import gc
+import json
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -36,6 +37,7 @@ _FIXED_LAYERS = {
     ".osm": _OSM_LAYERS,
     ".pbf": _OSM_LAYERS,
 }
+_CHECKED_JSON_BYTES = 50_000_000
 _OPEN_OPTIONS = {".gml": {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}}
 
 
@@ -216,12 +218,33 @@ def _vet(file: Member) -> None:
     check_content(file)
     if file.suffix in (".gpx", ".gml", ".osm") and b"<!ENTITY" in file.head():
         read_xml(file)
+    if file.suffix in (".geojson", ".json"):
+        _check_feature_types(file)
     if file.suffix == ".shp" and file.inner is None and file.path.suffix.lower() == ".shp":
         _check_shapefile(file)
     if file.suffix in _DATABASES and file.inner is None:
         made = query_database(file.path, "SELECT sql FROM sqlite_master WHERE rootpage = 0")
         if any("virtualogr" in str(sql).lower() for (sql,) in made):
             raise InputError(f"{file} links to other data. Export its layers to a new GeoPackage.")
+
+
+def _check_feature_types(file: Member) -> None:
+    """Refuse a GeoJSON feature whose `type` is misspelt or missing, which GDAL skips in silence."""
+    with file.open() as stream:
+        content = stream.read(_CHECKED_JSON_BYTES)
+    if content.count(b'"geometry"') <= content.count(b'"Feature"'):
+        return
+    try:
+        collection = json.loads(content)
+        features = collection["features"] if collection["type"] == "FeatureCollection" else []
+        kinds = [feature.get("type") for feature in features]
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return  # GDAL reads the file, or reports the damage.
+    for number, kind in enumerate(kinds, 1):
+        if kind != "Feature":
+            raise InputError(
+                f'{file}: feature {number} has the `type` {str(kind)[:40]!r}. Write "Feature".'
+            )
 
 
 def _check_shapefile(file: Member) -> None:

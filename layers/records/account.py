@@ -73,18 +73,13 @@ def of_time_and_place(
     zone = "unknown" if offset_h is None else f"UTC{offset_h:+g}" if offset_h else "UTC"
     unstated = "the file states none"
     yield Choice("Time zone", zone, sources.get("utc_offset_h", unstated), "utc_offset_h")
-    yield position_choice(
-        station.lonlat,
-        sources["lonlat"] if station.lonlat else "the file states none for this station",
-    )
+    given = getattr(options, "location", None)  # The settings of a reference have no such key.
+    lonlat = given or station.lonlat
+    place = f"longitude {lonlat[0]:.4f}, latitude {lonlat[1]:.4f}" if lonlat else "unknown"
+    why = "`location`" if given else sources["lonlat"] if lonlat else f"{unstated} for this station"
+    yield Choice("Position", place, why, "location")
     if station.elevation_m is not None:
         yield Choice("Elevation", f"{station.elevation_m:g} m", sources["elevation_m"])
-
-
-def position_choice(lonlat: tuple[float, float] | None, why: str) -> Choice:
-    """Return the account's line on where the record was measured."""
-    value = f"longitude {lonlat[0]:.4f}, latitude {lonlat[1]:.4f}" if lonlat else "unknown"
-    return Choice("Position", value, why, "location")
 
 
 def _unit(column: Column) -> str:

@@ -8,13 +8,13 @@ from enum import Enum, auto
 from ...wind.records.sensors import Quantity, Sensor
 from . import vocabulary as vocab
 from .sheet import Sheet
-from .vocabulary import COMPASS_DEG, FOOT_M, UNITS, says, unit_named, without, words
+from .vocabulary import COMPASS_DEG, UNITS, says, unit_named, without, words
 
-_PER_SECOND = re.compile(r"(?i)(?<![a-z])(m|ft) ?(/ ?s(ec)?|[ .]?s ?(\*\*|\^)?[-−]1)(?![a-z])")
+_PER_SECOND = re.compile(r"(?i)(?<![a-z])(c?m|ft) ?(/ ?s(ec)?|[ .]?s ?(\*\*|\^)?[-−]1)(?![a-z])")
 _BRACKETS = re.compile(r"\([^()]*\)")
 _MINUTES = r"(1|2|3|5|10|15|20|30|60|ten) ?(min|mins|mn|minut\w+)"
 _GUST_TIME = re.compile(r"(?<![\d.])[235][-_ ]?(s|[Ss]e[cgk][a-z]*|SEC)(?![A-Za-z])")
-_HEIGHT = re.compile(r"(?<!ch )\b(\d+(?:\.\d+)?) (m|met(?:er|re|ro)s?|ft|feet)\b ?(\w*)")
+_HEIGHT = re.compile(r"(?<!ch )\b(\d+(?:\.\d+)?) (m|cm(?! s\b)|met(?:er|re|ro)s?|ft|feet)\b ?(\w*)")
 _BARE_HEIGHT = re.compile(
     r"\b(?:w[sdgr]|wspd|wdir|\w*spd|\w*speed|dir\w*|vel\w*|vitesse|si|[uv]|wind|avg|mean|max|std|sd)"
     r" (\d{2,3})\b(?! (?:min|h|hr|s|sec)\b)"
@@ -169,7 +169,7 @@ def _mounting(texts: Mapping[str, str]) -> tuple[float | None, float | None, str
     """Return the height, the compass point of any boom that follows it, and their source."""
     for source, spelt in texts.items():
         if found := _HEIGHT.search(words(_PER_SECOND.sub(" ", spelt))):
-            height_m = float(found[1]) * (FOOT_M if found[2][0] == "f" else 1)
+            height_m = float(found[1]) * vocab.length_unit_m(found[2])
             return height_m if 0 < height_m <= 2000 else None, _BOOMS.get(found[3]), source
     bare = _BARE_HEIGHT.search(without(_MINUTES, words(texts["its name"])))
     if bare and not bare[1].startswith("0"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import warn
-from ...wind.records.steps import DAY, HOUR, coarsest_step
+from ...wind.records.steps import DAY, HOUR, coarsest_step, extra_reports
 from ..tables.columns import find_column, numbers, require_column
 from .sheet import AmbiguityError
 from .times import (
@@ -42,6 +42,7 @@ _NOT_THE_TIME = rf"{MAXIMUM}|{MINIMUM}|t mx|t mn|zone|offset|change|created|upda
 _SAMPLE_ROWS = 2000
 _MOST_CLASHES = 0.1
 """The share of rows that may share a time with another, as at a change of clock or a correction."""
+_NOTABLE_BIAS = 0.005
 _TYPICAL_YEAR = 2001
 
 
@@ -246,6 +247,21 @@ def in_order(data: pd.DataFrame, path_name: str, one_station: bool) -> pd.DataFr
             f"reading of each {step.total_seconds() / 60:g} minutes was used."
         )
     return data
+
+
+def without_extra_reports(data: pd.DataFrame, speed: str, path_name: str) -> pd.DataFrame:
+    """Leave out the reports between the routine ones, if they bias the mean of column `speed`."""
+    known = data[speed].notna().to_numpy()
+    extra = np.zeros(len(data), bool)
+    extra[known] = extra_reports(pd.DatetimeIndex(data.index[known]))
+    routine_ms = data[speed][~extra].mean()
+    if not abs(data[speed].mean() - routine_ms) > _NOTABLE_BIAS * routine_ms:
+        return data
+    warn(
+        f"{path_name} has {extra.sum():,} extra reports between its routine ones. They were left "
+        f"out, as they would move the mean from {routine_ms:.2f} to {data[speed].mean():.2f} m/s."
+    )
+    return data[~extra]
 
 
 def _untangled(shared: pd.DataFrame, rows: int, name: str, one_station: bool) -> pd.DataFrame:

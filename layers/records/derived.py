@@ -6,14 +6,22 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...errors import InputError
 from ...wind.records.sensors import Quantity
 from ..tables.columns import numbers
 from . import vocabulary as vocab
-from .channels import Column, Statistic, describe, describe_in
+from .channels import Column, Statistic, describe, describe_all, describe_in, unit_scale
 from .formats.statements import ELEVATION, position_in
-from .long_tables import column_called, height_column, heights_m, position_columns, unit_column
+from .long_tables import (
+    column_called,
+    height_column,
+    heights_m,
+    position_columns,
+    unit_column,
+    variable_column,
+)
 from .sheet import Sheet, placed
-from .values import read_speeds
+from .values import read_speeds, speeds_ms
 from .vocabulary import says, unit_named, without, words
 
 _WITH_UNIT = r"^(\d[\d.,]*) ?([A-Za-z°][A-Za-z/]*)$"
@@ -27,7 +35,7 @@ _COMPONENT = r"comp\w*|\w*komponente"
 
 def spell_out(sheet: Sheet) -> Sheet:
     """Return the sheet with its units where the names are, and the facts of constant columns."""
-    return _with_stated_columns(_lift_units(sheet))
+    return _with_stated_columns(_by_unit_column(_lift_units(sheet)))
 
 
 def join_components(sheet: Sheet) -> tuple[Sheet, dict[str, Column | None]]:
@@ -119,7 +127,49 @@ def _lift_units(sheet: Sheet) -> Sheet:
             if pd.Series(unit).nunique() == 1 and pd.notna(unit).mean() > 0.5:
                 table = table.assign(**{name: np.where(pd.notna(number), number, table[name])})
                 unit_texts[name] = unit[pd.notna(unit)][0]
+            elif pd.Series(unit).nunique() > 1 and _is_speed(sheet, name):
+                bare = table.assign(**{name: np.where(pd.notna(number), number, table[name])})
+                units = pd.Series(unit, table.index)
+                table = table.assign(**{name: _in_ms(replace(sheet, table=bare), name, units)})
+                unit_texts[name] = "m/s"
     return replace(sheet, table=table, unit_texts=unit_texts)
+
+
+def _is_speed(sheet: Sheet, name: str) -> bool:
+    column = describe_in(sheet, name)
+    return column is not None and column.quantity is Quantity.SPEED
+
+
+def _by_unit_column(sheet: Sheet) -> Sheet:
+    """Convert the speeds to m/s where a column gives a unit that changes from row to row."""
+    name = unit_column(sheet.table)
+    if name is None or sheet.specified is not None or sheet.table[name].nunique() < 2:
+        return sheet
+    units = sheet.table[name].replace("", None)
+    if not any(unit_named(Quantity.SPEED, str(unit)) for unit in units.unique()[:50]):
+        return sheet
+    speeds = {
+        c.name: _in_ms(sheet, c.name, units)
+        for c in describe_all(sheet, sheet.table.columns, {})
+        if c.quantity is Quantity.SPEED and c.unit is None
+    }
+    converted = replace(sheet, table=sheet.table.assign(**speeds))
+    return converted.stating(f"converted from the units in the column `{name}`", speed_unit="m/s")
+
+
+def _in_ms(sheet: Sheet, name: str, units: pd.Series) -> np.ndarray:
+    """Return a column's speeds in m/s, given each row's unit. A blank unit is the one above it."""
+    values, units = np.full(len(units), np.nan), units.ffill().bfill()
+    for text, rows in units.groupby(units.to_numpy()).indices.items():
+        unit = unit_named(Quantity.SPEED, str(text))
+        column = Column(name, Quantity.SPEED, unit=unit, scale=unit_scale(str(text)))
+        values[rows] = speeds_ms(replace(sheet, table=sheet.table.iloc[rows]), column)
+        if unit is None and np.isfinite(values[rows]).any():
+            raise InputError(
+                f"{sheet.table.attrs.get('path')}, line {units.index[rows[0]]}: {str(text)[:40]!r} "
+                "is not a known unit of speed. Write m/s, knots, mph or km/h."
+            )
+    return values
 
 
 def _with_stated_columns(sheet: Sheet) -> Sheet:
@@ -134,6 +184,8 @@ def _with_stated_columns(sheet: Sheet) -> Sheet:
         sheet = sheet.stating(
             f"the column `{unit}`", speed_unit=text if unit_named(Quantity.SPEED, text) else None
         )
+    if (variable := variable_column(table)) and table[variable].nunique() == 1:
+        sheet = replace(sheet, preamble=f"Parameter: {table[variable].iloc[0]}\n{sheet.preamble}")
     if (height := height_column(table)) and table[height].nunique() == 1:
         metres = float(heights_m(table.iloc[:1], height, sheet.unit_texts.get(height, ""))[0])
         sheet = sheet.stating(

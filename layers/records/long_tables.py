@@ -15,7 +15,7 @@ from .channels import describe_in
 from .clock import Clock, names_time
 from .formats.statements import ELEVATION, HEIGHT, LATITUDE, LONGITUDE, stated_station
 from .sheet import AmbiguityError, Choice, Sheet, Station
-from .vocabulary import FOOT_M, says, without, words
+from .vocabulary import says, without, words
 
 _PLACE = (
     r"stations?|stn|sta|site|location|loc|mast|tower|buoy|platform|point|estacion|estacao|poste"
@@ -30,9 +30,9 @@ _VARIABLE = (
 )
 _NO_PLACE = r"type|report|source|flags?|status|quality|weekday|dow|season|file|observer|logger"
 _VALUE = r"values?|val|valor|valeur|(mess)?wert|reading|result"
-_UNIT = r"(speed )?(units?|unidad|unidade|unite|einheit|uom)"
+_UNIT = r"((wind ?)?(speed|spd) |ws |wind )?(units?|unidad|unidade|unite|einheit|uom)"
 _LEVEL = rf"{HEIGHT}|{ELEVATION}|z|level|nivel|niveau|range( gate)?|gate|agl"
-_HEIGHT_FILLER = r"m|ft|feet|met\w+|in|above|ground|agl|measurement|sensor|anemometer|hub|wind|de"
+_HEIGHT_FILLER = r"c?m|ft|feet|met\w+|in|above|ground|agl|measurement|sensor|anemometer|hub|wind|de"
 _MANY_REPEATS, _MOST_SERIES, _MOST_COLUMNS = 0.1, 200, 2000
 _SAME_PLACE_DEG = 0.1
 
@@ -63,12 +63,17 @@ def unit_column(table: pd.DataFrame) -> str | None:
     return column_called(table, _UNIT)
 
 
+def variable_column(table: pd.DataFrame) -> str | None:
+    """Return the column that says what each row's readings are of."""
+    return column_called(table, _VARIABLE, _LABEL)
+
+
 def heights_m(table: pd.DataFrame, name: str, unit_text: str = "") -> np.ndarray:
     """Read a column of heights, such as `80`, `80 m` or `262 ft`."""
     codes, cells = pd.factorize(table[name].astype("str").fillna(""))
     metres = [
         parse_number(re.sub(r"[A-Za-z ]", "", cell))
-        * (FOOT_M if says("ft|feet", words(f"{name} {unit_text} {cell}")) else 1)
+        * vocab.length_unit_m(words(f"{name} {unit_text} {cell}"))
         for cell in cells
     ]
     return np.array(metres, float)[codes]
@@ -77,7 +82,8 @@ def heights_m(table: pd.DataFrame, name: str, unit_text: str = "") -> np.ndarray
 def one_series(sheet: Sheet, clock: Clock, wanted: str | None) -> tuple[Sheet, Choice | None]:
     """Return one station's rows, with a column for each height and variable, and which it is."""
     source = str(sheet.table.attrs.get("path", "The table"))
-    sheet, choice = _one_station(sheet, _station_labels(sheet.table, clock), wanted, source)
+    wanted = None if sheet.part else wanted
+    sheet, choice = _one_station(sheet, station_labels(sheet.table, clock), wanted, source)
     if clock and sheet.specified is None:
         keys = _pivot_keys(sheet, clock)
         if other := _separating(sheet, [*clock.values(), *keys]):
@@ -92,10 +98,10 @@ def one_series(sheet: Sheet, clock: Clock, wanted: str | None) -> tuple[Sheet, C
             sheet = _pivoted(sheet, clock, keys, source)
     if wanted and choice is None and sheet.kind != "netCDF":
         warn(f"{source} names no stations, so `station` has no effect.")
-    return sheet, choice
+    return sheet, sheet.part or choice
 
 
-def _station_labels(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+def station_labels(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     """Return the columns that name each row's station, with the one that decides it first."""
     texts = {n: words(re.sub(r"[(\[].*", "", n)) for n in table.columns[:_MOST_COLUMNS]}
     places = [n for n, text in texts.items() if re.fullmatch(_PLACE, without(_LABEL, text))]
@@ -195,7 +201,7 @@ def _pivot_keys(sheet: Sheet, clock: Clock) -> list[str]:
     """Return the columns that say which variable a row holds, and at which height."""
     table = sheet.table
     has_value = column_called(table, _VALUE, _VARIABLE)
-    variable = column_called(table, _VARIABLE, _LABEL)
+    variable = variable_column(table)
     height = height_column(table) or column_called(table, _LEVEL, _HEIGHT_FILLER)
     if not (variable or height):
         return []

@@ -25,10 +25,12 @@ from .clock import (
     is_typical_year,
     read_times,
     undated_times,
+    without_extra_reports,
 )
 from .derived import join_components, spell_out
 from .formats.detect import open_sheet
 from .formats.iea43 import read_iea43
+from .formats.quality import without_flagged
 from .long_tables import one_series
 from .selection import read_columns
 from .sheet import AmbiguityError, Choice, NoOptions, RecordOptions, Sheet, Station
@@ -150,6 +152,7 @@ def read_record(
         raise InputError(f"{path} has a header and no readings under it. Export it again.")
     named = [name for name in (options.speed_column, options.direction_column) if name]
     clock = find_clock(sheet.table, named, options.time_column)
+    sheet = without_flagged(sheet, clock, named, path.name)
     sheet, station = one_series(sheet, clock, options.station)
     sheet, known = join_components(spell_out(sheet))
     sheet, times, calendar = _timed(sheet, clock, options, path)
@@ -167,6 +170,8 @@ def read_record(
     if not measuring(sensors, Quantity.SPEED):
         raise InputError(f"{path} has no row with both a time and a wind speed. Check the file.")
     sensors, main, height_why = _with_main(sensors, sheet, sifting.columns, height_m, path)
+    if calendar is not Calendar.NONE:
+        data = without_extra_reports(data, main.name, path.name)
     _check_units(data, sifting.columns, path)
     _aim_vanes(data, sensors, options.direction_offset_deg)
     span = f"{data.index[0]:%Y-%m-%d %H:%M} to {data.index[-1]:%Y-%m-%d %H:%M}"

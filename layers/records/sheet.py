@@ -93,6 +93,8 @@ class Sheet:
     preamble: str = ""
     sources: dict[str, str] = field(default_factory=dict)
     """Where each field of `station` was found."""
+    part: "Choice | None" = None
+    """Which of a file's several tables this is, if the user picked one."""
 
     def stating(self, source: str, station: Station | None = None, **stated: Any) -> "Sheet":
         """Return the sheet with more facts about its station, which overrule earlier ones."""

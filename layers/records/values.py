@@ -16,8 +16,10 @@ from .vocabulary import COMPASS_DEG, UNITS, says, words
 
 CALM_MS = 0.5
 """Below this, a direction of exactly 0 is the usual code for a calm."""
+REJECTED = "missing"
+"""What stands in the cell of a reading that its file marks as bad."""
 _MOST_UNREAD = 0.1
-_CALM = {"calm", "calma", "calme", "calmo", "windstille", "still", "c"}
+_CALM = {"calm", "calma", "calme", "calmo", "windstille", "still", "stille", "windstil", "clm", "c"}
 _NO_READING = BLANKS | _CALM | {"m", "mm", "mq", "vrb", "var", "variable", "missing", "s/d", "nd"}
 _POINT_WORDS = (
     ("north|norte|norden|nord|nor", "n"),
@@ -49,8 +51,7 @@ def read_values(sheet: Sheet, column: Column) -> tuple[Column, np.ndarray]:
     if column.quantity is Quantity.DIRECTION:
         return _read_vane(sheet, column)
     if column.quantity is Quantity.SPEED:
-        factor = UNITS[Quantity.SPEED][column.unit or "m/s"][1]
-        return column, read_speeds(sheet, column) * factor * column.scale
+        return column, speeds_ms(sheet, column)
     values = _numbers(sheet, column.name)
     if column.quantity is Quantity.TEMPERATURE:
         nines = np.isin(values, [99.9, 999, 999.9, -99, -99.9]) & (column.scale == 1)
@@ -67,12 +68,30 @@ def _numbers(sheet: Sheet, name: str) -> np.ndarray:
     return values
 
 
+def speeds_ms(sheet: Sheet, column: Column) -> np.ndarray:
+    """Return a column of speeds in m/s."""
+    factor = UNITS[Quantity.SPEED][column.unit or "m/s"][1]
+    return read_speeds(sheet, column) * factor * column.scale
+
+
+def said_calm(cells: pd.Series) -> np.ndarray:
+    """Return which cells hold a word for a calm."""
+    return cells.isin([cell for cell in cells.unique() if str(cell).lower() in _CALM]).to_numpy()
+
+
+def _from_bound(cell: str) -> float:
+    """Read `<0.5` as half of that threshold and `>50` as 50, or else return NaN."""
+    found = re.fullmatch(r"([<≤>≥])=? ?([\d.,]+)", cell)
+    return parse_number(found[2]) / (2 if found[1] in "<≤" else 1) if found else np.nan
+
+
 def read_speeds(sheet: Sheet, column: Column, signed: bool = False) -> np.ndarray:
     """Return a column of speeds, or of `signed` components, in the file's own unit."""
     values = _numbers(sheet, column.name)
     if (blank := np.isnan(values)).any():
-        cells = sheet.table[column.name][blank].astype("str").str.lower()
-        values[np.flatnonzero(blank)[cells.isin(_CALM)]] = 0
+        cells = sheet.table[column.name][blank]
+        bounds = cells.map({cell: _from_bound(str(cell)) for cell in cells.unique()})
+        values[blank] = np.where(said_calm(cells), 0, bounds.to_numpy(float))
     per_ms = 1 / (UNITS[Quantity.SPEED][column.unit or "m/s"][1] * column.scale)
     nines = np.isin(np.abs(values), [99, 99.9, 99.99]) & (per_ms < 3)
     marks = np.isin(values, [999, 999.9] if per_ms < 50 else []) | (values == 9999) | nines
@@ -96,7 +115,8 @@ def _warn_of_text(table: pd.DataFrame, name: str, values: np.ndarray) -> int:
     strange = [
         cell
         for cell in cells.unique()
-        if cell.lower() not in _NO_READING and cell.strip("*/") and np.isnan(parse_number(cell))
+        if cell.lower() not in _NO_READING and cell.strip("*/")
+        if np.isnan(parse_number(cell)) and np.isnan(_from_bound(cell))
     ]
     lines = cells.index[cells.isin(strange)]
     if strange:

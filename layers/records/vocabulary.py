@@ -18,7 +18,11 @@ _PER = r"(per |por |par |pro )?"
 # Each unit's pattern, and the factor and offset that give m/s, degrees, Celsius or hPa.
 UNITS = {
     Quantity.SPEED: {
-        "km/h": (rf"km ?(h|hr|ph|hora|hour)|kph|kilomet\w+ {_PER}(hour|hora|heure)", 1 / 3.6, 0.0),
+        "km/h": (
+            rf"km ?(h|hr|ph|hora|hour|u|uur|t|std)|kph|kilomet\w+ {_PER}(hour|hora|heure)",
+            1 / 3.6,
+            0.0,
+        ),
         "mph": (rf"mph|mi hr?|(miles?|millas) {_PER}(hour|hora)", 0.44704, 0.0),
         "knots": (r"knots?|knoten|noeuds?|nudos|nos|kts?|kn|sknt", 1852 / 3600, 0.0),
         "ft/s": (r"ft ?s(ec)?|fps|f(ee|oo)t (per )?sec(ond)?", FOOT_M, 0.0),
@@ -67,7 +71,7 @@ NAMES = {
     Quantity.SPEED: r"(wind|wnd|w)?(speed|spd)s?|ws|hws|wsp|wdsp|ff|sknt|sped|anem\w*|vv(?= \d| m)"
     r"|vel(oc|ocity|ocidad|ocidade|ocita|media|max)?|vitesse|vit|\w*geschw(indigkeit\w*)?"
     rf"|\w*snelheid|\w*hastighe[td]|(intensidade?|force|fuerza) (d\w+ )?({WIND})|sfc ?wind|^wg"
-    r"|(wind)?gusts?|gst|rafales?|rachas?|rafagas?|raj(adas?)?|(wind|spitzen)?boe?en?|windspitze"
+    r"|(wind)?gusts?|gst|rafales?|rachas?|rafagas?|raj(adas?)?|(wind|spitzen)?boe?en?|windspitze|windstoot"
     r"|^[uv](?= \d{2,3}\b)|^si(?= 10)|^[uv] ?(avg|mean|moy|med|max|min|std|sd|desv|mittel)",
     Quantity.TEMPERATURE: r"(air|luft)?temp(erature|eratur|eratura|eratuur)?|tmp[cf]?|atmp"
     r"|dry ?bulb|air tc?|tair|^ta|^t",
@@ -90,7 +94,7 @@ NO_READING = (
     r"source|uncert\w*|flags?|quality|qualite|qualitat|calidad|qualidade|qc|qa|code|status|count"
     r"|q$|indicat\w+|ind|attributes|type|id|serial|samples|packets|avail\w*|valid|validity|recovery|error"
     r"|backup|boom (dir|or|bear)\w*|offset|slope|threshold|(speed|anem\w*) height$|time of"
-    r"|t mx|t mn|(date|time)$"
+    r"|t mx|t mn|(date|time|units?|uom)$"
     r"|^(hora|heure|zeit|uhrzeit) d\w*|wave|swell|current|corriente|courant|ship|vessel|sound|sos"
     r"|ti|turb|turbul\w*|variance|shear|veer|ratio|factor|chill|run|power|energy|cubed?|diff\w*|delta"
     r"|cnr|snr|nacelle (dir|pos)\w*|yaw|rotor|generator|fan|radiation|irradiance|storm"
@@ -118,13 +122,16 @@ SECOND_BEST = (
 )
 FILLER = (
     rf"{WIND}|horiz\w*|hor|h|scalar|true|at|in|of|the|de|del|du|do|da|a|en|em|la|above|ground|agl"
-    r"|hourly|horari[ao]|horaire|ch|channel|sensor|cup|sonic|sustained|top|boom|height|hub|value|m|ft"
+    r"|hourly|horari[ao]|horaire|ch|channel|sensor|cup|sonic|sustained|top|boom|height|hub|value|c?m|ft"
     rf"|north|south|east|west|{'|'.join(COMPASS)}|[b-d]|[\d.]+"
 )
 """Words that do not change what a column of speeds is."""
 _OTHER_UNITS = re.compile(r"(?i)(%|percent|db|v|volts?|rpm|hz|mm|[km]?wh?|[kM]?[wj]h?/\w+\^?\S?)")
 _READING = r"(?:wind)?(?:speed|spd|direction|dir)|ws|wd|vel|ff|v"
 _STATISTIC = r"avg|ave|mean|med|moy|max|min|stdev|stddev|std|sd|desv|gust"
+_GLUED_UNIT = re.compile(r"(?i)(speed|spd|gust|wind)(mph|kmh|kph|kts?|knots|mps|ms)(?![a-z])")
+_MINUTES_AS_M = re.compile(r"((?:mph|winddir)_avg(?:2|10)|gustmph_10)m$")
+"""Home weather stations write `windspdmph_avg10m` for a mean over ten minutes."""
 _GLUED = re.compile(rf"\b(?:({_READING})({_STATISTIC})|({_STATISTIC})({_READING}))\b")
 
 
@@ -142,6 +149,7 @@ def words(name: str) -> str:
     ('spd 80 m n std', 'ch 2 anem 85.00 m sd m s')
     """
     plain = re.sub(r"(?<=\d),(?=\d\d? ?m\b)", ".", folded(name[:400]))
+    plain = _GLUED_UNIT.sub(r"\1 \2", _MINUTES_AS_M.sub(r"\1min", plain))
     plain = re.sub(r"(?i)(\d)m([nsew]{0,3}?)(std|sd|max|min|avg)?$", _parted, plain)
     parts = re.findall(r"\d+(?:\.\d+)?|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", plain)
     return _GLUED.sub(lambda found: " ".join(filter(None, found.groups())), " ".join(parts).lower())
@@ -179,6 +187,11 @@ def unit_named(quantity: Quantity, text: str) -> str | None:
         if says(pattern, plain) or says(pattern, words(text)):
             return unit
     return None
+
+
+def length_unit_m(text: str) -> float:
+    """Return the metres in the unit of length that some words name, or 1 if they name none."""
+    return FOOT_M if says("ft|feet|pies", text) else 0.01 if says("cm", text) else 1.0
 
 
 def has_other_unit(name: str, unit_text: str) -> bool:

@@ -55,7 +55,7 @@ def _without_trimmings(table: pd.DataFrame, path: Path) -> pd.DataFrame:
 
 
 def _read_workbook(path: Path, expect: Aliases) -> pd.DataFrame:
-    sheets = read_sheets(path)
+    sheets = list(read_sheets(path).values())
     named = (rows for rows in sheets if _named_header(rows[:HEAD_LINES], expect) is not None)
     rows = next(named, sheets[0])
     width = max(map(len, rows))

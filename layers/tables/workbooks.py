@@ -19,8 +19,8 @@ def is_workbook(path: Path) -> bool:
     return start == b"PK\x03\x04"
 
 
-def read_sheets(path: Path) -> list[list[list[str]]]:
-    """Return the visible sheets that hold anything. A formula gives its saved value, unrun."""
+def read_sheets(path: Path) -> dict[str, list[list[str]]]:
+    """Return the visible sheets that hold anything, by name. A formula gives its saved value."""
     import openpyxl
 
     unpacked = sum(member.file_size for member in archive_members(path))
@@ -29,21 +29,21 @@ def read_sheets(path: Path) -> list[list[list[str]]]:
             f"{path} would expand to {size_text(unpacked)}; the limit for a workbook is "
             f"{size_text(limits.MAX_XML_BYTES)}. Save the sheet as CSV."
         )
-    sheets = []
+    sheets = {}
     try:
         with path.open("rb") as file, ignore_library_warnings():
             book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
             for sheet in book.worksheets:
                 if sheet.sheet_state == "visible":
                     sheet.reset_dimensions()
-                    sheets.append(_rows(sheet.iter_rows(values_only=True), path))
+                    sheets[sheet.title] = _rows(sheet.iter_rows(values_only=True), path)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file
         raise InputError(
             f"{path} is not a readable workbook ({error}). Save it again as .xlsx or CSV."
         ) from error
-    sheets = [rows for rows in sheets if any(map(any, rows))]
+    sheets = {title: rows for title, rows in sheets.items() if any(map(any, rows))}
     if not sheets:
         raise InputError(f"{path} is empty. It should hold a table.")
     return sheets

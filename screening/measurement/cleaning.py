@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import InputError, warn
-from ...layers.records.account import position_choice
 from ...layers.records.bad_periods import read_bad_periods
 from ...layers.records.records import Calendar, Record, read_record
 from ...wind.records.faults import STILL_MS
@@ -61,11 +60,7 @@ def read_located(path: Path, settings: MastRecord) -> Record:
     record = read_record(path, settings, settings.height_m, settings.metadata)
     if settings.location is None:
         return record
-    given = position_choice(settings.location, "`location`")
-    account = tuple(given if line.key == given.key else line for line in record.account)
-    return replace(
-        record, station=replace(record.station, lonlat=settings.location), account=account
-    )
+    return replace(record, station=replace(record.station, lonlat=settings.location))
 
 
 def clean(record: Record, bad_periods: list[BadPeriod]) -> Cleaned:

@@ -51,6 +51,8 @@ def read_legend(path: Path) -> Legend:
     It may also have the columns `label`, `canopy_m` and `displacement_m`.
     """
     table = read_table(path, expect=[_VALUE, _ROUGHNESS])
+    if table.empty:
+        raise InputError(f"{path} has a header and no classes under it. Add a row for each class.")
     values = table[require_column(table, *_VALUE)]
     lengths = numbers(table, require_column(table, *_ROUGHNESS), required=True)
     labels = table[find_column(table, "label", "name", "description") or values.name]
@@ -73,7 +75,9 @@ def read_legend(path: Path) -> Legend:
         entry = _entry(label, length_m or WATER_M, canopy_m)
         if np.isfinite(displacement_m):
             entry = CoverClass(entry.label, entry.roughness_m, entry.canopy_m, displacement_m)
-        if legend.setdefault(class_key(value), entry).roughness_m != entry.roughness_m:
+        number = parse_number(value, table.attrs.get("decimal") or ".")
+        key = int(number) if number.is_integer() else class_key(value)
+        if legend.setdefault(key, entry).roughness_m != entry.roughness_m:
             raise InputError(f"{path}, line {line}: class {value} has two roughnesses. Keep one.")
     return legend
 

@@ -8,6 +8,7 @@ DAY = pd.Timedelta(days=1)
 YEAR = pd.Timedelta(days=365.25)
 LEAST_COVERAGE = 0.9
 _SPELL_STEPS, _NOTABLE_SHARE = 12, 0.05
+_ROUTINE_SHARE = 0.6
 
 
 def usual_step(times: pd.Index) -> pd.Timedelta:
@@ -28,6 +29,27 @@ def coarsest_step(times: pd.Index) -> pd.Timedelta | None:
     time = kept.groupby(kept).sum()
     step = time.index[time >= _NOTABLE_SHARE * time.sum()].max()
     return step if len(time) > 1 and (kept <= step / 2).mean() >= _NOTABLE_SHARE else None
+
+
+def extra_reports(times: pd.DatetimeIndex) -> np.ndarray:
+    """Return which readings were made between the routine ones, as airfields do in rough weather.
+
+    Routine readings recur at the same minutes of each hour, or of each longer step. A period with
+    none, as after a change of schedule, keeps as many of its readings as there are such minutes.
+    """
+    step = usual_step(times)
+    period = step if step > HOUR and not DAY % step else HOUR
+    starts = times.floor(period)
+    second = pd.Series((times - starts) // pd.Timedelta(seconds=1))
+    counts = second.value_counts()
+    if times.empty or counts.max() < max(_SPELL_STEPS, starts.nunique() / 4):
+        return np.zeros(len(times), bool)
+    preference = second.map(pd.Series(np.arange(len(counts)), counts.index))
+    place = preference.groupby(starts.to_numpy()).rank(method="dense")
+    routine_count = (counts >= _ROUTINE_SHARE * counts.max()).sum()
+    is_routine = preference < routine_count
+    has_routine = is_routine.groupby(starts.to_numpy()).transform("any")
+    return (~is_routine & (has_routine | (place > routine_count))).to_numpy()
 
 
 def recovery_pct(valid: pd.Series) -> float:

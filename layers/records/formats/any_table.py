@@ -31,7 +31,7 @@ _LONGEST_LINE, _MOST_NAMES, _HEADER_ROWS, _FOOTER_CHARACTERS = 100_000, 400, 6, 
 
 
 @dataclass(frozen=True)
-class _Body:
+class Body:
     """What the rows of readings look like."""
 
     delimiter: str
@@ -43,6 +43,8 @@ class _Body:
     def holds(self, row: list[str]) -> bool:
         if self.stamp is not None and self.stamp < len(row) and _STAMP.match(row[self.stamp]):
             return len(row) > 1 or self.width == 1
+        if self.stamp is not None and self.stamp < len(row) and names_time(row[self.stamp]):
+            return False  # The names of the other columns may be numbers, such as hours.
         return _count_numbers(row) >= max(0.6 * self.numbers, 1)
 
 
@@ -50,17 +52,24 @@ def _count_numbers(row: list[str]) -> int:
     return sum(_NUMERIC.match(cell[:40]) is not None for cell in row[:_MOST_NAMES])
 
 
-def open_table(text: str, path: Path, delimiter: str | None = None) -> Sheet:
-    """Split a text into names, unit rows, readings and free text, and read what that states."""
-    if stated := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
-        delimiter, text = stated[1], text[stated.end() :]
+def locate_table(
+    text: str, delimiter: str | None
+) -> tuple[list[str], list[list[str]], Body, int | None, int]:
+    """Return a text's first lines, their cells, its body, and where names and readings start."""
     lines = [line[:_LONGEST_LINE] for line in text.split("\n", HEAD_LINES)[:HEAD_LINES]]
     body = _body(lines, delimiter)
     rows = [
         split_line(line.lstrip("#") if line[:1] == "#" else line, body.delimiter) for line in lines
     ]
     is_data = [line[:1] != "#" and body.holds(row) for line, row in zip(lines, rows, strict=True)]
-    header, start = _header(rows, is_data, body)
+    return lines, rows, body, *_header(rows, is_data, body)
+
+
+def open_table(text: str, path: Path, delimiter: str | None = None) -> Sheet:
+    """Split a text into names, unit rows, readings and free text, and read what that states."""
+    if stated := re.match(r'"?sep=(.)"?.*', text, re.IGNORECASE):
+        delimiter, text = stated[1], text[stated.end() :]
+    lines, rows, body, header, start = locate_table(text, delimiter)
     if header is None:
         return Sheet(parse_table(text, path))
     names, top = _names(lines, rows, header, start, body)
@@ -105,7 +114,7 @@ def described(sheet: Sheet, text: str) -> Sheet:
     return sheet
 
 
-def _body(lines: list[str], delimiter: str | None) -> _Body:
+def _body(lines: list[str], delimiter: str | None) -> Body:
     """Describe the last lines of the head that are rich in digits."""
     filled = [line for line in lines if line.strip() and not line.startswith("#")]
     rich = [
@@ -132,10 +141,10 @@ def _body(lines: list[str], delimiter: str | None) -> _Body:
         if sum(bool(_STAMP.match(row[at])) for row in rows) > 0.6 * len(rows)
     )
     numbers = int(np.median([_count_numbers(row) for row in rows]))
-    return _Body(delimiter, width, numbers, next(dated, None))
+    return Body(delimiter, width, numbers, next(dated, None))
 
 
-def _score(row: list[str]) -> tuple[bool, int]:
+def score_names(row: list[str]) -> tuple[bool, int]:
     """Return whether a row names a speed, and how many of its cells are understood as names."""
     cells = [cell for cell in row[:_MOST_NAMES] if cell]
     columns = [c for c in map(describe, cells) if c and c.why != "its unit"]
@@ -143,7 +152,7 @@ def _score(row: list[str]) -> tuple[bool, int]:
     return any(column.quantity is Quantity.SPEED for column in columns), known
 
 
-def _header(rows: list[list[str]], is_data: list[bool], body: _Body) -> tuple[int | None, int]:
+def _header(rows: list[list[str]], is_data: list[bool], body: Body) -> tuple[int | None, int]:
     """Return the positions of the row of names and of the first row of numbers under it.
 
     Of several tables in a file, the first that names a speed is taken, or else the longest.
@@ -163,7 +172,7 @@ def _header(rows: list[list[str]], is_data: list[bool], body: _Body) -> tuple[in
             if wide and not is_pair and (body.delimiter != " " or len(block) < 2):
                 block.append(at)
         if block:
-            scores = {at: _score(rows[at]) for at in block}
+            scores = {at: score_names(rows[at]) for at in block}
             fit = {at: abs(len(rows[at]) - body.width) <= 1 or at == block[0] for at in block}
             timed = {at: any(map(names_time, rows[at][:20])) for at in block}
             header = max(
@@ -182,7 +191,7 @@ def _header(rows: list[list[str]], is_data: list[bool], body: _Body) -> tuple[in
 
 
 def _names(
-    lines: list[str], rows: list[list[str]], header: int, start: int, body: _Body
+    lines: list[str], rows: list[list[str]], header: int, start: int, body: Body
 ) -> tuple[list[str], int]:
     """Return the columns' names, and the position of the first line that they take up."""
     names = rows[header]
@@ -234,7 +243,7 @@ def _is_heights(row: list[str], below: list[str], names: list[str]) -> bool:
     return whole and repeated and len(shared) <= len(row) / 2 and "." in "".join(below)
 
 
-def _without_footer(readings: str, body: _Body) -> tuple[str, str]:
+def _without_footer(readings: str, body: Body) -> tuple[str, str]:
     """Cut off the lines under the last row of readings."""
     end = len(readings)
     while end > max(len(readings) - _FOOTER_CHARACTERS, 0):

@@ -10,7 +10,7 @@ from ....wind.records.sensors import Quantity
 from .. import vocabulary as vocab
 from ..sheet import Station, placed
 from ..times import stated_offset_h
-from ..vocabulary import FOOT_M, folded, says, unit_named, without, words
+from ..vocabulary import folded, says, unit_named, without, words
 
 LATITUDE = r"lat|latitude?|(geo\w* )?breite(ngrad)?"
 LONGITUDE = r"lon|long|lng|longitude?|(geo\w* )?lae?nge(ngrad)?"
@@ -47,6 +47,14 @@ _OF_TIME = (
 )
 _MISSING = r"missing|no ?data|fill ?_?value|invalid|faltantes?|manquant\w*|fehl\w+|ausentes?"
 _UNIT_KEY = r"units?|unidad(es?)?|unites?|einheit(en)?|calm threshold"
+_RATING = (
+    r"range|rango|plage|faixa|\w*bereich|accuracy|precis\w+|genauigkeit|(?<!calm )threshold|umbral"
+    r"|seuil|starting|survival|rated|cut (in|out)|slope|offset|alarm|limit|full scale"
+)
+"""An instrument's rating is given in its maker's unit, which need not be that of the readings."""
+_SUBJECT_KEY = (
+    r"param\w+|variables?|var|elements?|statistic|quantity|measurement|data( type)?|title"
+)
 _ENDS = r"end|ending|fin|final|fim|ende"
 
 
@@ -81,6 +89,8 @@ def marks_end(text: str) -> bool:
 
 def _paired(text: str) -> Iterator[str]:
     """Yield the lines, with a row of keys over a row of values rewritten as `key: value`."""
+    # BADC-CSV marks the facts of the whole file with `G`. Its `height` is above the sea.
+    text = re.sub(r"(?m)^(\w+),G,", r"\1: ", re.sub(r"(?m)^height,G,", "elevation: ", text))
     lines = [line for line in text.split("\n") if line.strip()]
     place = 0
     while place < len(lines):
@@ -154,8 +164,8 @@ def _heights(text: str) -> tuple[float | None, float | None, bool]:
         for number in _NUMBER.finditer(line):
             key, start = words(line[start : number.start()][-80:]), number.end()
             after = words(re.split(r"[,;=:\t]|  ", line[start : start + 40])[0])
-            feet = says("^(ft|feet|pies)", after) or says("(ft|feet)$", key)
-            metres = float(number[0].replace(",", ".")) * (FOOT_M if feet else 1)
+            unit = " ".join([*key.split()[-1:], *after.split()[:1]])
+            metres = float(number[0].replace(",", ".")) * vocab.length_unit_m(unit)
             key = without(r"^(m|ft)", key)
             told, has_unit = f"{key} {after}", says(r"^(m|met\w+|ft|feet)(?! s\b)", after)
             of_wind = says(rf"anem\w*|{vocab.WIND}|measure\w*|sensor|medi\w+|mesur\w+|speeds?", key)
@@ -205,7 +215,11 @@ def _speed_unit(lines: list[str]) -> str | None:
     """Return the line that gives the unit of the speeds, unless several lines disagree."""
     parts = [part for line in lines for part in re.split(r"[,;] (?=\w+ \w)", line)]
     of_speed = rf"{vocab.NAMES[Quantity.SPEED]}|{vocab.WIND}"
-    with_unit = [part for part in parts if unit_named(Quantity.SPEED, part)]
+    with_unit = [
+        part
+        for part in parts
+        if unit_named(Quantity.SPEED, part) and not says(_RATING, words(part.partition("(")[0]))
+    ]
     of_mean = [part for part in with_unit if not says(vocab.MAXIMUM, words(part))] or with_unit
     # A threshold of 0.5 m/s says less about the readings than a bare unit does.
     bare = [p for p in of_mean if not re.search(r"\d ?(m/s|k[mnt]|mph)", vocab.TENTHS.sub("", p))]
@@ -213,6 +227,27 @@ def _speed_unit(lines: list[str]) -> str | None:
         found = {unit_named(Quantity.SPEED, p): p for p in among if says(key, words(p))}
         if found:
             return found.popitem()[1] if len(found) == 1 else None
+    return None
+
+
+def stated_extreme(text: str) -> str | None:
+    """Return a title or a `Parameter:` line that says the readings are gusts or other extremes."""
+    extreme = rf"{vocab.MAXIMUM}|{vocab.MINIMUM}|{vocab.STD}"
+    for line in text.split("\n")[:200]:
+        key, *value = re.split(r"[:=\t;,]", line[:300].strip('#" ,;\t'), maxsplit=1)
+        is_keyed = bool(value) and re.fullmatch(_SUBJECT_KEY, words(key)) is not None
+        told = without(
+            r"\d+ min\w*|(high|low) (level|res\w*)", words(value[0] if is_keyed else key)
+        )
+        # A title must put the word beside the wind's, since a place may be called High Peak.
+        of_wind = rf"{vocab.WIND}|speeds?|veloc\w+|vitesse"
+        is_title = not value and says(
+            rf"gusts?|rafales?|rachas?|rajadas?|(max|min)\w* ({of_wind})|({of_wind}) (max|min)\w*",
+            told,
+        )
+        is_one = not says(rf"and|y|et|und|{vocab.MEAN}", told) or says("^(max|highest)\\w*", told)
+        if (is_keyed or is_title) and is_one and says(extreme, told):
+            return line.strip('#" ,;\t')
     return None
 
 
