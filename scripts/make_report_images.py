@@ -1,4 +1,4 @@
-"""Draw the pictures of docs/report.md from the demo island."""
+"""Draw the pictures of docs/report.md and docs/impacts.md from the demo island."""
 
 import io
 import shutil
@@ -13,14 +13,14 @@ import windward
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 
 
-def photograph(page_file: Path) -> Image.Image:
-    """Return a screenshot of the report's summary and its map, coloured by wind speed."""
+def photograph(page_file: Path, part: str = "") -> Image.Image:
+    """Return a screenshot of the part of the report that a selector picks, or else of its top."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1240, "height": 1700}, offline=True)
         page.goto(page_file.as_uri())
         page.select_option("#overlay", "wind_speed")
-        return Image.open(io.BytesIO(page.screenshot()))
+        return Image.open(io.BytesIO((page.locator(part).first if part else page).screenshot()))
 
 
 def save(image: Image.Image, name: str, width_px: int) -> None:
@@ -35,6 +35,10 @@ def main() -> None:
         with Image.open(folder / "map.png") as island:
             save(island, "map-demo.jpg", 1400)
         save(photograph(folder / "report.html"), "report-demo.jpg", 860)
+        homes = {"receptors.path": folder / "buildings.geojson", "receptors.where": "use = 'house'"}
+        limits = {"noise.limit_db": 40, "flicker.limit_h": 30}
+        windward.screen(folder, folder / "limited", overrides=homes | limits)
+        save(photograph(folder / "limited" / "report.html", "#impacts ~ .card"), "impacts.jpg", 860)
 
 
 if __name__ == "__main__":
