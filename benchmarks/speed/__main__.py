@@ -119,8 +119,8 @@ def time_visibility(bench: Bench) -> Iterator[Row]:
 
 def time_limits(bench: Bench) -> Iterator[Row]:
     malta = bench.data / "malta"
-    keys = f"receptors.path={malta / 'osm_layers.gpkg'}", "receptors.layer=buildings"
-    keys += ("noise.limit_db=40", "flicker.limit_h=30")
+    keys = [f"receptors.path={malta / 'osm_layers.gpkg'}", "receptors.layer=buildings"]
+    keys += ["noise.limit_db=40", "flicker.limit_h=30"]
     options = [part for key in keys for part in ("--set", key)]
     plain = _best(lambda n: bench.screen(malta, f"plain{n}").on_cpu)
     limited = _best(lambda n: bench.screen(malta, f"limited{n}", *options).on_cpu)

@@ -30,6 +30,12 @@ class Check(NamedTuple):
     expected: ArrayLike
     tolerance: ArrayLike
 
+    @property
+    def is_met(self) -> bool:
+        return bool(
+            np.all(np.less_equal(abs(np.subtract(self.found, self.expected)), self.tolerance))
+        )
+
 
 def _heard_db(
     air: tuple[float, ...], turbines: ArrayLike, power_db: ArrayLike, points: ArrayLike
@@ -97,7 +103,7 @@ def suitability() -> Iterator[Check]:
     def sigma_ms(bearings_deg: np.ndarray) -> float:
         waked, rotors = np.zeros(len(bearings_deg), int), np.full(len(bearings_deg), 4.0)
         distances = design_class.wake_distances(1, waked, bearings_deg, rotors)
-        wind = np.array([[10], [1.2], [0.8]])
+        wind = np.array([10]), np.array([1.2]), np.array([0.8])
         return float(design_class.effective_sigma_ms(*wind, distances, np.full((1, 12), 1 / 12))[0])
 
     found = [sigma_ms(np.arange(0, 360, 10)), sigma_ms(np.array([90, 270]))]

@@ -26,12 +26,7 @@ from .rows import Row, Section
 
 def sections(data: Path) -> list[Section]:
     checks = [
-        Row(
-            check.name,
-            _listed(check.found),
-            _listed(check.expected),
-            bool(np.all(abs(np.subtract(check.found, check.expected)) <= check.tolerance)),
-        )
+        Row(check.name, _listed(check.found), _listed(check.expected), check.is_met)
         for topic in TOPICS.values()
         for check in topic()
     ]

@@ -3,9 +3,7 @@
 The report and the dossier share them. Results that lack these estimates give nothing.
 """
 
-import calendar
 from dataclasses import dataclass
-from itertools import accumulate
 
 import geopandas as gpd
 import numpy as np
@@ -23,7 +21,7 @@ from .wording import energy, position
 _LISTED = 5
 """A site's table names this many of its loudest receptors, and as many of its most shaded."""
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_MONTH_STARTS = list(accumulate(calendar.mdays))
+_MONTH_STARTS = (0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365)
 _LEFT, _TOP, _DAY, _HEIGHT = 36, 6, 1.2, 150
 """The calendar's margins, the width of a day and the height of the plot, in its own units."""
 

@@ -59,7 +59,7 @@ def airfield_rule(
         cells = rows + top, cols + left
         surfaces = airspace.PRECISION if precise else airspace.VISUAL[code]
         ceiling_m = airspace.ceiling_m(surfaces, ends, *grid.xy(*cells))
-        aerodrome_m = ground.elevation_m[grid.cells(*np.linspace(*ends, 20).T)].max()
+        aerodrome_m = ground.elevation_m[grid.cells(*np.linspace(ends[0], ends[1], 20).T)].max()
         taken[cells] |= ground.elevation_m[cells] + tip_m > aerodrome_m + ceiling_m
     patches = outline(taken & ground.area, grid)
     if len(runways) and not len(patches):

@@ -80,9 +80,9 @@ def classify_sites(
     speedup = resource.sectors.lattice.sample(resource.sectors.speedup, *cells).max(0)
     yearly_ms, counts = iec.ordinary_extreme_ms(climates, 1), {}
     for site_id, own in farms.items():
-        lonlat = ground.grid.lonlat(*xy[own].mean(0))
+        longitude, latitude = map(float, ground.grid.lonlat(*xy[own].mean(0)))
         cyclonic_ms, counts[site_id] = storms.extreme_ms(
-            *map(float, lonlat), turbine.hub_m, speedup[own], yearly_ms[own]
+            longitude, latitude, turbine.hub_m, speedup[own], yearly_ms[own]
         )
         needs.loc[own, "extreme_ms"] = np.maximum(needs.extreme_ms[own], cyclonic_ms)
     distances = _wake_distances(xy, farms, existing, turbine, ground.grid.convergence_deg)

@@ -94,7 +94,7 @@ class LimitKeeper:
             after = [*rests[mover], place]
         else:
             whole = (rests[mover] for mover in movers if self._groups(rests[mover]) <= groups)
-            after = next(whole, None) or self._without_smallest(rests[movers[0]], groups)
+            after = next(whole, []) or self._without_smallest(rests[movers[0]], groups)
         self._count(sorted(set(own) - set(after)), -1)
         self._count(sorted(set(after) - set(own)), 1)
         return after

@@ -34,19 +34,20 @@ def count_visible(
     x, y, above_m = as_rows(targets, 3).T
     rows = np.floor((surface.north - y) / surface.cell_m).astype(int)
     cols = np.floor((x - surface.west) / surface.cell_m).astype(int)
-    counts = np.zeros(surface.height_m.shape, np.uint16)
-    inside = (rows >= 0) & (rows < counts.shape[0]) & (cols >= 0) & (cols < counts.shape[1])
+    shape = surface.height_m.shape
+    inside = (rows >= 0) & (rows < shape[0]) & (cols >= 0) & (cols < shape[1])
     drop_m = (1 - refraction) * surface.cell_m**2 / (2 * EARTH_RADIUS_M)
     sight = float(eye_m), range_m / surface.cell_m, drop_m
 
     def sweep_side(right: int) -> np.ndarray:
-        side = np.zeros_like(counts)
+        side = np.zeros(shape, np.uint16)
         for row, col, height_m in zip(rows[inside], cols[inside], above_m[inside], strict=True):
             for down in (1, -1):
                 _sweep(surface.height_m, row, col, height_m, down, right, *sight, side)
         return side
 
-    return np.add(*thread_map(sweep_side, (1, -1)), out=counts)
+    east, west = thread_map(sweep_side, (1, -1))
+    return east + west
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")

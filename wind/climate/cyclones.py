@@ -65,7 +65,7 @@ def hourly_storms(tracks: pd.DataFrame, longitude_deg: float, latitude_deg: floa
             continue
         # Atkinson and Holliday's (1977) relation stands in for a missing pressure.
         pressure = known.pressure_hpa.fillna(OUTER_HPA - (known.wind_kt / 6.7) ** (1 / 0.644))
-        usual_nmi = np.interp(pressure, *zip(*_RADIUS_NMI_BY_HPA.items(), strict=True))
+        usual_nmi = np.interp(pressure, [*_RADIUS_NMI_BY_HPA], [*_RADIUS_NMI_BY_HPA.values()])
         fields = {
             "longitude": np.unwrap(known.longitude, period=360),
             "latitude": known.latitude,

@@ -27,7 +27,7 @@ def hills():
 @pytest.mark.parametrize("topic", impact_checks.TOPICS)
 def test_the_published_check_values(topic):
     for check in impact_checks.TOPICS[topic]():
-        assert np.allclose(check.found, check.expected, 0, check.tolerance), check
+        assert check.is_met, check
 
 
 @pytest.mark.parametrize("air", [AIR, AIR._replace(ground=0), AIR._replace(ground=1, height_m=1.5)])
