@@ -137,17 +137,11 @@ def class_words(row: Record) -> str:
             f"their highest wind at the hub was {number(row['highest_storm_ms'])} m/s."
         )
     return (
-        f"The site needs IEC class {class_label(row)}. Its worst turbines have {extreme}an "
+        f"The site needs IEC class {row['iec_class']}. Its worst turbines have {extreme}an "
         f"effective turbulence of {number(row['effective_turbulence_pct'], 1)} %, an inflow angle "
         f"of {number(row['inflow_deg'], 1)}° and a shear exponent of {number(row['shear'], 2)}."
         f"{storms} {row['iec_note'] or ''}"
     ).strip()
-
-
-def class_label(row: Record) -> str:
-    """Return a site's class, marked as a lower bound if the 50-year wind is unknown."""
-    is_least = not known(row["extreme_ms"]) and row["iec_class"] != "S"
-    return f"{row['iec_class']}{' or higher' * is_least}"
 
 
 def _neighbour_words(results: Results, row: Record) -> str:

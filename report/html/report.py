@@ -27,8 +27,7 @@ _TEMPLATE_FUNCTIONS = (
     *(wording.area, wording.capacity, wording.energy, wording.money, wording.rounded),
     *(wording.position, wording.speed_range, wording.rose_words, wording.crs_words),
     *(wording.headline, wording.turbine_words, wording.brief, wording.site_account),
-    *(impacts.basis_words, impacts.cost_words, impacts.contour_words),
-    *(impacts.class_label, impacts.class_words),
+    *(impacts.basis_words, impacts.cost_words, impacts.contour_words, impacts.class_words),
     *(wording.data_credit, file_name, bar_length_m, compass_point, rose_svg),
 )
 

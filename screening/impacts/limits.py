@@ -59,7 +59,9 @@ class NoiseBudget(Budget):
         if (left <= 0).any():
             warn(
                 f"Existing turbines may already cause {self.name} at {_count(around, left <= 0)}. "
-                f"New turbines were kept {NEGLIGIBLE_DB:g} dB below the limit there."
+                f"New turbines were kept {NEGLIGIBLE_DB:g} dB below the limit there. Unless "
+                "`layout.existing` gives their `rotor_m` or `sound_power_db`, existing turbines "
+                "are taken to be as loud as the project's."
             )
 
     def at_risk(self, farm: np.ndarray, together: bool = True) -> np.ndarray:

@@ -149,7 +149,8 @@ def _verdict(
         notes.append(f"The shear exponent, {need.shear:.2f}, is below the standard's range.")
     if is_unknown:
         notes.append("The 50-year wind of cyclones is unknown, so a higher class may be needed.")
-    return SPECIAL if outside else by_wind, " ".join(notes), bool(short)
+    name = SPECIAL if outside else by_wind
+    return name + " or higher" * (is_unknown and name != SPECIAL), " ".join(notes), bool(short)
 
 
 def _inflow_deg(

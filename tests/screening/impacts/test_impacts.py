@@ -147,6 +147,7 @@ def test_the_50_year_wind_comes_from_the_tracks_or_is_said_to_be_unknown(tmp_pat
     project = write_plain(tmp_path, 30, turbine=MACHINE | {"iec_class": "IIA"})
     blind = assess(project, [(0, 0)])
     assert blind.points.extreme_ms.isna().all() and "unknown" in blind.points.iec_note[0]
+    assert blind.points.iec_class[0].endswith(" or higher")
     assert any("50-year wind is unknown" in text for text in blind.summary["warnings"])
 
     winds_kt, tracks = np.array([60, 70, 80] * 7), tmp_path / "tracks.csv"
