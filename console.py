@@ -145,6 +145,8 @@ class Console:
 
 def print_screening(results: "Results") -> None:
     """Print the eligible area, the shortlist, and how far the estimates can be trusted."""
+    from .report.content.impacts import cost_words
+
     summary = results.summary
     _print_reading(summary["wind"].get("read", ()), "wind.")
     print(
@@ -157,6 +159,8 @@ def print_screening(results: "Results") -> None:
         print(summary["no_sites_reason"])
     else:
         print_sites(results.sites)
+    if cost := cost_words(results):
+        print(cost)
     if confidence := summary.get("confidence"):
         print(confidence)
 
@@ -187,6 +191,11 @@ def print_points(results: "Results") -> None:
     print(f"{len(points):,} points judged. In points.csv, the column `reasons` explains each.")
     if crowded := int(points["spacing_ok"].eq(False).sum()):
         print(f"{crowded:,} stand too close to another.")
+    if "noise_db" in (impacts := results.summary.get("impacts", {})):
+        print(
+            f"The worst receptors get an estimated {impacts['noise_db']:.1f} dB(A) and "
+            f"{impacts['flicker_h']:.1f} hours of flicker a year."
+        )
 
 
 def print_measurement(summary: Mapping[str, Any]) -> None:
