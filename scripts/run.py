@@ -18,7 +18,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ("layers", "plugin", "report", "screening", "terrain", "wind", "benchmarks", "scripts")
-PEERS = ("atlite", "py_wake")
+PEERS = ("atlite", "pvlib", "py_wake")
 
 
 def run(*command: object, folder: Path | None = None) -> None:
@@ -68,6 +68,8 @@ def main(command: str = "--help", *arguments: str) -> None:
     elif command == "bundle":
         run(programs / "python", ROOT / "scripts" / "build_bundle.py", *arguments)
     elif command == "validate":
+        if "WINDWARD_PEERS" not in os.environ:
+            os.environ["WINDWARD_PEERS"] = str(environment(".venv-peers", *PEERS) / "python")
         run(*module, "benchmarks.validation", *arguments, folder=ROOT)
     elif command == "benchmark":
         peers = environment(".venv-peers", *PEERS) / "python"

@@ -7,7 +7,7 @@ from importlib import import_module
 from windward import WindwardWarning
 
 from ..pages import command_line, table, verdict, write_figures
-from .rows import Section
+from ..rows import Section
 
 TOPICS = (
     "land",

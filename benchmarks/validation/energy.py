@@ -15,9 +15,9 @@ from windward.layers.wind_files.wasp_grids import read_wrg
 from windward.screening.resource.turbine import read_turbine
 from windward.screening.settings.energy import TurbineSettings
 
-from .iea37_search import energy_gwh
-from .made_up import write_project
-from .rows import Row, Section
+from ..cases.iea37_search import energy_gwh
+from ..cases.made_up import write_project
+from ..rows import Row, Section
 
 WASP_GROSS_GWH, WASP_WAKE_LOSS_PCT = 749.15, 10.03
 IEA37_MWH = {16: 366_941.571, 36: 737_883.099, 64: 1_294_974.298}

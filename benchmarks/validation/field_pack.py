@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 import windward
 from tests.support import field_pack as pack
 
-from .rows import Row, Section
+from ..rows import Row, Section
 
 TOP = 3
 

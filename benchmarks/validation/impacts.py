@@ -17,11 +17,11 @@ import shapely
 
 from windward.wind.impacts.sun import sun_path
 
+from ..cases.impact_checks import TOPICS
+from ..cases.islands import screened
 from ..peers import pywake_pvlib
+from ..rows import Row, Section
 from ..speed import impacts as cases
-from .impact_checks import TOPICS
-from .islands import screened
-from .rows import Row, Section
 
 
 def sections(data: Path) -> list[Section]:

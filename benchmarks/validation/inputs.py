@@ -11,7 +11,7 @@ from windward.errors import collect_warnings
 from windward.screening.settings.area import AreaSettings
 from windward.screening.topography.ground import read_ground
 
-from .rows import Row, Section
+from ..rows import Row, Section
 
 LAND_KM2 = 1550
 METHOD = (

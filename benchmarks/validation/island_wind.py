@@ -11,9 +11,9 @@ import pandas as pd
 
 from windward.terrain.flow import regional
 
-from .island_cases import AIRFIELD, BOTH, BUOYS, INPUTS, SEA, Island
-from .island_fit import Trial, fit
-from .rows import Row, Section
+from ..cases.island_cases import AIRFIELD, BOTH, BUOYS, INPUTS, SEA, Island
+from ..cases.island_fit import Trial, fit
+from ..rows import Row, Section
 
 BARS = {AIRFIELD: (15, 12), SEA: (15, 11), BOTH: (12, 10)}
 """The largest mean errors: of the stations in per cent, and of the farms in points."""
@@ -162,7 +162,8 @@ def _left_out(outcome: Outcome, constants: dict[str, regional.Constants]) -> Sec
     method = (
         "The same, with the regional flow's four constants fitted to the other three islands. They "
         "are the buoyancy frequency in 1/s, the Obukhov length in m, the land's drag and the night "
-        "calm. The form of the model, its other constants and its uncertainty were chosen with all "
+        "calm. The fit is flat, and its last digit moves with any small change to the model. The "
+        "form of the model, its other constants and its uncertainty were chosen with all "
         "four islands in view, so a new island may do worse."
     )
     return Section("Wind on islands left out of the fit", method, [*score(outcome), *fits])

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from .islands import screened
-from .rows import Row, Section
+from ..cases.islands import screened
+from ..rows import Row, Section
 
 EXACT_KM2 = {"settlements": 706.8, "military": 185.8, "parks": 182.3, "highways": 92.4}
 

@@ -20,8 +20,8 @@ from windward.wind.records.fatigue import count_cycles
 from windward.wind.records.quality_control import Flag
 from windward.wind.records.steps import DAY, HOUR, period_means
 
-from . import awkward_files
-from .rows import Row, Section
+from ..cases import awkward_files
+from ..rows import Row, Section
 
 RAW_MEANS_MS = {"Spd80mN": 7.504, "Spd60mN": 7.032, "Spd40mN": 6.746}
 

@@ -8,8 +8,8 @@ import shapely
 
 from windward import Results
 
-from .islands import screened
-from .rows import Row, Section
+from ..cases.islands import screened
+from ..rows import Row, Section
 
 SAMPLE_M = 5
 NETWORKS = {"grid": ("substations", "substation"), "road": ("roads", "road")}

@@ -11,8 +11,8 @@ import shapely
 
 import windward
 
-from .islands import screened
-from .rows import Row, Section
+from ..cases.islands import screened
+from ..rows import Row, Section
 
 MOST_RUGGED_PCT = 25.3
 """The highest RIX of 4,013 megawatt turbines on US coasts and islands."""

@@ -10,11 +10,12 @@ import windward
 from windward.screening.masts.set_cover import set_cover
 from windward.screening.settings.project_file import load_project
 
-from . import iea37_search, shortlist
-from .guideline_ridge import write_ridge
-from .islands import screened
-from .rows import Row, Section
-from .siting_rules import breaches
+from ..cases import iea37_search
+from ..cases.guideline_ridge import write_ridge
+from ..cases.islands import screened
+from ..cases.siting_rules import breaches
+from ..rows import Row, Section
+from . import shortlist
 
 _COVER_CASES = 100
 

@@ -20,8 +20,8 @@ from windward.terrain.landforms.forms import Grade, Landform, Scales, grade_of
 from windward.terrain.ruggedness import rix_pct
 from windward.wind.climate.climate import from_direction
 
-from .islands import screened
-from .rows import Row, Section
+from ..cases.islands import screened
+from ..rows import Row, Section
 
 # Longitude and latitude.
 RANGES = {

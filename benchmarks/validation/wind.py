@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from . import wind_hills
-from .rows import Row, Section
+from ..cases import wind_hills
+from ..rows import Row, Section
 
 
 def sections(data: Path) -> list[Section]:

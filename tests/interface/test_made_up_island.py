@@ -9,7 +9,7 @@ import shapely
 from pyproj import Geod
 
 import windward
-from benchmarks.validation.siting_rules import breaches
+from benchmarks.cases.siting_rules import breaches
 from support.islands import offsets_m
 from windward.report.content.account import list_sites
 from windward.report.content.surface import Surface

@@ -72,7 +72,9 @@ def test_the_project_file_keeps_its_keys():
 
 
 def test_the_files_made_from_the_settings_are_current():
-    stale = [p.name for p, text in REFERENCE["derived_files"]().items() if p.read_text() != text]
+    stale = [
+        p.name for p, text in REFERENCE["derived_files"]().items() if p.read_text("utf-8") != text
+    ]
     assert not stale, "Run scripts/make_reference.py"
 
 

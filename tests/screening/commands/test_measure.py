@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import windward
-from benchmarks.validation import awkward_files, measurements
+from benchmarks.cases import awkward_files
+from benchmarks.validation import measurements
 from support.commands import invoke
 from support.masts import SHEAR, TURBULENCE, sound_mast, weibull_wind, write_wind
 from windward.layers.wind_files.wasp import read_tab

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import windward
-from benchmarks.validation.siting_rules import breaches
+from benchmarks.cases.siting_rules import breaches
 from support.islands import make_grid, offsets_m, write_project, write_shapes
 from support.siting import CENTRE, offsets_of, random_island, write_plain
 from windward.errors import InputError

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from benchmarks.validation import iea37_search
+from benchmarks.cases import iea37_search
 from support.islands import make_grid
 from windward.screening.layout.pair_losses import BEARINGS, WakeFootprint
 from windward.screening.layout.plot import Plot

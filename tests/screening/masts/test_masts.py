@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 import windward
-from benchmarks.validation.guideline_ridge import write_ridge
+from benchmarks.cases.guideline_ridge import write_ridge
 from benchmarks.validation.siting import brute_force, cover_cases
 from support.islands import make_grid, offsets_m, write_islet, write_project, write_shapes
 from support.siting import CENTRE, offsets_of, write_plain

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.validation import wind_hills
+from benchmarks.cases import wind_hills
 from windward.errors import InputError
 from windward.terrain.flow.blocking import Inversion, layer_flow, place_inversion
 

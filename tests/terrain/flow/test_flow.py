@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import map_coordinates
 
-from benchmarks.validation import wind_hills
+from benchmarks.cases import wind_hills
 from windward.terrain.arrays.lattice import Bands, Lattice
 from windward.terrain.flow import separation
 from windward.terrain.flow.linear_flow import Spectrum, transfer

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter
 
-from benchmarks.validation import impact_checks
+from benchmarks.cases import impact_checks
 from support.slow_impacts import PLAIN, slow_flicker_minutes, slow_level_db, slow_visible
 from windward.terrain.impacts import airspace
 from windward.terrain.impacts.flicker import flicker, flicker_minutes, hours_from_each, make_sky

@@ -10,7 +10,7 @@ import windward
 from windward.layers.wind_files.climate_tables import read_climate_table
 from windward.layers.wind_files.power_curves import read_power_curve
 
-from .rows import Row, Section
+from ..rows import Row, Section
 
 _PLACE = (-39.4703, 17.0812)
 _TOLERANCES = {"means": 0.01, "density": 0.02, "direction": 5, "place": 0.005}
