@@ -19,7 +19,8 @@ from windward.screening.resource.regional_wind import (
     regional_flow,
 )
 from windward.screening.resource.turbine import read_turbine
-from windward.screening.resource.wind_input import WindInput, read_wind
+from windward.screening.resource.wind_input import WindInput
+from windward.screening.resource.wind_reading import read_wind
 from windward.screening.settings.energy import EnergySettings, TurbineSettings
 from windward.screening.topography.cover import read_cover
 from windward.terrain.flow.regional import Constants, RegionalFlow, with_hills

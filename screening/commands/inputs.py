@@ -24,7 +24,8 @@ from ..pipeline.cache import Cache
 from ..pipeline.job import Job, Step
 from ..ranking.site_names import read_places
 from ..resource.turbine import read_turbine, settle_sizes
-from ..resource.wind_input import WindInput, read_wind
+from ..resource.wind_input import WindInput
+from ..resource.wind_reading import read_wind
 from ..settings.base import Layer, Settings
 from ..settings.energy import TurbineSettings
 from ..settings.project import Project

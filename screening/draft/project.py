@@ -15,7 +15,7 @@ from ...layers.vector.vectors import read_vector
 from ...wind.energy.turbine import Turbine
 from ..pipeline.credits import data_credits, producer_of
 from ..resource.turbine import read_turbine
-from ..resource.wind_input import read_wind
+from ..resource.wind_reading import read_wind
 from ..settings.base import Layer
 from ..settings.energy import TurbineSettings
 from ..settings.wind import WindSettings

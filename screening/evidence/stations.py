@@ -7,7 +7,8 @@ import pandas as pd
 from ...errors import InputError
 from ...wind.climate import uncertainty
 from ...wind.climate.profile import OPEN_LAND_M
-from ..resource.wind_input import WindInput, read_station
+from ..resource.wind_input import WindInput
+from ..resource.wind_reading import read_station
 from ..settings.evidence import EvidenceSettings
 from ..settings.records import RecordFormat
 from ..settings.wind import WindSettings

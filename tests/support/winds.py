@@ -7,8 +7,9 @@ import pandas as pd
 
 from windward.errors import collect_warnings
 from windward.screening.resource.regional_wind import model_region
-from windward.screening.resource.wind_input import WindInput, read_wind
+from windward.screening.resource.wind_input import WindInput
 from windward.screening.resource.wind_map import Resource, map_wind
+from windward.screening.resource.wind_reading import read_wind
 from windward.screening.settings.energy import TurbineSettings
 from windward.screening.settings.terrain import LandCoverSettings, TerrainSettings
 from windward.screening.settings.wind import WindSettings

@@ -8,7 +8,8 @@ from pyproj import CRS
 from support.islands import write_raster
 from support.winds import lonlat, map_of, plain, write_series
 from windward.errors import InputError, collect_warnings
-from windward.screening.resource.wind_input import Source, read_wind
+from windward.screening.resource.wind_input import Source
+from windward.screening.resource.wind_reading import read_wind
 from windward.screening.settings.project_file import validated
 from windward.screening.settings.wind import WindSettings
 
