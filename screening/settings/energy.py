@@ -30,8 +30,8 @@ class TurbineSettings(Settings):
     rated_kw: float = Field(default=2000, gt=0, le=50_000)
     """The rated power."""
     power_curve: InputPath | None = Field(default=None, json_schema_extra=FILE)
-    """A `.wtg`, `.pow` or CSV power curve. By default, a generic curve is estimated from the
-    rotor's diameter and the rated power."""
+    """A `.wtg`, `.pow`, CSV, windIO or FLORIS power curve. By default, a generic curve is
+    estimated from the rotor's diameter and the rated power."""
     control: Literal["pitch", "stall"] | None = None
     """How the turbine limits its power, which decides the correction for air density. The
     default is `stall` if the power curve falls after its peak, and otherwise `pitch`."""

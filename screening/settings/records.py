@@ -31,7 +31,7 @@ class RecordFormat(Settings):
     a grid, `"longitude, latitude"`."""
     speed_unit: Literal["m/s", "knots", "mph", "km/h", "ft/s", "dm/s", "cm/s"] | None = None
     """The unit of the record's speeds; `dm/s` is tenths of m/s. By default what the file states,
-    or else m/s."""
+    or else m/s. Where only some columns state a unit, this applies to the others."""
     direction_unit: Literal["degrees", "tens of degrees", "radians"] | None = None
     """The unit of the record's directions. By default what the file states, or else degrees."""
     utc_offset_h: float | None = Field(None, ge=-14, le=14)
