@@ -24,6 +24,8 @@ The guide's own test would find a valley on a plain wherever the hub is below 20
 SAMPLES = 16
 """The cells under a path are sampled this often, which is every 30 m at a home 500 m away."""
 _STEP = 1 / SAMPLES
+_OCTAVES = 8
+"""A constant count lets the compiler work on several octaves at once."""
 _BITS = 32
 """A path steps through the grid in whole numbers with this many binary places, which is quicker."""
 _GROUND_TERMS = [(0, 0), (3, 0.12), (8.6, 0.09), (14, 0.46), (5, 0.9), *[(0, 0)] * 3, (5.7, 0.09)]
@@ -171,7 +173,7 @@ def _sum_paths(
             slant_km, near = math.sqrt(slant2) / 1000, 1 - _exp(-plan_m / 50)
             far_db = (1 - _exp(-2.8e-6 * plan_m**2)) * (g_ear * terms[ear, 8] + g_hub * terms[n, 8])
             total = 0.0
-            for band in range(len(absorption)):
+            for band in range(_OCTAVES):
                 gain_db = hard_db - soft_db * _ABOVE_63_HZ[band] - far_db * _AT_125_HZ[band]
                 gain_db -= near * (g_ear * terms[ear, band] + g_hub * terms[n, band])
                 total += power[n, band] * _exp(_PER_DB * (gain_db - absorption[band] * slant_km))
